@@ -1,0 +1,131 @@
+/** Writes that happen whole or not at all. */
+import {
+  accessSync,
+  closeSync,
+  constants,
+  existsSync,
+  fchmodSync,
+  linkSync,
+  openSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeSync,
+} from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { SaltIOError } from "../errors.ts";
+import { noteFile } from "./activity.ts";
+import { errorCode, fileAccess } from "./system-error.ts";
+
+/** A file to be written, and whether it may replace one. */
+export interface OutputFile {
+  readonly path: string;
+  readonly replace: boolean;
+  /** The parameter that sets `replace`, for the refusal. */
+  readonly flag: "clobber" | "overwrite";
+}
+
+export interface ByteSink {
+  /** Bytes written so far. */
+  readonly length: number;
+  write(bytes: Uint8Array): void;
+  /** Replace bytes already written, such as a row count that was unknown at the time. */
+  rewrite(position: number, bytes: Uint8Array): void;
+}
+
+/** Refuse an output that `writeSafely` would refuse. Tasks call this before they start work. */
+export function checkOutput(output: OutputFile): void {
+  if (existsSync(output.path) && !output.replace) throw alreadyExists(output);
+  checkWritable(output.path);
+}
+
+/** Refuse a path at which no ordinary file can be written. */
+export function checkWritable(path: string): void {
+  fileAccess("write", path, () => {
+    const existing = statSync(path, { throwIfNoEntry: false });
+    if (existing && !existing.isFile()) {
+      throw new SaltIOError(
+        `Cannot write ${path}: it is ${existing.isDirectory() ? "a folder" : "a device or pipe"}. Name a file.`,
+      );
+    }
+    if (existing) accessSync(path, constants.W_OK);
+    accessSync(dirname(followLinks(path)), constants.W_OK);
+  });
+}
+
+/** Let `produce` fill a temporary file beside the output, and give that the output's name once it is complete. */
+export function writeSafely<T>(output: OutputFile, produce: (sink: ByteSink) => T): T {
+  checkOutput(output);
+  const writing = <R>(work: () => R): R => fileAccess("write", output.path, work);
+  const target = followLinks(output.path);
+  const temporary = hiddenSibling(target, `${process.pid}-${Math.random().toString(36).slice(2, 8)}.tmp`);
+  noteFile("temporary", temporary);
+  try {
+    const descriptor = writing(() => openSync(temporary, "wx"));
+    let result: T;
+    try {
+      if (existsSync(target)) writing(() => fchmodSync(descriptor, statSync(target).mode));
+      result = produce(descriptorSink(descriptor, output.path));
+    } finally {
+      writing(() => closeSync(descriptor));
+    }
+    writing(() => publish(temporary, target, output));
+    noteFile("written", output.path);
+    return result;
+  } finally {
+    rmSync(temporary, { force: true });
+    noteFile("released", temporary);
+  }
+}
+
+export function writeText(output: OutputFile, text: string): void {
+  writeSafely(output, (sink) => sink.write(Buffer.from(text)));
+}
+
+/** Write all of `bytes`; the system may take them in parts. With no position, write at the file's own. */
+export function writeFully(descriptor: number, bytes: Uint8Array, position?: number): void {
+  for (let done = 0; done < bytes.length; ) {
+    done += writeSync(descriptor, bytes, done, bytes.length - done, position === undefined ? null : position + done);
+  }
+}
+
+/** A name beside `path` that wildcards do not match. */
+export function hiddenSibling(path: string, suffix: string): string {
+  return join(dirname(path), `.${basename(path).slice(0, 60)}.${suffix}`);
+}
+
+export function followLinks(path: string): string {
+  return existsSync(path) ? realpathSync(path) : path;
+}
+
+function descriptorSink(descriptor: number, path: string): ByteSink {
+  const sink = {
+    length: 0,
+    write(bytes: Uint8Array): void {
+      sink.rewrite(sink.length, bytes);
+      sink.length += bytes.length;
+    },
+    rewrite(position: number, bytes: Uint8Array): void {
+      fileAccess("write", path, () => writeFully(descriptor, bytes, position));
+    },
+  };
+  return sink;
+}
+
+function publish(temporary: string, target: string, output: OutputFile): void {
+  if (!output.replace) {
+    // Unlike a rename, a link fails if another run made the file meanwhile. Some file systems have no links.
+    try {
+      linkSync(temporary, target);
+      return;
+    } catch (error) {
+      if (errorCode(error) === "EEXIST" || existsSync(target)) throw alreadyExists(output);
+    }
+  }
+  renameSync(temporary, target);
+}
+
+function alreadyExists({ path, flag }: OutputFile): SaltIOError {
+  return new SaltIOError(`${path} exists. Give ${flag}=yes to replace it, or choose another name.`);
+}

@@ -1,0 +1,12 @@
+/** An image, row by row: the pixel at 0-based (x, y) is `pixels[y * width + x]`. NaN is blank. */
+export interface Frame {
+  width: number;
+  height: number;
+  pixels: Float32Array;
+}
+
+/** A position in 0-based pixels, with pixel centres at integers and x along a row. */
+export interface Point {
+  x: number;
+  y: number;
+}

@@ -1,0 +1,116 @@
+/** Arrays of big-endian numbers, as images and table cells store them. */
+import { endianness } from "node:os";
+import type { ByteSource } from "../files/byte-source.ts";
+import { type Bitpix, damaged } from "./hdu.ts";
+import type { Header } from "./header.ts";
+
+export type FloatArray = Float32Array | Float64Array;
+export type StoredArray = Uint8Array | Int16Array | Int32Array | BigInt64Array | FloatArray;
+
+/** A stored number stands for zero + scale * number, or for nothing if it equals `blank`. */
+export interface Encoding {
+  readonly bitpix: Bitpix;
+  readonly scale: number;
+  readonly zero: number;
+  readonly blank?: bigint;
+}
+
+const CHUNK_VALUES = 2 ** 15;
+const LITTLE_ENDIAN = endianness() === "LE";
+const STORED_TYPES = {
+  8: Uint8Array,
+  16: Int16Array,
+  32: Int32Array,
+  64: BigInt64Array,
+  "-32": Float32Array,
+  "-64": Float64Array,
+};
+
+const storedChunk = new ArrayBuffer(8 * CHUNK_VALUES);
+const doubleChunk = new Float64Array(CHUNK_VALUES);
+
+/** The encoding that the three named keywords describe. */
+export function encodingOf(
+  path: string,
+  header: Header,
+  bitpix: Bitpix,
+  keywords = { scale: "BSCALE", zero: "BZERO", blank: "BLANK" },
+): Encoding {
+  const factor = (keyword: string, fallback: number): number => {
+    const value = header.get(keyword) === undefined ? fallback : header.number(keyword);
+    if (value === undefined) throw damaged(path, `${keyword} is ${header.get(keyword)}, where a number is needed`);
+    return value;
+  };
+  const blank = bitpix > 0 ? header.bigint(keywords.blank) : undefined;
+  return { bitpix, scale: factor(keywords.scale, 1), zero: factor(keywords.zero, 0), blank };
+}
+
+export function valueBytes(bitpix: Bitpix): number {
+  return Math.abs(bitpix) / 8;
+}
+
+export function bytesOf(array: ArrayBufferView): Buffer {
+  return Buffer.from(array.buffer, array.byteOffset, array.byteLength);
+}
+
+/** Turn values of `width` bytes between the file's byte order and the machine's, in place. */
+export function swapBytes(bytes: Buffer, width: number): void {
+  if (!LITTLE_ENDIAN) return;
+  if (width === 2) bytes.swap16();
+  else if (width === 4) bytes.swap32();
+  else if (width === 8) bytes.swap64();
+}
+
+export function storedArray(bitpix: Bitpix, count: number, buffer?: ArrayBuffer): StoredArray {
+  return new STORED_TYPES[bitpix](buffer ?? new ArrayBuffer(count * valueBytes(bitpix)), 0, count);
+}
+
+/** Fill `target` with the physical values stored from `position` on. Blanks become NaN. */
+export function readNumbers(
+  source: Pick<ByteSource, "readInto">,
+  position: number,
+  encoding: Encoding,
+  target: FloatArray,
+): void {
+  const width = valueBytes(encoding.bitpix);
+  const direct = isUnscaled(encoding) && encoding.bitpix === -8 * target.BYTES_PER_ELEMENT;
+  // A chunk is swapped while it is still in the processor's cache.
+  for (let done = 0; done < target.length; done += CHUNK_VALUES) {
+    const part = target.subarray(done, done + CHUNK_VALUES);
+    const stored = direct ? part : storedArray(encoding.bitpix, part.length, storedChunk);
+    const bytes = bytesOf(stored);
+    source.readInto(bytes, position + done * width);
+    swapBytes(bytes, width);
+    if (!direct) toPhysical(stored, encoding, part);
+  }
+}
+
+/** Scale stored values into `target`, in double precision whatever the target's own. */
+export function toPhysical(stored: StoredArray, encoding: Encoding, target: FloatArray): void {
+  if (stored instanceof BigInt64Array) {
+    for (let i = 0; i < stored.length; i++) target[i] = physicalInt64(stored[i], encoding);
+  } else if (isUnscaled(encoding)) {
+    target.set(stored);
+  } else {
+    for (let done = 0; done < stored.length; done += CHUNK_VALUES) {
+      const values = doubleChunk.subarray(0, stored.length - done);
+      values.set(stored.subarray(done, done + CHUNK_VALUES));
+      scaleInPlace(values, encoding.scale, encoding.zero, Number(encoding.blank ?? Number.NaN));
+      target.set(values, done);
+    }
+  }
+}
+
+/** A whole-number offset is added before rounding, or small unsigned values would be lost beside 2^63. */
+export function physicalInt64(stored: bigint, { scale, zero, blank }: Encoding): number {
+  if (stored === blank) return Number.NaN;
+  return scale === 1 && Number.isInteger(zero) ? Number(stored + BigInt(zero)) : zero + scale * Number(stored);
+}
+
+export function isUnscaled({ scale, zero, blank }: Encoding): boolean {
+  return scale === 1 && zero === 0 && blank === undefined;
+}
+
+function scaleInPlace(values: Float64Array, scale: number, zero: number, blank: number): void {
+  for (let i = 0; i < values.length; i++) values[i] = values[i] === blank ? Number.NaN : zero + scale * values[i];
+}

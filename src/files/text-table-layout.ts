@@ -1,0 +1,142 @@
+/** Where the data of a text table start, and which lines above them may name the columns. */
+import { SaltFormatError } from "../errors.ts";
+import { type Delimiter, isMissing, isNumber, resemblesNumber, splitCells } from "./text-table-cells.ts";
+import { type Line, SAMPLE_LINES } from "./text-table-delimiter.ts";
+
+export type Splitter = (text: string) => string[];
+
+/** What most rows look like. */
+export interface Shape {
+  /** Whether each column holds numbers. */
+  numeric: boolean[];
+  /** The columns up to the last that is ever filled; a separator at the end of each line adds an empty one. */
+  filled: number;
+}
+
+export interface Layout {
+  rows: Line[];
+  /** Lines that may name the columns, the likeliest first. */
+  headings: string[][];
+  warnings: string[];
+}
+
+export function findShape(lines: readonly Line[], split: Splitter): Shape {
+  const rows = lines
+    .slice(-SAMPLE_LINES)
+    .map((line) => split(line.text))
+    .filter((cells) => cells.some(isNumber));
+  // Titles and notes hold numbers too, but fewer, so each row votes with its count of them.
+  const votes = new Map<number, number>();
+  for (const cells of rows) votes.set(cells.length, (votes.get(cells.length) ?? 0) + cells.filter(isNumber).length);
+  const [width] = [...votes].reduce((best, entry) => (entry[1] >= best[1] ? entry : best), [0, 0]);
+  const typical = rows.filter((cells) => cells.length === width);
+  const numeric = Array.from({ length: width }, (_, column) => {
+    const given = typical.map((cells) => cells[column]).filter((cell) => !isMissing(cell));
+    return given.filter(isNumber).length >= given.length / 2;
+  });
+  return { numeric, filled: Math.max(0, ...typical.map(filledCount)) };
+}
+
+/** Whether a row has a cell for each column, and no more. */
+export function isComplete(cells: readonly string[], shape: Shape): boolean {
+  return cells.length >= shape.filled && filledCount(cells) <= shape.numeric.length;
+}
+
+function filledCount(cells: readonly string[]): number {
+  return cells.findLastIndex(Boolean) + 1;
+}
+
+interface Source {
+  path: string;
+  lines: readonly Line[];
+  comments: readonly Line[];
+  delimiter: Delimiter;
+  split: Splitter;
+}
+
+/** Part titles and headings from rows. A line in doubt is a row, and is refused when its cells are read. */
+export function findLayout(source: Source, shape: Shape): Layout {
+  const { lines, split } = source;
+  const firstSound = lines.findIndex((line) => isSoundRow(split(line.text), shape));
+  const above = firstSound < 0 ? lines : lines.slice(0, firstSound);
+  const headingAt = above.map((line) => headingOf(line.text, source, shape));
+  const lastHeading = headingAt.findLastIndex(Boolean);
+  const damaged = above.findIndex(
+    (line, index) => index > lastHeading && mayBeRow(split(line.text), shape, lastHeading >= 0),
+  );
+  const start = damaged < 0 ? above.length : damaged;
+  if (lastHeading < 0 && start > 0 && start < lines.length)
+    refuseSplitNumbers(lines[start - 1], lines[start], source, shape);
+
+  // Files joined with `cat` repeat their heading.
+  const headingTexts = new Set(above.filter((_, index) => headingAt[index]).map((line) => line.text));
+  const rows = lines.slice(start).filter((line) => !headingTexts.has(line.text));
+  const comments = source.comments.filter((line) => line.number < (rows[0]?.number ?? 0));
+  const commented = comments.slice(-SAMPLE_LINES).map((line) => commentHeadingOf(line.text, source, shape));
+  const headings = [...commented, ...headingAt].filter((names) => names !== undefined).reverse();
+  const doubtful = above.slice(0, start).filter((line, index) => {
+    if (headingAt[index]) return headingAt[index - 1] && above[index - 1].number === line.number - 1;
+    const cells = split(line.text);
+    return lastHeading < 0 ? cells.some(isNumber) : resemblesNumber(cells[0] ?? "");
+  });
+  const warnings = doubtful
+    .slice(-3)
+    .map((line) => `${source.path}, line ${line.number}: "${excerpt(line.text)}" was read as a heading, not as data.`);
+  return { rows, headings, warnings };
+}
+
+/** Text from a file, short enough for a message. */
+export function excerpt(text: string): string {
+  const trimmed = text.trim();
+  return trimmed.length > 40 ? `${trimmed.slice(0, 40)}...` : trimmed;
+}
+
+function isSoundRow(cells: readonly string[], shape: Shape): boolean {
+  const values = cells.filter((_, column) => shape.numeric[column]);
+  return isComplete(cells, shape) && values.some(Boolean) && values.every((cell) => isNumber(cell) || isMissing(cell));
+}
+
+function mayBeRow(cells: readonly string[], shape: Shape, belowHeading: boolean): boolean {
+  if (belowHeading) return cells.some(resemblesNumber) || isComplete(cells, shape);
+  return resemblesNumber(cells[0] ?? "") || (isComplete(cells, shape) && cells.some(resemblesNumber));
+}
+
+function headingOf(text: string, source: Source, shape: Shape): string[] | undefined {
+  const cells = source.split(text);
+  const splits = source.delimiter === "blank" ? [cells, joinUnits(cells), text.trim().split(/\s{2,}|\t/)] : [cells];
+  const wordy = splits.filter((names) => {
+    const overNumbers = names.filter((name, column) => name && shape.numeric[column]);
+    return !overNumbers.some(isNumber) && !overNumbers.every(resemblesNumber);
+  });
+  // Between blanks, one name may head a last column of several words.
+  const headsRemarks = (names: string[]): boolean =>
+    source.delimiter === "blank" && names.length > 2 && shape.numeric.indexOf(false) === names.length - 1;
+  return wordy.find((names) => isComplete(names, shape)) ?? wordy.find(headsRemarks);
+}
+
+/** A comment may start with a label (`Columns: wave flux`), and need not use the table's delimiter. */
+function commentHeadingOf(comment: string, source: Source, shape: Shape): string[] | undefined {
+  const text = comment.replace(/^\w+:\s/, "");
+  const split: Splitter = (line) => splitCells(line.replace(/[,;|]/g, " "), "blank");
+  return headingOf(text, { ...source, split, delimiter: "blank" }, shape) ?? headingOf(text, source, shape);
+}
+
+/** `wave (A) flux [Jy]` names two columns. */
+function joinUnits(cells: readonly string[]): string[] {
+  const names: string[] = [];
+  for (const cell of cells) {
+    if (names.length > 0 && /^[([]|^[^([]*[)\]]$/.test(cell)) names[names.length - 1] += ` ${cell}`;
+    else names.push(cell);
+  }
+  return names;
+}
+
+/** More cells than names, between commas, is the mark of unquoted decimal commas or thousands. */
+function refuseSplitNumbers(heading: Line, row: Line, source: Source, shape: Shape): void {
+  const names = source.split(heading.text);
+  if (source.delimiter !== "comma" || filledCount(names) < 2 || names.length >= shape.filled) return;
+  throw new SaltFormatError(
+    `${source.path}, line ${row.number}: ${shape.filled} cells stand under the ${names.length} names of line ${heading.number}. ` +
+      `If commas stand inside numbers, save the table with another delimiter; if that line is a title, give skiplines=${heading.number}.`,
+  );
+}

@@ -1,0 +1,30 @@
+/** How a command ends: its last words and its exit status. */
+import { constants } from "node:os";
+import { SaltError, SaltIOError, SaltParameterError } from "../errors.ts";
+import { errorCode } from "../files/system-error.ts";
+import { errorText } from "../runtime/log/journal.ts";
+import { printable } from "../runtime/log/layout.ts";
+import { Interrupt } from "./interrupt.ts";
+
+// A reader that has seen enough (`| head`) is no failure, and the task still finishes its files.
+process.stdout.on("error", (error) => {
+  if (errorCode(error) === "EPIPE" || process.exitCode) return;
+  fail(new SaltIOError(`Cannot write to standard output: ${error.message}.`), false);
+});
+process.stderr.on("error", () => {});
+
+export function print(text: string): void {
+  process.stdout.write(text.endsWith("\n") ? text : `${text}\n`);
+}
+
+export function fail(error: unknown, debug: boolean): void {
+  const label = error instanceof SaltError ? "ERROR" : "BUG in ringline (please report it)";
+  process.stderr.write(`${label}: ${printable(errorText(error, debug))}\n`);
+  process.exitCode = exitStatus(error);
+}
+
+function exitStatus(error: unknown): number {
+  if (error instanceof Interrupt) return 128 + constants.signals[error.signal];
+  if (error instanceof SaltParameterError) return 2;
+  return error instanceof SaltError ? 1 : 70;
+}

@@ -1,0 +1,85 @@
+/**
+ * A command runs its task in a second thread. The main thread then hears an interrupt at once however long a loop the
+ * task is in, and the task loads while the main thread reads the arguments and opens the log.
+ */
+import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
+import { SaltError, SaltParameterError } from "../errors.ts";
+import type { Emit, Outcome, RunEvent } from "../runtime/events.ts";
+import type { Call } from "../runtime/parameters/resolve.ts";
+import { Interrupt, SIGNALS } from "./interrupt.ts";
+
+export interface ThreadData {
+  readonly task: string;
+  readonly port: MessagePort;
+  /** How many events are on their way, so that the task can wait for a slow reader of its output. */
+  readonly unread: Int32Array;
+}
+
+export type ThreadMessage =
+  | RunEvent
+  | { readonly type: "done"; readonly outcome: Outcome<string> }
+  | { readonly type: "failed"; readonly name: string; readonly message: string; readonly stack: string | undefined };
+
+/** A thread that is held in a system call does not stop when told to. */
+const STOP_PATIENCE_MS = 500;
+
+export class TaskThread {
+  readonly #worker: Worker;
+  readonly #port: MessagePort;
+  readonly #unread = new Int32Array(new SharedArrayBuffer(4));
+  readonly #crashed: Promise<unknown>;
+
+  constructor(task: string) {
+    const { port1, port2 } = new MessageChannel();
+    const workerData: ThreadData = { task, port: port2, unread: this.#unread };
+    this.#port = port1;
+    this.#worker = new Worker(new URL("./task-worker.js", import.meta.url), {
+      workerData,
+      transferList: [port2],
+      resourceLimits: { maxYoungGenerationSizeMb: 16 },
+    });
+    this.#worker.unref();
+    this.#crashed = new Promise((resolve) => this.#worker.once("error", resolve));
+  }
+
+  /** The outcome's result is JSON text, or empty unless `json` is set. */
+  async run(call: Call, emit: Emit): Promise<Outcome<string>> {
+    const pass = (message: ThreadMessage): void => {
+      if (message.type !== "done" && message.type !== "failed") emit(message);
+    };
+    try {
+      return await new Promise((resolve, reject) => {
+        for (const signal of SIGNALS) process.on(signal, () => reject(new Interrupt(signal)));
+        this.#crashed.then(reject);
+        this.#port.on("message", (message: ThreadMessage) => {
+          Atomics.sub(this.#unread, 0, 1);
+          Atomics.notify(this.#unread, 0);
+          if (message.type === "done") resolve(message.outcome);
+          if (message.type === "failed") reject(revive(message));
+          try {
+            pass(message);
+          } catch (error) {
+            reject(error);
+          }
+        });
+        this.#port.postMessage(call);
+      });
+    } catch (error) {
+      const patience = new Promise((resolve) => setTimeout(resolve, STOP_PATIENCE_MS).unref());
+      await Promise.race([this.#worker.terminate(), patience]);
+      // The last events may name a temporary file that is still to be removed.
+      for (let next = receiveMessageOnPort(this.#port); next; next = receiveMessageOnPort(this.#port)) {
+        if (next.message.type === "temporary" || next.message.type === "released") pass(next.message);
+      }
+      throw error;
+    } finally {
+      this.#port.close();
+    }
+  }
+}
+
+/** Errors lose their class between threads, and only the exit status depends on it. */
+function revive({ name, message, stack }: { name: string; message: string; stack: string | undefined }): Error {
+  const Kind = name === "SaltParameterError" ? SaltParameterError : name.startsWith("Salt") ? SaltError : Error;
+  return Object.assign(new Kind(message), { name, stack });
+}

@@ -1,0 +1,72 @@
+/** The header keywords that say how and when an RSS Fabry-Perot frame was taken. */
+import type { RingFrameTruth } from "../fabry-perot/simulate-rings.ts";
+import { Header } from "../fits/header.ts";
+
+/** What the header does not give is NaN, and has a warning. */
+export interface FrameSetting {
+  readonly z: number;
+  readonly utHours: number;
+  readonly warnings: string[];
+}
+
+const SIMULATED_START_MS = Date.UTC(2020, 4, 16, 18);
+const SIMULATED_CADENCE_MS = 120_000;
+
+export function frameSetting(header: Header): FrameSetting {
+  const warnings: string[] = [];
+  const unknown = (column: string, cause: string): number => {
+    warnings.push(`${cause}, so ${column} is nan.`);
+    return Number.NaN;
+  };
+  const state = header.string("ET-STATE");
+  const etalon = etalonInBeam(state ?? "");
+  const noEtalon = state === undefined ? "ET-STATE is missing" : `ET-STATE is "${state}", with no etalon in the beam`;
+  const z = etalon
+    ? (header.number(`ET${etalon}Z`) ?? unknown("z", `ET${etalon}Z is missing or not a number`))
+    : unknown("z", noEtalon);
+  const utHours =
+    clockHours(header.string("UTC-OBS")) ??
+    clockHours(header.string("TIME-OBS")) ??
+    unknown("ut", "neither UTC-OBS nor TIME-OBS holds a time");
+  return { z, utHours, warnings };
+}
+
+/** The header of the frame at `index` in a simulated series. */
+export function simulatedHeader(
+  { etalon, z, detector, axisWavelengthAngstrom }: RingFrameTruth,
+  index: number,
+): Header {
+  const [date, clock] = new Date(SIMULATED_START_MS + index * SIMULATED_CADENCE_MS).toISOString().split(/[TZ]/);
+  const prefix = `ET${etalon.number}`;
+  return Header.from({
+    TELESCOP: "SALT",
+    INSTRUME: "RSS",
+    OBSMODE: "FABRY-PEROT",
+    OBJECT: "SIMULATED ARC",
+    BUNIT: "electron",
+    GAIN: 1,
+    CCDSUM: `${detector.binning} ${detector.binning}`,
+    "DATE-OBS": date,
+    "TIME-OBS": clock,
+    "UTC-OBS": clock,
+    "ET-STATE": etalon.state,
+    [`${prefix}MODE`]: etalon.mode,
+    [`${prefix}WAVE0`]: axisWavelengthAngstrom,
+    [`${prefix}Z`]: z,
+    [`${prefix}A`]: etalon.a,
+    [`${prefix}B`]: etalon.b,
+    [`${prefix}F`]: etalon.f,
+  }).addComment("A simulation, not an observation.");
+}
+
+/** With both etalons in the beam (S4), SALT's archive takes the first. */
+function etalonInBeam(state: string): 1 | 2 | undefined {
+  if (/S[24]/i.test(state)) return 1;
+  return /S3/i.test(state) ? 2 : undefined;
+}
+
+/** `HH:MM:SS.f`, alone or after a date. */
+function clockHours(text = ""): number | undefined {
+  const clock = /(?:^|[\sT])([01]?\d|2[0-4]):([0-5]\d)(?::((?:[0-5]?\d|60)(?:\.\d*)?))?Z?$/.exec(text.trim());
+  return clock ? Number(clock[1]) + Number(clock[2]) / 60 + Number(clock[3] ?? 0) / 3600 : undefined;
+}

@@ -1,0 +1,42 @@
+/** The working side of a run: a task and its parameters in, events and an outcome out. */
+import { statSync } from "node:fs";
+import { type FileObserver, observeFiles } from "../files/activity.ts";
+import type { Emit, Outcome } from "./events.ts";
+import type { Call } from "./parameters/resolve.ts";
+import type { Par, Task, TaskName } from "./task.ts";
+import { TaskLog } from "./task-log.ts";
+
+export interface Execution {
+  readonly call: Call;
+  readonly emit: Emit;
+  readonly wantsResult: boolean;
+}
+
+export async function execute<Name extends TaskName, Result extends object>(
+  task: Task<Name, Result>,
+  { call, emit, wantsResult }: Execution,
+): Promise<Outcome<Result>> {
+  const log = new TaskLog(call, emit, wantsResult);
+  // The values were checked against the same .par from which their type was generated.
+  const par = call.values as unknown as Par<Name>;
+  try {
+    const result = await observeFiles(fileEvents(emit), () => task.run(par, log));
+    return { result, failure: log.finish() };
+  } catch (error) {
+    log.finish();
+    throw error;
+  }
+}
+
+function fileEvents(emit: Emit): FileObserver {
+  const read = new Set<string>();
+  return (action, path) => {
+    if (action === "temporary" || action === "released") return emit({ type: action, path });
+    if (action === "read" && read.has(path)) return;
+    read.add(path);
+    const stats = statSync(path, { throwIfNoEntry: false });
+    if (!stats) return;
+    const role = action === "read" ? "Input" : "Output";
+    emit({ type: "file", record: { role, path, bytes: stats.size, modifiedMs: stats.mtimeMs } });
+  };
+}

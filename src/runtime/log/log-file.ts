@@ -1,0 +1,45 @@
+/** A log file behind winston. Its own file transport loses lines at exit, so this one appends synchronously. */
+import { appendFileSync } from "node:fs";
+import { resolve } from "node:path";
+import createLogger from "winston/lib/winston/create-logger.js";
+import Transport from "winston-transport";
+import { fileAccess } from "../../files/system-error.ts";
+import type { Level } from "./layout.ts";
+
+export type LogWriter = (level: Level, text: string) => void;
+
+class AppendTransport extends Transport {
+  /** Why the last write failed. A throw from `log` would leave winston's stream stalled. */
+  failure: unknown;
+
+  constructor(private readonly path: string) {
+    super();
+  }
+
+  override log(info: { message: string }, next: () => void): void {
+    try {
+      appendFileSync(this.path, info.message);
+      this.failure = undefined;
+    } catch (error) {
+      this.failure = error;
+    }
+    next();
+  }
+}
+
+/** Each text is appended in one write, so the entries of parallel runs do not mix. */
+export function openLogFile(path: string): LogWriter {
+  const transport = new AppendTransport(resolve(path));
+  const logger = createLogger({
+    levels: { error: 0, warning: 1, message: 2 },
+    level: "message",
+    format: { transform: (info) => info },
+    transports: [transport],
+  });
+  return (level, message) => {
+    logger.log({ level, message });
+    fileAccess("write", `the log ${path} (logfile="" runs without one)`, () => {
+      if (transport.failure) throw transport.failure;
+    });
+  };
+}

@@ -1,0 +1,46 @@
+import { SaltParameterError } from "../../errors.ts";
+import { withJournal } from "./journal.ts";
+import { printable } from "./layout.ts";
+
+/** Writes entries to the log, and shows them on standard error. */
+export interface SaltLog {
+  message(text: string): void;
+  warning(text: string): void;
+}
+
+export interface LoggingOptions {
+  /** The name under which the run is logged. By default it is the name of `work`, or else `script`. */
+  readonly name?: string;
+  /** Values to log as the call. */
+  readonly parameters?: Readonly<Record<string, unknown>>;
+  /** Whether messages are shown as well as logged (true). Warnings always are. */
+  readonly verbose?: boolean;
+}
+
+/**
+ * Run `work` as one logged run, like PySALT's `with logging(logfile, debug) as log`.
+ *
+ * An error from `work` is logged, with its stack if `debug` is set, and thrown again. An empty `logfile` keeps no log.
+ */
+export async function logging<T>(
+  logfile: string,
+  debug: boolean,
+  work: (log: SaltLog) => T | Promise<T>,
+  { name = work.name.replace(/\W/g, "_") || "script", parameters = {}, verbose = true }: LoggingOptions = {},
+): Promise<T> {
+  const odd = [name, ...Object.keys(parameters)].find((word) => !/^\w+$/.test(word));
+  if (odd !== undefined) throw new SaltParameterError(`The logged name "${odd}" may hold only letters, digits and _.`);
+  const typed = Object.fromEntries(Object.entries(parameters).map(([key, value]) => [key, String(value ?? "")]));
+  return withJournal({ task: name, typed, logfile, debug }, (journal) =>
+    work({
+      message(text: string): void {
+        journal.write("message", String(text));
+        if (verbose) console.error(printable(String(text)));
+      },
+      warning(text: string): void {
+        journal.write("warning", String(text));
+        console.error(`WARNING: ${printable(String(text))}`);
+      },
+    }),
+  );
+}

@@ -1,0 +1,113 @@
+/** A task's one way to speak: to the log, the terminal and the headers of its outputs. */
+import { concerning, SaltError, SaltParameterError } from "../errors.ts";
+import type { Emit, RunEvent } from "./events.ts";
+import { version } from "./installation.ts";
+import { errorText } from "./log/journal.ts";
+import { setting } from "./log/layout.ts";
+import type { Call } from "./parameters/resolve.ts";
+
+const PROGRESS_INTERVAL_MS = 100;
+const HELD_CHARACTERS = 1 << 16;
+const MAX_WARNINGS = 1000;
+const NAMED_FAILURES = 5;
+
+export class TaskLog {
+  #held: { type: "result" | "summary"; text: string } | undefined;
+  #progressShownMs = 0;
+  readonly #failed: string[] = [];
+  readonly #warned = new Set<string>();
+
+  constructor(
+    private readonly call: Call,
+    private readonly emit: Emit,
+    /** False if nobody will see what the task returns, so that it need not keep a result for every row. */
+    readonly wantsResult: boolean,
+  ) {}
+
+  /** A remark on the work: logged, and shown on standard error if `verbose`. */
+  message(text: string): void {
+    this.#send({ type: "message", text });
+  }
+
+  /** Logged, and always shown on standard error. A repeated warning is given once. */
+  readonly warning = (text: string): void => {
+    if (this.#warned.has(text) || this.#warned.size > MAX_WARNINGS) return;
+    const full = this.#warned.add(text).size > MAX_WARNINGS;
+    this.#send({
+      type: "warning",
+      text: full ? `There are over ${MAX_WARNINGS} warnings; the rest are left out.` : text,
+    });
+  };
+
+  /** Lines of the answer that the user asked for: logged, and printed on standard output unless `json`. */
+  result(text: string): void {
+    this.#hold("result", text);
+  }
+
+  /** Like `result`, for what also went to a file, so that `verbose=no` silences it. */
+  summary(text: string): void {
+    this.#hold("summary", text);
+  }
+
+  /** Move the progress bar. Cheap enough to call for every row. */
+  progress(done: number, total: number): void {
+    const nowMs = Date.now();
+    if (nowMs - this.#progressShownMs < PROGRESS_INTERVAL_MS) return;
+    this.#progressShownMs = nowMs;
+    this.#send({ type: "progress", fraction: Math.min(1, done / total) });
+  }
+
+  /** Work on each file of a batch. One that fails is logged and skipped, and the run then ends with status 1. */
+  each<T>(files: readonly string[], work: (file: string, index: number) => T): T[] {
+    const results: T[] = [];
+    for (const [index, file] of files.entries()) {
+      try {
+        results.push(concerning(file, () => work(file, index)));
+      } catch (error) {
+        if (!(error instanceof SaltError) || error instanceof SaltParameterError || files.length === 1) throw error;
+        this.skip(file, error);
+      }
+      if (files.length > 1) this.progress(index + 1, files.length);
+    }
+    return results;
+  }
+
+  /** Report that one item, a file or a row, failed and was left out. The run goes on, and ends with status 1. */
+  skip(item: string, error: SaltError): void {
+    if (this.#failed.push(item) > MAX_WARNINGS) return;
+    const text = errorText(error, this.call.values.debug);
+    this.#send({ type: "error", text: text.includes(item) ? text : `${item}: ${text}` });
+  }
+
+  /** The task, version and parameters in one line, for the HISTORY of an output. */
+  get history(): string {
+    const settings = Object.entries(this.call.typed).map(([name, value]) => setting(name, value));
+    return `ringline ${version()}: ${this.call.task} ${settings.join(" ")}`;
+  }
+
+  /** Send what is held, and say which items of a batch failed, if any did. */
+  finish(): string | undefined {
+    this.#flush();
+    if (this.#failed.length === 0) return undefined;
+    const names =
+      this.#failed.slice(0, NAMED_FAILURES).join(", ") + (this.#failed.length > NAMED_FAILURES ? ", ..." : "");
+    return `${this.#failed.length} failed and ${this.#failed.length === 1 ? "was" : "were"} skipped: ${names}`;
+  }
+
+  /** Consecutive lines travel together and make one log entry. */
+  #hold(type: "result" | "summary", text: string): void {
+    if (this.#held?.type !== type) this.#flush();
+    this.#held = { type, text: this.#held ? `${this.#held.text}\n${text}` : text };
+    if (this.#held.text.length > HELD_CHARACTERS) this.#flush();
+  }
+
+  #send(event: RunEvent): void {
+    this.#flush();
+    this.emit(event);
+  }
+
+  #flush(): void {
+    if (this.#held) this.emit(this.#held);
+    this.#held = undefined;
+  }
+}

@@ -1,0 +1,191 @@
+/** One spectrum and what is known about it. A number that is not known is NaN. Rows are never changed in place. */
+
+export const FRAMES = ["TOPO", "GEO", "BARY", "HELIO", "LSRK", "LSRD", "GALACTO", "LGROUP", "CMB", "REST"] as const;
+export type VelocityFrame = (typeof FRAMES)[number];
+export type Doppler = "RADIO" | "OPTICAL" | "Z" | "BETA" | "GAMMA";
+export type SpectralUnit = "channel" | "km/s" | "GHz" | "MHz" | "kHz" | "Hz";
+
+/** The product that a row holds. Cross products are two rows, one real and one imaginary. */
+export type Polarisation =
+  | ("XX" | "YY" | "ReXY" | "ImXY")
+  | ("RR" | "LL" | "ReRL" | "ImRL")
+  | ("I" | "Q" | "U" | "V" | "Plinear" | "Pangle")
+  | "unknown";
+
+/** The 0-based channel i has the frequency `referenceHz + (i - referenceChannel) * stepHz` in `frame`. */
+export interface FrequencyAxis {
+  readonly channels: number;
+  readonly referenceChannel: number;
+  readonly referenceHz: number;
+  readonly stepHz: number;
+  readonly frame: VelocityFrame;
+}
+
+/** How the axis is shown, and how masks are read. It never changes the axis' own numbers. */
+export interface AxisView {
+  readonly unit: SpectralUnit;
+  readonly frame: VelocityFrame;
+  readonly doppler: Doppler;
+}
+
+export const DEFAULT_VIEW: AxisView = { unit: "channel", frame: "LSRK", doppler: "RADIO" };
+
+export interface Direction {
+  /** APPARENT is the equator and equinox of date. */
+  readonly system: "J2000" | "B1950" | "APPARENT" | "GALACTIC" | "AZEL";
+  readonly longitudeDeg: number;
+  readonly latitudeDeg: number;
+}
+
+/** Geodetic, on the WGS84 ellipsoid, with longitude positive to the east. */
+export interface Site {
+  readonly longitudeDeg: number;
+  readonly latitudeDeg: number;
+  readonly heightM: number;
+}
+
+/** The velocities that the telescope recorded. Both are positive for recession. */
+export interface RecordedVelocities {
+  readonly frame: VelocityFrame;
+  readonly doppler: Doppler;
+  /** The source's, in `frame` and by `doppler`. */
+  readonly sourceMs: number;
+  /** That of `frame` as seen from the telescope: Green Bank's VFRAME. */
+  readonly frameMs: number;
+}
+
+/** A row's part in a switched observation, in Green Bank's terms. */
+export interface Switching {
+  /** `procedure:state:switching`, such as `OffOn:PSWITCHON:TPWCAL`. */
+  readonly mode: string;
+  /** This is scan number `step`, counted from 1, of a procedure of `steps`. */
+  readonly step: number;
+  readonly steps: number;
+  /** ON, OFF, BEAM1, BEAM2 and so on; empty if the file does not say. */
+  readonly role: string;
+  readonly diodeOn: boolean;
+  /** False for the reference phase of frequency switching. */
+  readonly signalPhase: boolean;
+  /** The beam's distance from the tracking position. */
+  readonly feedOffsetDeg: number;
+}
+
+/** What an average was made of, so that it keeps its weight in a later one. */
+export interface Averaged {
+  readonly weighting: string;
+  /** The sum of its members' weights under `weighting`. */
+  readonly weight: number;
+  readonly rowCount: number;
+}
+
+/** Line profiles that were fitted together. Each has peak, centre and FWHM, on the axis that `view` describes. */
+export interface StoredFit {
+  readonly view: AxisView;
+  readonly restFrequencyHz: number;
+  readonly fluxUnit: string;
+  readonly components: readonly {
+    readonly profile: "gauss" | "lorentz";
+    readonly values: readonly number[];
+    readonly errors: readonly number[];
+    readonly fixed: readonly boolean[];
+  }[];
+}
+
+export interface RowHeader {
+  /** Which of the inputs the row came from, counted from 0. Scan numbers mean something only within one. */
+  readonly input: number;
+  readonly scan: number;
+  /** The integration within its scan, from 0. */
+  readonly cycle: number;
+  readonly beam: number;
+  readonly ifNumber: number;
+  readonly pol: number;
+  readonly polarisation: Polarisation;
+  readonly source: string;
+
+  readonly telescope: string;
+  readonly site: Site | undefined;
+  /** UTC. The time at which `axis` holds. */
+  readonly timeMjd: number;
+  readonly direction: Direction | undefined;
+  readonly azimuthDeg: number;
+  readonly elevationDeg: number;
+  readonly parallacticDeg: number;
+
+  readonly axis: FrequencyAxis;
+  readonly resolutionHz: number;
+  readonly restFrequencyHz: number;
+  readonly view: AxisView;
+  readonly velocities: RecordedVelocities | undefined;
+
+  /** K, Jy, or whatever else the file says, such as Counts. */
+  readonly fluxUnit: string;
+  readonly tsys: number;
+  readonly tcal: number;
+  readonly exposureS: number;
+  readonly durationS: number;
+
+  readonly switching: Switching | undefined;
+  readonly averaged: Averaged | undefined;
+  readonly fits: readonly StoredFit[];
+  /** The input's other columns. Only readers and writers look inside; operations pass it on. */
+  readonly carried: object | undefined;
+}
+
+export interface Row {
+  readonly header: RowHeader;
+  /** NaN is blank. A flagged channel keeps its value, so that the flag can be undone. */
+  readonly data: Float32Array;
+  /** Not zero where a channel is flagged. */
+  readonly flags?: Uint8Array;
+  /** In an average some of whose members lacked a channel: each channel's share of the row's weight, 0 to 1. */
+  readonly coverage?: Float32Array;
+}
+
+/** A header that says nothing but its axis and what is given. */
+export function newHeader(known: Partial<RowHeader> & Pick<RowHeader, "axis">): RowHeader {
+  return {
+    input: 0,
+    scan: 0,
+    cycle: 0,
+    beam: 0,
+    ifNumber: 0,
+    pol: 0,
+    polarisation: "unknown",
+    source: "",
+    telescope: "",
+    site: undefined,
+    timeMjd: Number.NaN,
+    direction: undefined,
+    azimuthDeg: Number.NaN,
+    elevationDeg: Number.NaN,
+    parallacticDeg: Number.NaN,
+    resolutionHz: Math.abs(known.axis.stepHz),
+    restFrequencyHz: Number.NaN,
+    view: DEFAULT_VIEW,
+    velocities: undefined,
+    fluxUnit: "",
+    tsys: Number.NaN,
+    tcal: Number.NaN,
+    exposureS: Number.NaN,
+    durationS: Number.NaN,
+    switching: undefined,
+    averaged: undefined,
+    fits: [],
+    carried: undefined,
+    ...known,
+  };
+}
+
+/** The data with NaN in flagged channels. Without flags it is the row's own array, so it must not be changed. */
+export function usableData({ data, flags }: Row): Float32Array {
+  if (!flags) return data;
+  const usable = data.slice();
+  for (let channel = 0; channel < flags.length; channel++) if (flags[channel] !== 0) usable[channel] = Number.NaN;
+  return usable;
+}
+
+/** How messages and tables name a row. */
+export function rowLabel({ scan, beam, ifNumber, pol }: RowHeader): string {
+  return `scan ${scan} beam ${beam} IF ${ifNumber} pol ${pol}`;
+}

@@ -1,0 +1,31 @@
+/** Parameters that name files. */
+import { resolve } from "node:path";
+import { SaltParameterError } from "../../src/errors.ts";
+import { checkOutput, type OutputFile } from "../../src/files/safe-write.ts";
+
+type Permission = { readonly clobber: boolean } | { readonly overwrite: boolean };
+
+export function outputFile(path: string, par: Permission): OutputFile {
+  return "clobber" in par
+    ? { path, replace: par.clobber, flag: "clobber" }
+    : { path, replace: par.overwrite, flag: "overwrite" };
+}
+
+/** Outputs that are known to be free, or allowed to be replaced, and to differ from each other. */
+export function checkedOutputs(paths: readonly string[], par: Permission): OutputFile[] {
+  const seen = new Set<string>();
+  const repeated = paths.find((path) => seen.size === seen.add(resolve(path)).size);
+  if (repeated)
+    throw new SaltParameterError(`Two outputs would both be written to ${repeated}. Give each its own name.`);
+  const outputs = paths.map((path) => outputFile(path, par));
+  outputs.forEach(checkOutput);
+  return outputs;
+}
+
+/** One value for each file, from the parameter `name`, which has either that many or one for all. */
+export function oneForEach<T>(files: readonly string[], name: string, values: readonly T[]): readonly T[] {
+  if (values.length === 1) return files.map(() => values[0]);
+  if (values.length === files.length) return values;
+  const count = files.length === 1 ? "1 file" : `${files.length} files`;
+  throw new SaltParameterError(`${name} has ${values.length} values for ${count}. Give one for each, or one for all.`);
+}

@@ -2,7 +2,7 @@
 import type { FileRecord, Level } from "./log/layout.ts";
 
 export type RunEvent =
-  | { readonly type: Level | "result" | "summary"; readonly text: string }
+  | { readonly type: Level | "result" | "summary" | "notice"; readonly text: string }
   | { readonly type: "progress"; readonly fraction: number }
   | { readonly type: "file"; readonly record: FileRecord }
   | { readonly type: "temporary" | "released"; readonly path: string };

@@ -53,6 +53,8 @@ function dispatcher(journal: Journal, terminal: Terminal, temporaries: Set<strin
         return journal.file(event.record);
       case "progress":
         return terminal.showProgress(event.fraction);
+      case "notice":
+        return terminal.show(event.type, event.text);
       case "result":
       case "summary":
         terminal.show(event.type, event.text);

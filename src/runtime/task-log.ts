@@ -29,6 +29,11 @@ export class TaskLog {
     this.#send({ type: "message", text });
   }
 
+  /** What the user must do now, such as open an address: always shown on standard error, and never logged. */
+  notice(text: string): void {
+    this.#send({ type: "notice", text });
+  }
+
   /** Logged, and always shown on standard error. A repeated warning is given once. */
   readonly warning = (text: string): void => {
     if (this.#warned.has(text) || this.#warned.size > MAX_WARNINGS) return;

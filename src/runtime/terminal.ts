@@ -9,7 +9,7 @@ const PROGRESS_DELAY_MS = 400;
 const BAR_STEPS = 1000;
 
 export interface Terminal {
-  show(type: Level | "result" | "summary", text: string): void;
+  show(type: Level | "result" | "summary" | "notice", text: string): void;
   showProgress(fraction: number): void;
   hideProgress(): void;
 }
@@ -17,7 +17,14 @@ export interface Terminal {
 export async function openTerminal({ json, verbose }: CommonParameters): Promise<Terminal> {
   const bar = verbose && isatty(2) ? await progressBar() : undefined;
   const startedMs = Date.now();
-  const shown = { result: !json, summary: !json && verbose, message: verbose, warning: true, error: true };
+  const shown = {
+    result: !json,
+    summary: !json && verbose,
+    message: verbose,
+    notice: true,
+    warning: true,
+    error: true,
+  };
   const hideProgress = (): void => {
     if (bar?.isActive) bar.stop();
   };

@@ -31,8 +31,8 @@ export function headerBytes(structure: Header, carried = new Header()): Buffer {
   const kept = carried.without(STORAGE_KEYWORDS);
   if (structure.has("SIMPLE")) kept.delete("INHERIT");
   if (!kept.has("EQUINOX") && kept.has("EPOCH")) kept.set("EQUINOX", kept.get("EPOCH"));
-  const repaired = new Header(kept.cards.map(repair));
   const isTable = structure.has("TFIELDS");
+  const repaired = new Header(kept.cards.map((card) => repair(card, isTable)));
   const described = isTable ? repaired : withCompleteAxes(repaired, structure.number("NAXIS") ?? 0);
   const lines = new Header([...structure.cards, ...described.cards]).cards.flatMap(formatCard);
   if (lines.some((line) => line.startsWith("CONTINUE"))) {
@@ -43,10 +43,11 @@ export function headerBytes(structure: Header, carried = new Header()): Buffer {
 }
 
 /** Give a reserved keyword the type and form that the standard sets for it. */
-function repair(card: Card): Card {
+function repair(card: Card, isTable: boolean): Card {
   if ("text" in card || card.value === undefined) return card;
   const { keyword, value, comment } = card;
   const keepIf = (valid: boolean): Card => (valid ? card : asComment(card));
+  if (keyword === "BUNIT" && isTable) return asComment(card);
   if (STRING_KEYWORDS.test(keyword)) return { keyword, value: card.literal ?? String(value), comment };
   if (REAL_KEYWORDS.test(keyword)) return repairReal(card);
   if (/^DATE.{0,4}$/.test(keyword)) return repairDate(card);

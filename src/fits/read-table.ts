@@ -1,0 +1,229 @@
+/** Reads a binary table by rows, in any order, and holds no more of it than a small window. */
+import { SaltFormatError } from "../errors.ts";
+import type { ByteSource } from "../files/byte-source.ts";
+import { type Cell, decodeCell, decodeString, numberReader } from "./cells.ts";
+import { type Column, findColumn, isNumeric, parseColumns, storedBytes } from "./columns.ts";
+import { countKeyword, damaged, type Hdu } from "./hdu.ts";
+import type { Header } from "./header.ts";
+import { type FloatArray, readNumbers, valueBytes } from "./numbers.ts";
+
+/** A row stays valid for good, but its large and heap cells can be read only while the file is open. */
+export interface TableRow {
+  /** 0-based. */
+  readonly index: number;
+  /** The row's small cells, end to end. */
+  readonly bytes: Buffer;
+}
+
+/** Some of a cell's values; `first` is 0-based. */
+export interface VectorSlice {
+  readonly first?: number;
+  readonly count?: number;
+}
+
+type Reader = Pick<ByteSource, "readInto">;
+
+const SMALL_CELL_BYTES = 256;
+const SHORT_READ_BYTES = 2 ** 13;
+const WINDOW_BYTES = 2 ** 16;
+const MAX_CELL_BYTES = 2 ** 28;
+
+export class BinaryTable {
+  readonly path: string;
+  readonly header: Header;
+  readonly columns: readonly Column[];
+  readonly rowCount: number;
+  readonly #hdu: Hdu;
+  readonly #rowReader: Reader;
+  readonly #heapReader: Reader;
+  readonly #heapOffset: number;
+  /** The stretches of a row that hold small cells. */
+  readonly #runs: { offset: number; width: number; packedAt: number }[] = [];
+  readonly #packedAt: (number | undefined)[];
+  #packedBytes = 0;
+
+  constructor(source: ByteSource, hdu: Hdu) {
+    checkIsTable(source.path, hdu);
+    const [rowBytes, rowCount] = hdu.shape;
+    this.path = source.path;
+    this.header = hdu.header;
+    this.rowCount = rowCount;
+    this.columns = parseColumns(source.path, hdu.header);
+    const columnBytes = this.columns.reduce((total, column) => total + column.width, 0);
+    if (columnBytes !== rowBytes) {
+      throw damaged(
+        source.path,
+        `the columns of HDU ${hdu.index} take ${columnBytes} bytes, but NAXIS1 is ${rowBytes}`,
+      );
+    }
+    this.#hdu = hdu;
+    this.#rowReader = rowBytes <= SHORT_READ_BYTES ? readingAhead(source) : source;
+    this.#heapReader = readingAhead(source);
+    this.#heapOffset = Math.max(rowBytes * rowCount, countKeyword(source.path, hdu.header, "THEAP", 0));
+    this.#packedAt = this.columns.map((column) => (column.width <= SMALL_CELL_BYTES ? this.#pack(column) : undefined));
+  }
+
+  /** The column of this name, in any letter case. */
+  column(name: string): Column | undefined {
+    return findColumn(this.columns, name);
+  }
+
+  /** Read a row's small cells. Those over 256 bytes wait until they are asked for. */
+  row(index: number): TableRow {
+    if (!(Number.isInteger(index) && index >= 0 && index < this.rowCount)) {
+      throw new SaltFormatError(`${this.path} has no row ${index}: the table has ${this.rowCount}, counted from 0.`);
+    }
+    const bytes = Buffer.allocUnsafe(this.#packedBytes);
+    for (const { offset, width, packedAt } of this.#runs) {
+      this.#rowReader.readInto(bytes.subarray(packedAt, packedAt + width), this.#rowStart(index) + offset);
+    }
+    return { index, bytes };
+  }
+
+  /** Where a column's values lie in `TableRow.bytes`; undefined for a large or heap column. */
+  packedOffset(column: Column): number | undefined {
+    return column.heap ? undefined : this.#packedAt[column.index];
+  }
+
+  /** A quick reader of a numeric column's first value. A blank or empty cell gives NaN. */
+  numberDecoder(column: Column): (row: TableRow) => number {
+    this.#need(column, isNumeric(column), "numbers");
+    const at = this.packedOffset(column);
+    const read = numberReader(column);
+    if (at !== undefined && column.repeat > 0) return (row) => read(row.bytes, at);
+    return (row) => (this.cellLength(row, column) > 0 ? read(this.cellBytes(row, column), 0) : Number.NaN);
+  }
+
+  /** A quick reader of a text column. */
+  stringDecoder(column: Column): (row: TableRow) => string {
+    this.#need(column, column.type === "A", "text");
+    const at = this.packedOffset(column);
+    if (at === undefined) return (row) => decodeString(this.cellBytes(row, column));
+    return (row) => decodeString(row.bytes, at, at + column.width);
+  }
+
+  /** The value of a cell of any type. */
+  cell(row: TableRow, column: Column): Cell {
+    return decodeCell(column, this.cellBytes(row, column), this.cellLength(row, column));
+  }
+
+  /** The count of values in a cell, which varies by row in a heap column. */
+  cellLength(row: TableRow, column: Column): number {
+    return column.heap ? this.#locate(row, column).count : column.repeat;
+  }
+
+  /** A cell's values as they are stored, in the row or on the heap. */
+  cellBytes(row: TableRow, column: Column): Buffer {
+    const at = this.packedOffset(column);
+    if (at !== undefined) return row.bytes.subarray(at, at + column.width);
+    const { reader, position, count } = this.#locate(row, column);
+    const bytes = Buffer.allocUnsafe(storedBytes(column.type, count));
+    reader.readInto(bytes, position);
+    return bytes;
+  }
+
+  /** The physical values of a numeric cell, or of a slice of it, with NaN for blanks. */
+  vector(row: TableRow, column: Column, { first = 0, count }: VectorSlice = {}): Float32Array {
+    const available = this.#numberCount(row, column);
+    this.#checkSlice(column, first, count ?? available - first, available);
+    const values = new Float32Array(count ?? available - first);
+    this.vectorInto(row, column, values, first);
+    return values;
+  }
+
+  /** As `vector`, but fills all of the caller's array, from the value `first` on. */
+  vectorInto(row: TableRow, column: Column, target: FloatArray, first = 0): void {
+    this.#checkSlice(column, first, target.length, this.#numberCount(row, column));
+    const { reader, position } = this.#locate(row, column);
+    readNumbers(reader, position + first * valueBytes(column.bitpix), column, target);
+  }
+
+  #numberCount(row: TableRow, column: Column): number {
+    this.#need(column, isNumeric(column), "numbers");
+    return storedBytes(column.type, this.#locate(row, column).count) / valueBytes(column.bitpix);
+  }
+
+  #checkSlice(column: Column, first: number, count: number, available: number): void {
+    if (Number.isInteger(first) && first >= 0 && count >= 0 && first + count <= available) return;
+    throw damaged(
+      this.path,
+      `a ${column.name} cell has ${available} values, but ${count} are needed from value ${first}`,
+    );
+  }
+
+  #locate(row: TableRow, column: Column): { reader: Reader; position: number; count: number } {
+    const at = this.#packedAt[column.index];
+    if (!column.heap || at === undefined) {
+      this.#need(column, column.width <= MAX_CELL_BYTES, `cells within the limit of ${MAX_CELL_BYTES} bytes`);
+      return { reader: this.#rowReader, position: this.#rowStart(row.index) + column.offset, count: column.repeat };
+    }
+    const word = (index: number): number =>
+      column.heap === "P" ? row.bytes.readUInt32BE(at + 4 * index) : Number(row.bytes.readBigUInt64BE(at + 8 * index));
+    const count = word(0);
+    const start = count > 0 ? this.#heapOffset + word(1) : 0;
+    const bytes = storedBytes(column.type, count);
+    if (start + bytes > this.#hdu.dataBytes) {
+      throw damaged(this.path, `${column.name} in row ${row.index} points beyond the table's heap`);
+    }
+    this.#need(column, bytes <= MAX_CELL_BYTES, `cells within the limit of ${MAX_CELL_BYTES} bytes`);
+    return { reader: this.#heapReader, position: this.#hdu.dataStart + start, count };
+  }
+
+  #rowStart(index: number): number {
+    return this.#hdu.dataStart + index * this.#hdu.shape[0];
+  }
+
+  #pack({ offset, width }: Column): number {
+    const packedAt = this.#packedBytes;
+    const last = this.#runs.at(-1);
+    if (last && last.offset + last.width === offset) last.width += width;
+    else this.#runs.push({ offset, width, packedAt });
+    this.#packedBytes += width;
+    return packedAt;
+  }
+
+  #need(column: Column, holds: boolean, what: string): void {
+    if (holds) return;
+    throw new SaltFormatError(
+      `${this.path}: column ${column.name} (${column.repeat}${column.type}) does not hold ${what}.`,
+    );
+  }
+}
+
+/** Refuse an HDU whose shape is not that of a table. */
+export function checkTableShape(path: string, { index, bitpix, shape }: Hdu): void {
+  if (bitpix !== 8 || shape.length !== 2 || (shape[0] === 0 && shape[1] > 0)) {
+    throw damaged(path, `the table in HDU ${index} has BITPIX ${bitpix} and shape [${shape.join(", ")}]`);
+  }
+}
+
+function checkIsTable(path: string, hdu: Hdu): void {
+  if (hdu.header.boolean("ZTABLE")) {
+    throw new SaltFormatError(`${path} holds a tile-compressed table in HDU ${hdu.index}. Run funpack on it first.`);
+  }
+  if (hdu.kind !== "binary-table") throw new SaltFormatError(`${path} has no binary table in HDU ${hdu.index}.`);
+  checkTableShape(path, hdu);
+}
+
+/** Serve short reads from a window, so that many of them cost one system call. */
+function readingAhead(source: ByteSource): Reader {
+  let buffer: Buffer | undefined;
+  let start = 0;
+  let end = 0;
+  return {
+    readInto(target, position): void {
+      if (target.length > SHORT_READ_BYTES) {
+        source.readInto(target, position);
+        return;
+      }
+      buffer ??= Buffer.allocUnsafeSlow(WINDOW_BYTES);
+      if (position < start || position + target.length > end) {
+        const length = Math.max(target.length, Math.min(WINDOW_BYTES, source.size - position));
+        end = start;
+        source.readInto(buffer.subarray(0, length), position);
+        [start, end] = [position, position + length];
+      }
+      buffer.copy(target, 0, position - start, position - start + target.length);
+    },
+  };
+}

@@ -4,7 +4,7 @@ import type { ByteSource } from "../files/byte-source.ts";
 import { CARD_BYTES, parseCards } from "./cards.ts";
 import { Header } from "./header.ts";
 
-export const BLOCK_BYTES = 2880;
+const BLOCK_BYTES = 2880;
 const MAX_HEADER_BLOCKS = 10_000;
 const MAX_AXES = 999;
 const BITPIX_VALUES = [8, 16, 32, 64, -32, -64] as const;

@@ -15,6 +15,9 @@ export interface Encoding {
   readonly blank?: bigint;
 }
 
+/** The most pixels held in one array. */
+export const MAX_PIXELS = 2 ** 30;
+
 const CHUNK_VALUES = 2 ** 15;
 const LITTLE_ENDIAN = endianness() === "LE";
 const STORED_TYPES = {

@@ -4,8 +4,9 @@ import { chooseImage, hasPixels, primaryOf } from "./choose-image.ts";
 import { type Hdu, listHdus, product } from "./hdu.ts";
 import type { Header } from "./header.ts";
 import { parseImageName } from "./image-name.ts";
-import { encodingOf, type FloatArray, readNumbers, valueBytes } from "./numbers.ts";
+import { encodingOf, type FloatArray, MAX_PIXELS, readNumbers, valueBytes } from "./numbers.ts";
 import { type AxisSlice, resolveSection, sectionHeader, wholeAxes } from "./section.ts";
+import { describeTiledImage, readTiles } from "./tiled-image.ts";
 
 export type Precision = "single" | "double";
 type PixelsOf<P extends Precision> = P extends "double" ? Float64Array : Float32Array;
@@ -23,8 +24,6 @@ export interface FitsImage<Pixels extends FloatArray = Float32Array> {
   /** Where the pixels lie on each axis of the whole image. */
   readonly section?: readonly AxisSlice[];
 }
-
-const MAX_PIXELS = 2 ** 30;
 
 /** Read `file`, `file[extension]`, `file[section]` or `file[extension][section]`. */
 export function readImage<P extends Precision = "single">(
@@ -47,8 +46,7 @@ export function readImage<P extends Precision = "single">(
 
 /** The header and shape of the image in an HDU, as they were before any compression. */
 export function describeImage(path: string, hdu: Hdu): Pick<Hdu, "header" | "shape"> {
-  if (hdu.kind === "compressed-image") throw new SaltFormatError(`${path} is tile-compressed. Run funpack on it.`);
-  return hdu;
+  return hdu.kind === "compressed-image" ? describeTiledImage(path, hdu) : hdu;
 }
 
 /** The physical values of one HDU of an open file. */
@@ -64,7 +62,8 @@ export function readPixels<P extends Precision = "single">(
     throw new SaltFormatError(`${source.path} has ${count} pixels, over the limit of ${MAX_PIXELS}. Read a section.`);
   }
   const pixels = precision === "double" ? new Float64Array(count) : new Float32Array(count);
-  if (section) readSection(source, hdu, section, pixels);
+  if (hdu.kind === "compressed-image") readTiles(source, hdu, slices, pixels);
+  else if (section) readSection(source, hdu, section, pixels);
   else readNumbers(source, hdu.dataStart, encodingOf(source.path, hdu.header, hdu.bitpix), pixels);
   return pixels as PixelsOf<P>;
 }

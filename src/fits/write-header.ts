@@ -82,8 +82,10 @@ function withCompleteAxes(header: Header, imageAxes: number): Header {
   const result = new Header();
   if (described > imageAxes || (described > 0 && header.has("WCSAXES"))) result.set("WCSAXES", described);
   result.merge(header.without(/^WCSAXES$/));
+  const hasMatrix = header.keywords.some((keyword) => /^CD\d+_\d+$/.test(keyword));
+  const defaults = Object.entries({ CTYPE: "", CRPIX: 0, CRVAL: 0, ...(hasMatrix ? {} : { CDELT: 1 }) });
   for (let axis = 1; axis <= described; axis++) {
-    for (const [stem, value] of Object.entries({ CTYPE: "", CRPIX: 0, CRVAL: 0 })) {
+    for (const [stem, value] of defaults) {
       if (result.get(stem + axis) === undefined) result.set(stem + axis, value);
     }
   }

@@ -54,15 +54,21 @@ export function parsePar(text: string, task: string): ParFile {
   return { task, parameters, omitted };
 }
 
-/** A final backslash continues a line. */
+/** A final backslash continues a line, and so does a quoted field that is still open. */
 function* logicalLines(text: string): Generator<{ line: string; number: number }> {
   const lines = text.split(/\r?\n/);
   for (let index = 0; index < lines.length; index++) {
     const number = index + 1;
     let line = lines[index];
-    while (line.endsWith("\\") && index + 1 < lines.length) line = line.slice(0, -1) + lines[++index];
+    while (index + 1 < lines.length && (line.endsWith("\\") || splitFields(line).some(isUnclosed))) {
+      line = (line.endsWith("\\") ? line.slice(0, -1) : `${line}\n`) + lines[++index];
+    }
     yield { line: line.trim(), number };
   }
+}
+
+function isUnclosed(field: string): boolean {
+  return /^("[^"]*|'[^']*)$/.test(field);
 }
 
 /** A struct's value may stand alone on the line after it. */
@@ -97,13 +103,7 @@ function parseParameter(fields: string[], notes: string[], fail: (cause: string)
     fail(`the default of ${name}, "${initial}", is not a number`);
   }
   const noted = (key: string): string => notes.find((note) => note.startsWith(key))?.slice(key.length) ?? "";
-  const choices =
-    numeric && !min.includes("|")
-      ? []
-      : min
-          .split("|")
-          .map((choice) => choice.trim())
-          .filter(Boolean);
+  const choices = min.includes("|") ? min.split("|").map((choice) => choice.replaceAll('"', "").trim()) : undefined;
   const hidden = mode.includes("h");
   return {
     name,
@@ -114,7 +114,7 @@ function parseParameter(fields: string[], notes: string[], fail: (cause: string)
     default: initial,
     min: limit(numeric ? min : noted("min=")),
     max: limit(numeric ? max : noted("max=")),
-    choices: choices.length > 0 ? choices : undefined,
+    choices: choices?.filter(Boolean),
     prompt,
   };
 }

@@ -1,7 +1,7 @@
 /** From the text that was typed to a checked value. */
 import { SaltParameterError } from "../../errors.ts";
 import { expandHome, joinItems, readList } from "../../files/templates.ts";
-import { type ListItem, parseList } from "./lists.ts";
+import { type ListItem, parseNumberList, parseWordList } from "./lists.ts";
 import { candidates, listed } from "./names.ts";
 import type { Kind, Parameter } from "./par-file.ts";
 
@@ -10,7 +10,6 @@ export type Value = boolean | number | string | number[] | string[] | [number, n
 const MAX_LIST_LENGTH = 1_000_000;
 const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?$/i;
 const SEXAGESIMAL = /^([-+]?)(\d+):([0-5]?\d(?:\.\d*)?)(?::([0-5]?\d(?:\.\d*)?))?$/;
-const BLANKS = /[\s;]+/;
 
 const PARSERS: Record<Kind, (text: string, parameter: Parameter) => Value> = {
   boolean: parseBoolean,
@@ -19,7 +18,7 @@ const PARSERS: Record<Kind, (text: string, parameter: Parameter) => Value> = {
   string: (text, { choices }) => (choices ? parseChoice(text.trim(), choices) : text),
   file: expandHome,
   files: (text) => text,
-  words: (text) => flat(parseList(text, /,/)),
+  words: parseWordList,
   reals: (text, parameter) => flat(numberList(text)).map((item) => parseReal(item, parameter)),
   integers: parseIntegers,
   ranges: parseRanges,
@@ -124,8 +123,7 @@ function parseRanges(text: string, parameter: Parameter): [number, number][] {
 
 /** A list of numbers as typed, or from `@file` with one item a line. */
 function numberList(text: string): ListItem[] {
-  if (!text.startsWith("@")) return parseList(text.replace(/\s*~\s*/g, "~"), BLANKS);
-  return readList(text.slice(1));
+  return text.startsWith("@") ? readList(text.slice(1)) : parseNumberList(text);
 }
 
 function flat(items: ListItem[]): string[] {

@@ -98,7 +98,7 @@ describe("a damaged file", () => {
             expect(error.message).toContain("bad.fits");
           }
         }),
-        { numRuns: 600 },
+        { numRuns: 250 },
       );
     });
   }

@@ -32,7 +32,7 @@ export interface RingOptions {
 }
 
 /** The ring that a calibration uses: the innermost of those within a factor of two of the highest peak. */
-export function strongestRing(rings: readonly Ring[]): Ring {
+export function strongestRing<T extends Pick<Ring, "radius" | "peak">>(rings: readonly T[]): T {
   const highest = Math.max(...rings.map((ring) => ring.peak));
   return rings.filter((ring) => ring.peak >= highest / 2).reduce((a, b) => (b.radius < a.radius ? b : a));
 }

@@ -1,0 +1,102 @@
+/** Sums of the residuals in cells of radius and azimuth. A few hundred cells hold all that the pixels say of a ring. */
+import type { RingModel } from "./ring-model.ts";
+import type { Samples } from "./samples.ts";
+
+/** The cells' edges: `binCount` equal steps of t, the distance from the ring in line widths, and equal sectors. */
+export interface CellGrid {
+  firstT: number;
+  binsPerT: number;
+  binCount: number;
+  sectorCount: number;
+}
+
+/** For each sample, the data less the model, and its radial bin; -1 outside the grid. */
+export interface Residuals {
+  values: Float64Array;
+  bins: Int32Array;
+}
+
+export interface Cell {
+  bin: number;
+  sector: number;
+  /** A point in the cell's middle, in pixels. */
+  x: number;
+  y: number;
+  /** The model at that point plus the cell's mean residual, so that the cell's extent blurs nothing. */
+  value: number;
+  /** The error of `value` from noise alone. */
+  sigma: number;
+}
+
+/** Count, Σ residual, Σ dx, Σ dy, Σ r². */
+const SUMS = 5;
+
+export function residualsOf(samples: Samples, model: RingModel, p: Float64Array, grid: CellGrid): Residuals {
+  const { x, y } = samples;
+  const { firstT, binsPerT, binCount } = grid;
+  const values = new Float64Array(x.length);
+  const bins = new Int32Array(x.length);
+  for (let i = 0; i < x.length; i++) {
+    values[i] = samples.values[i] - model.value(p, x[i], y[i]);
+    const bin = (model.last.t - firstT) * binsPerT;
+    bins[i] = bin >= 0 && bin < binCount ? bin : -1;
+  }
+  return { values, bins };
+}
+
+/** The cells that hold any kept sample, by sector and then by radius. `noise` is that of one sample in each bin. */
+export function cellsOf(
+  samples: Samples,
+  residuals: Residuals,
+  { kept, noise }: { kept: Uint8Array; noise: Float64Array },
+  model: RingModel,
+  p: Float64Array,
+  grid: CellGrid,
+): Cell[] {
+  const centre = model.line(p);
+  const sums = sumInCells(samples, residuals, kept, centre.x, centre.y, grid);
+  const cells: Cell[] = [];
+  for (let sector = 0, at = 0; sector < grid.sectorCount; sector++) {
+    for (let bin = 0; bin < grid.binCount; bin++, at += SUMS) {
+      const count = sums[at];
+      const outwards = Math.sqrt(sums[at + 4] / count / (sums[at + 2] ** 2 + sums[at + 3] ** 2));
+      if (!Number.isFinite(outwards)) continue;
+      const x = centre.x + sums[at + 2] * outwards;
+      const y = centre.y + sums[at + 3] * outwards;
+      const value = model.value(p, x, y) + sums[at + 1] / count;
+      cells.push({ bin, sector, x, y, value, sigma: noise[bin] / Math.sqrt(count) });
+    }
+  }
+  return cells;
+}
+
+function sumInCells(
+  { x, y }: Samples,
+  { values, bins }: Residuals,
+  kept: Uint8Array,
+  xc: number,
+  yc: number,
+  { binCount, sectorCount }: CellGrid,
+): Float64Array {
+  const sums = new Float64Array(SUMS * binCount * (sectorCount + 1));
+  for (let i = 0; i < x.length; i++) {
+    if (kept[i] === 0 || bins[i] < 0) continue;
+    const dx = x[i] - xc;
+    const dy = y[i] - yc;
+    const at = SUMS * (((turns(dx, dy) * sectorCount) | 0) * binCount + bins[i]);
+    sums[at]++;
+    sums[at + 1] += values[i];
+    sums[at + 2] += dx;
+    sums[at + 3] += dy;
+    sums[at + 4] += dx * dx + dy * dy;
+  }
+  return sums;
+}
+
+/** The direction of (dx, dy) in turns, 0 to 1. It is only good to a degree, which is enough to choose a sector. */
+function turns(dx: number, dy: number): number {
+  const ratio = (Math.abs(dy) - Math.abs(dx)) / (Math.abs(dy) + Math.abs(dx));
+  const quadrant = 0.125 + ratio * (0.1556 - 0.0306 * ratio * ratio);
+  const half = dx < 0 ? 0.5 - quadrant : quadrant;
+  return dy < 0 ? 1 - half : half;
+}

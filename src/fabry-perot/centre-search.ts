@@ -1,0 +1,108 @@
+/** The second stage: the centre about which a radial profile explains most of the image. */
+import { LinearLeastSquares } from "../numeric/linear-least-squares.ts";
+import { madSigmaInPlace } from "../numeric/robust.ts";
+import { medianInPlace, moments } from "../numeric/statistics.ts";
+import { averageBlocks, type Blocks } from "./blocks.ts";
+import { centreByGradients } from "./centre-votes.ts";
+import { sampleOfLit } from "./field.ts";
+import type { Point } from "./frame.ts";
+import type { Geometry } from "./geometry.ts";
+import { Symmetry } from "./symmetry.ts";
+
+/** Values are limited to this many standard deviations, so that a ring's area counts for more than a star's peak. */
+const CLAMP_SIGMA = 4;
+const MOST_CANDIDATES = 3;
+const MOST_MOVES = 60;
+
+/** Likely ring geometries, the best first. Each is worked out only when it is asked for. */
+export function* candidateGeometries(blocks: Blocks, hint: Partial<Point>): Generator<Geometry> {
+  const plain = clamped(blocks);
+  const flat = clamped(withoutTrend(plain));
+  const [flatScales, plainScales] = [flat, plain].map(scalesOf);
+  const middle = { x: (blocks.width * blocks.size) / 2, y: (blocks.height * blocks.size) / 2 };
+  const guesses = [...flatScales, ...plainScales.slice(1)].flatMap((image) => centreByGradients(image) ?? []);
+  guesses.push({ x: hint.x ?? middle.x, y: hint.y ?? middle.y });
+
+  const coarse = new Symmetry(flatScales[Math.min(blocks.width, blocks.height) < 64 ? 0 : 1]);
+  const sharp = new Symmetry(flat);
+  const ranked = guesses
+    .map(({ x, y }) => ({ x, y, stretch: 0, shear: 0 }))
+    .map((geometry) => ({ geometry, misfit: coarse.misfit(geometry) }))
+    .filter(({ misfit }) => Number.isFinite(misfit))
+    .sort((a, b) => a.misfit - b.misfit);
+  const tried: Point[] = [];
+  for (const { geometry } of ranked) {
+    const near = (point: Point): boolean =>
+      tried.some(({ x, y }) => Math.hypot(point.x - x, point.y - y) < 3 * blocks.size);
+    if (near(geometry)) continue;
+    const centred = descend(coarse, geometry, ["x", "y"], 4 * blocks.size, blocks.size);
+    if (near(centred)) continue;
+    yield descend(sharp, centred, ["x", "y", "stretch", "shear"], blocks.size / 2, blocks.size / 4);
+    if (tried.push(centred) === MOST_CANDIDATES) return;
+  }
+}
+
+/** Narrow rings show in small blocks, and faint ones in large blocks. */
+function scalesOf(image: Blocks): Blocks[] {
+  const halved = (from: Blocks): Blocks => ({ ...averageBlocks(from, 2), size: 2 * from.size });
+  const half = halved(image);
+  return [image, half, halved(half)];
+}
+
+/** A compass search: move along one coordinate while that helps, and halve the step, in pixels, when none does. */
+function descend(symmetry: Symmetry, start: Geometry, keys: (keyof Geometry)[], first: number, last: number): Geometry {
+  let best = start;
+  let least = symmetry.misfit(start);
+  for (let step = first, moves = 0; step >= last && moves < MOST_MOVES; ) {
+    const before = best;
+    for (const key of keys) {
+      const unit = key === "x" || key === "y" ? 1 : 3 / symmetry.extent;
+      for (const change of [step * unit, -step * unit]) {
+        const trial = { ...best, [key]: best[key] + change };
+        const misfit = symmetry.misfit(trial);
+        if (!(misfit < least * symmetry.significantGain)) continue;
+        [best, least] = [trial, misfit];
+        moves++;
+        break;
+      }
+    }
+    if (best === before) step /= 2;
+  }
+  return best;
+}
+
+/** In standard deviations from the median. */
+function clamped(image: Blocks): Blocks {
+  const sample = sampleOfLit(image.pixels);
+  const level = medianInPlace(sample);
+  const deviation = Math.sqrt(moments(sample).variance);
+  const robust = madSigmaInPlace(sample, level);
+  const sigma = robust > 1e-4 * deviation ? robust : deviation;
+  const pixels = new Float32Array(image.pixels.length);
+  for (let i = 0; i < pixels.length; i++) {
+    const value = (image.pixels[i] - level) / sigma;
+    pixels[i] = value > CLAMP_SIGMA ? CLAMP_SIGMA : value < -CLAMP_SIGMA ? -CLAMP_SIGMA : value;
+  }
+  return { ...image, pixels };
+}
+
+/** Less the best a + b x + c y + d (x² + y²): vignetting has a centre too, and it is not the ring's. */
+function withoutTrend(image: Blocks): Blocks {
+  const { width, height } = image;
+  const fit = new LinearLeastSquares(4);
+  const stride = Math.ceil(Math.sqrt(width * height) / 40);
+  for (let y = 0; y < height; y += stride) {
+    for (let x = 0; x < width; x += stride) {
+      const value = image.pixels[y * width + x];
+      if (!Number.isNaN(value)) fit.add([1, x, y, x * x + y * y], value);
+    }
+  }
+  const { verdict, coefficients } = fit.solve();
+  if (verdict !== "solved") return image;
+  const [a, b, c, d] = coefficients;
+  const pixels = new Float32Array(image.pixels.length);
+  for (let y = 0, i = 0; y < height; y++) {
+    for (let x = 0; x < width; x++, i++) pixels[i] = image.pixels[i] - (a + b * x + c * y + d * (x * x + y * y));
+  }
+  return { ...image, pixels };
+}

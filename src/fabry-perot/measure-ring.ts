@@ -1,0 +1,132 @@
+/** The last stage: from a fitted ring to its centre and radius, by the user's method and with the user's constraints. */
+import type { Point } from "./frame.ts";
+import { radialWidth } from "./humps.ts";
+import type { Ring, RingOptions } from "./ring.ts";
+import { errorOf, type RingFit, refit } from "./ring-fit.ts";
+import { SHEAR, SQUARE, STRETCH, XC, YC } from "./ring-model.ts";
+import { type Sectors, sectorsOf } from "./ring-sectors.ts";
+import { correctOutline, type Outline, ridgePoints, type SectorMethod } from "./sector-methods.ts";
+
+/** On a shorter arc an ellipse's errors are far larger than a circle's, so it is fitted only if the data ask for it. */
+const ELLIPSE_DEGREES = 270;
+const SIGNIFICANT_SIGMA = 4;
+/** The model is not refitted about a given centre that is further than this share of the FWHM from the ring's own. */
+const FURTHEST_REFIT = 0.1;
+/** The variance of a Gaussian of unit FWHM is 1 over this. */
+const EIGHT_LN_2 = 8 * Math.LN2;
+
+export type Measurement = { ring: Ring; warnings: string[] } | { fault: string };
+
+export function measureRing(selected: RingFit, sectors: Sectors, anchored: boolean, options: RingOptions): Measurement {
+  const circular = !anchored && sectors.degrees < ELLIPSE_DEGREES && !isElliptical(selected);
+  const round = circular
+    ? new Map([
+        [STRETCH, 0],
+        [SHEAR, 0],
+      ])
+    : new Map<number, number>();
+  const free = iterateFit(selected, round, options);
+  if (!free) return { fault: unsettled(options) };
+  const own = outlineOf(free);
+  const line = free.plan.model.line(free.parameters);
+  const blur = (EIGHT_LN_2 * (free.selection.samples.size ** 2 - 1)) / 12;
+  const fwhm = Math.sqrt(Math.max(0, radialWidth(line.square, line.width) ** 2 - blur));
+  const { method, fixedXc: xc = own.xc, fixedYc: yc = own.yc } = options;
+  const offset = Math.hypot(xc - own.xc, yc - own.yc);
+  const refitted = offset < Math.max(FURTHEST_REFIT * fwhm, SIGNIFICANT_SIGMA * Math.hypot(own.xcError, own.ycError));
+
+  const held =
+    refitted && offset > 0 ? iterateFit(free, new Map([...round, ...givenCentre(free, options)]), options) : free;
+  if (!held) return { fault: unsettled(options) };
+  const outline =
+    method === "Fit" && refitted ? outlineOf(held) : outlineBySectors(held, method === "Fit" ? "Max" : method, options);
+  if (typeof outline === "string") return { fault: outline };
+
+  const warnings: string[] = [];
+  if (Math.hypot((xc - own.xc) / own.xcError, (yc - own.yc) / own.ycError) > SIGNIFICANT_SIGMA && offset > 0.1) {
+    warnings.push(
+      `is centred on (${own.xc.toFixed(2)}, ${own.yc.toFixed(2)}), ${offset.toFixed(2)} px from the given centre`,
+    );
+  }
+  if (circular && sectors.degrees < 180) {
+    warnings.push(`shows only ${Math.round(sectors.degrees)} degrees of arc; its errors hold if it is a true circle`);
+  }
+  const x = options.fixedXc === undefined ? {} : { xc, xcError: 0 };
+  const y = options.fixedYc === undefined ? {} : { yc, ycError: 0 };
+  return { ring: { ...outline, ...x, ...y, fwhm, peak: sectors.peak }, warnings };
+}
+
+function unsettled({ maxIterations, convergence }: RingOptions): string {
+  return `has a centre that did not settle in ${maxIterations} iterations to ${convergence} of its error; raise niter or conv`;
+}
+
+function isElliptical(fit: RingFit): boolean {
+  return Math.hypot(...[STRETCH, SHEAR].map((j) => fit.parameters[j] / errorOf(fit, j))) > SIGNIFICANT_SIGMA;
+}
+
+/** The given coordinates, as values of the model's parameters. */
+function givenCentre({ plan }: RingFit, { fixedXc, fixedYc }: RingOptions): [number, number][] {
+  const { origin, length } = plan.model.units;
+  const given: [number, number][] = [];
+  if (fixedXc !== undefined) given.push([XC, (fixedXc - origin.x) / length]);
+  if (fixedYc !== undefined) given.push([YC, (fixedYc - origin.y) / length]);
+  return given;
+}
+
+function hasSettled(before: Point, after: Outline, { convergence }: RingOptions): boolean {
+  return Math.hypot(after.xc - before.x, after.yc - before.y) <= convergence * Math.max(after.xcError, after.ycError);
+}
+
+/** Refit, with some parameters `held` at given values, until the centre settles. Undefined when it does not. */
+function iterateFit(first: RingFit, held: ReadonlyMap<number, number>, options: RingOptions): RingFit | undefined {
+  const fixed = Array.from(first.parameters, (_, j) => held.has(j));
+  let fit = first;
+  for (let iteration = 0; iteration < options.maxIterations; iteration++) {
+    const start = fit.parameters.map((value, j) => held.get(j) ?? value);
+    fit = refit(fit, start, fixed);
+    if (hasSettled(fit.plan.model.line(start), outlineOf(fit), options)) return fit;
+  }
+  return undefined;
+}
+
+/** The mean of r = R (1 + e cos 2θ)^-½ round the ring is R (1 + 3e²/16). */
+function outlineOf(fit: RingFit): Outline {
+  const { length } = fit.plan.model.units;
+  const { x, y, square, stretch, shear } = fit.plan.model.line(fit.parameters);
+  const radius = Math.sqrt(square) * (1 + (3 * (stretch ** 2 + shear ** 2)) / 16);
+  return {
+    xc: x,
+    yc: y,
+    radius,
+    xcError: length * errorOf(fit, XC),
+    ycError: length * errorOf(fit, YC),
+    radiusError: (length * length * errorOf(fit, SQUARE)) / (2 * radius),
+  };
+}
+
+/**
+ * The outline through the sectors' peaks, or why there is none. They rest on the fit's illumination, and so share its
+ * errors; and a line that is not symmetric has a middle that is not its peak, which shows as a difference from the fit.
+ */
+function outlineBySectors(fit: RingFit, method: SectorMethod, options: RingOptions): Outline | string {
+  const line = fit.plan.model.line(fit.parameters);
+  const fitted = outlineOf(fit);
+  const points = ridgePoints(sectorsOf(fit).lit, line, method);
+  const free = { x: options.fixedXc === undefined, y: options.fixedYc === undefined };
+  let centre = { x: options.fixedXc ?? line.x, y: options.fixedYc ?? line.y };
+  for (let iteration = 0; iteration < options.maxIterations; iteration++) {
+    const outline = correctOutline(points, line, centre, free);
+    if (Number.isNaN(outline.radiusError))
+      return `has too few whole sectors for method ${method}; use method Fit with a free centre`;
+    if (hasSettled(centre, outline, options)) {
+      return {
+        ...outline,
+        xcError: Math.hypot(outline.xcError, fitted.xcError),
+        ycError: Math.hypot(outline.ycError, fitted.ycError),
+        radiusError: Math.hypot(outline.radiusError, fitted.radiusError, (outline.radius - fitted.radius) / 2),
+      };
+    }
+    centre = { x: outline.xc, y: outline.yc };
+  }
+  return unsettled(options);
+}

@@ -1,0 +1,51 @@
+import { groupValues } from "../numeric/grouped.ts";
+import { madSigmaInPlace } from "../numeric/robust.ts";
+import { medianInPlace } from "../numeric/statistics.ts";
+import type { Field } from "./field.ts";
+import { type Geometry, squaredRadius } from "./geometry.ts";
+import { type Samples, sampleAnnulus } from "./samples.ts";
+
+const MOST_SAMPLES = 400_000;
+const FEWEST_IN_BIN = 8;
+/** The error of a median over that of a mean, for normal noise: √(π/2). */
+const MEDIAN_PENALTY = 1.2533;
+
+/** The median brightness at each radius that has enough blocks, with its error. */
+export interface RadialProfile {
+  /** r², in pixels². */
+  squares: number[];
+  levels: number[];
+  errors: number[];
+}
+
+/** The profile of the whole field, in bins as wide as the blocks of `size` pixels that it is made from. */
+export function radialProfile(field: Field, geometry: Geometry, size: number): RadialProfile {
+  const { width, height } = field.frame;
+  const outer = Math.hypot(Math.max(geometry.x, width - geometry.x), Math.max(geometry.y, height - geometry.y));
+  const rowStride = Math.ceil((width * height) / (size * size * MOST_SAMPLES));
+  const samples = sampleAnnulus(
+    field,
+    { centre: geometry, inner: 0, outer },
+    { size, rowStride, suspectLevel: Number.POSITIVE_INFINITY },
+  );
+  const binCount = Math.ceil((1.5 * outer) / size);
+  const { values, starts } = groupValues(samples.values, radialBins(samples, geometry), binCount);
+  const profile: RadialProfile = { squares: [], levels: [], errors: [] };
+  for (let bin = 0; bin < binCount; bin++) {
+    const count = starts[bin + 1] - starts[bin];
+    if (count < FEWEST_IN_BIN) continue;
+    const level = medianInPlace(values, starts[bin], starts[bin + 1]);
+    profile.squares.push(((bin + 0.5) * size) ** 2);
+    profile.levels.push(level);
+    profile.errors.push(
+      (MEDIAN_PENALTY * madSigmaInPlace(values, level, starts[bin], starts[bin + 1])) / Math.sqrt(count),
+    );
+  }
+  return profile;
+}
+
+function radialBins({ x, y, size }: Samples, { x: xc, y: yc, stretch, shear }: Geometry): Int32Array {
+  const bins = new Int32Array(x.length);
+  for (let i = 0; i < x.length; i++) bins[i] = Math.sqrt(squaredRadius(x[i] - xc, y[i] - yc, stretch, shear)) / size;
+  return bins;
+}

@@ -1,0 +1,184 @@
+/**
+ * The brightness round one ring:
+ *
+ *     illumination(x, y) × (Σ height × shape(t) + pedestal(t)) + offset + a plane,   t = (r² - ring's r²) / FWHM in r².
+ *
+ * An etalon's wavelength falls in proportion to r², so t is the distance from the line in line widths. The sum is over
+ * the ring and its nearest neighbours; the pedestal stands for the background and the wings of all other lines.
+ */
+import type { Point } from "./frame.ts";
+import { type Geometry, squaredRadius } from "./geometry.ts";
+
+/** Where each parameter, or the first of each set, lies in the parameter array. */
+export const ILLUMINATION = 0;
+const ILLUMINATION_TERMS = 10;
+export const PEDESTAL = 10;
+export const OFFSET = 13;
+export const PLANE = 14;
+export const SHAPE = 16;
+const SHAPE_TERMS = 5;
+export const STRETCH = 21;
+export const SHEAR = 22;
+/** The ring's own line. Each neighbour follows with the same five, of which it gives the last three as differences. */
+export const HEIGHT = 23;
+export const WIDTH = 24;
+export const SQUARE = 25;
+export const XC = 26;
+export const YC = 27;
+export const LINE_TERMS = 5;
+
+/** Parameters are in units that keep them near 1, and their lengths are measured from `origin`. */
+export interface Units {
+  origin: Point;
+  /** In pixels. */
+  length: number;
+  /** In the frame's units. */
+  brightness: number;
+  /** The r² at which the illumination averages 1, in `length`². */
+  litSquare: number;
+}
+
+/** The ring that a set of parameters describes, in pixels and the frame's units. */
+export interface Line extends Geometry {
+  square: number;
+  width: number;
+  height: number;
+}
+
+export class RingModel {
+  readonly units: Units;
+  /** Left by the last evaluation: t for the ring, and the brightness of the ring's own line and of its peak there. */
+  readonly last = { t: Number.NaN, line: Number.NaN, peak: Number.NaN };
+
+  constructor(units: Units) {
+    this.units = units;
+  }
+
+  line(p: Float64Array): Line {
+    const { origin, length, brightness } = this.units;
+    return {
+      x: origin.x + p[XC] * length,
+      y: origin.y + p[YC] * length,
+      stretch: p[STRETCH],
+      shear: p[SHEAR],
+      square: p[SQUARE] * length * length,
+      width: p[WIDTH] * length * length,
+      height: p[HEIGHT] * brightness,
+    };
+  }
+
+  /** The brightness at a position in pixels. */
+  value(p: Float64Array, xPixels: number, yPixels: number): number {
+    const { origin, length, brightness, litSquare } = this.units;
+    const x = (xPixels - origin.x) / length;
+    const y = (yPixels - origin.y) / length;
+    const lit = illumination(p, x, y, x * x + y * y - litSquare);
+    const t = (squaredRadius(x - p[XC], y - p[YC], p[STRETCH], p[SHEAR]) - p[SQUARE]) / p[WIDTH];
+    const own = p[HEIGHT] * lineShape(p, t);
+    let light = own + p[PEDESTAL] + t * (p[PEDESTAL + 1] + t * p[PEDESTAL + 2]);
+    for (let at = LINE_TERMS; HEIGHT + at < p.length; at += LINE_TERMS) {
+      const square = squaredRadius(x - p[XC] - p[XC + at], y - p[YC] - p[YC + at], p[STRETCH], p[SHEAR]);
+      light += p[HEIGHT + at] * lineShape(p, (square - p[SQUARE] - p[SQUARE + at]) / p[WIDTH + at]);
+    }
+    this.last.t = t;
+    this.last.line = brightness * lit * own;
+    this.last.peak = brightness * lit * p[HEIGHT];
+    return brightness * (lit * light + p[OFFSET] + p[PLANE] * x + p[PLANE + 1] * y);
+  }
+
+  /** Write the derivative of `value` with respect to each parameter, in units of `brightness`, to `slopes`. */
+  gradient(p: Float64Array, xPixels: number, yPixels: number, slopes: Float64Array): void {
+    const { origin, length, litSquare } = this.units;
+    const x = (xPixels - origin.x) / length;
+    const y = (yPixels - origin.y) / length;
+    const q = x * x + y * y - litSquare;
+    const lit = illumination(p, x, y, q);
+    for (let j = 0; j < slopes.length; j++) slopes[j] = 0;
+    let light = 0;
+    for (let at = 0; HEIGHT + at < p.length; at += LINE_TERMS) light += addLineSlopes(p, at, x, y, lit, slopes);
+    writeIlluminationSlopes(x, y, q, light, slopes);
+    slopes[OFFSET] = 1;
+    slopes[PLANE] = x;
+    slopes[PLANE + 1] = y;
+  }
+}
+
+/** 1 plus a cubic in x and y, plus q², where q is r² less its value on the ring. */
+function illumination(p: Float64Array, x: number, y: number, q: number): number {
+  const xx = x * x;
+  const yy = y * y;
+  const even = q * (p[0] + q * p[1]) + (xx - yy) * p[2] + x * y * p[3];
+  return 1 + even + x * (p[4] + q * p[6] + (xx - 3 * yy) * p[8]) + y * (p[5] + q * p[7] + (yy - 3 * xx) * p[9]);
+}
+
+function writeIlluminationSlopes(x: number, y: number, q: number, light: number, slopes: Float64Array): void {
+  slopes[0] = q;
+  slopes[1] = q * q;
+  slopes[2] = x * x - y * y;
+  slopes[3] = x * y;
+  slopes[4] = x;
+  slopes[5] = y;
+  slopes[6] = q * x;
+  slopes[7] = q * y;
+  slopes[8] = x * (x * x - 3 * y * y);
+  slopes[9] = y * (y * y - 3 * x * x);
+  for (let j = ILLUMINATION; j < ILLUMINATION_TERMS; j++) slopes[j] *= light;
+}
+
+/**
+ * A line of unit height and width, with its peak at t = 0:
+ *
+ *     K + 2L (1 - L)(L - 2/3)(a₀ + a₁m + a₂m² + a₃m³) + 8s t³K²,   K = 1/(1 + 4t²), L = 1/(1 + 2t²), m = 2L - 1.
+ *
+ * K is a Lorentzian. The second term is zero at the peak and at half height, and turns K into any Voigt profile, to
+ * 1e-4 of the peak for an etalon's and 3e-3 for a pure Gaussian, at a tenth of the cost. The last term is a skew.
+ */
+export function lineShape(p: Float64Array, t: number): number {
+  const k = 1 / (1 + 4 * t * t);
+  const l = 1 / (1 + 2 * t * t);
+  const m = 2 * l - 1;
+  const series = p[SHAPE] + m * (p[SHAPE + 1] + m * (p[SHAPE + 2] + m * p[SHAPE + 3]));
+  return k + 2 * l * (1 - l) * (l - 2 / 3) * series + 8 * p[SHAPE + 4] * t * t * t * k * k;
+}
+
+/** d lineShape / dt, by a central difference that is good to 1e-9. */
+export function lineSlope(p: Float64Array, t: number): number {
+  return (lineShape(p, t + 1e-5) - lineShape(p, t - 1e-5)) / 2e-5;
+}
+
+/** Add the derivatives due to the line whose parameters lie `at` places after the ring's, and return its light. */
+function addLineSlopes(p: Float64Array, at: number, x: number, y: number, lit: number, slopes: Float64Array): number {
+  const isNeighbour = at > 0 ? 1 : 0;
+  const dx = x - p[XC] - isNeighbour * p[XC + at];
+  const dy = y - p[YC] - isNeighbour * p[YC + at];
+  const t = (squaredRadius(dx, dy, p[STRETCH], p[SHEAR]) - p[SQUARE] - isNeighbour * p[SQUARE + at]) / p[WIDTH + at];
+  const shape = lineShape(p, t);
+  let light = p[HEIGHT + at] * shape;
+  let slope = p[HEIGHT + at] * lineSlope(p, t);
+  if (at === 0) {
+    light += p[PEDESTAL] + t * (p[PEDESTAL + 1] + t * p[PEDESTAL + 2]);
+    slope += p[PEDESTAL + 1] + 2 * t * p[PEDESTAL + 2];
+    slopes[PEDESTAL] = lit;
+    slopes[PEDESTAL + 1] = lit * t;
+    slopes[PEDESTAL + 2] = lit * t * t;
+  }
+  const bySquare = (lit * slope) / p[WIDTH + at];
+  slopes[HEIGHT + at] = lit * shape;
+  slopes[WIDTH + at] = -bySquare * t;
+  slopes[SQUARE + at] = -bySquare;
+  slopes[XC + at] = -2 * bySquare * ((1 + p[STRETCH]) * dx + p[SHEAR] * dy);
+  slopes[YC + at] = -2 * bySquare * ((1 - p[STRETCH]) * dy + p[SHEAR] * dx);
+  for (let j = SQUARE; j <= YC; j++) slopes[j] += isNeighbour * slopes[j + at];
+  slopes[STRETCH] += bySquare * (dx * dx - dy * dy);
+  slopes[SHEAR] += 2 * bySquare * dx * dy;
+  addShapeSlopes(t, lit * p[HEIGHT + at], slopes);
+  return light;
+}
+
+function addShapeSlopes(t: number, peak: number, slopes: Float64Array): void {
+  const k = 1 / (1 + 4 * t * t);
+  const l = 1 / (1 + 2 * t * t);
+  let term = peak * 2 * l * (1 - l) * (l - 2 / 3);
+  for (let j = 0; j < SHAPE_TERMS - 1; j++, term *= 2 * l - 1) slopes[SHAPE + j] += term;
+  slopes[SHAPE + SHAPE_TERMS - 1] += peak * 8 * t * t * t * k * k;
+}

@@ -1,0 +1,118 @@
+/**
+ * Where a ring's fit starts, and what is assumed about each parameter: a normal distribution about its starting value.
+ * The assumptions are loose. A bright ring overrules them; for a faint or partial one they bound the terms that the
+ * data cannot, and carry that ignorance into the errors of the radius and centre.
+ */
+import type { Field } from "./field.ts";
+import type { Geometry } from "./geometry.ts";
+import type { Hump } from "./humps.ts";
+import { RingModel } from "./ring-model.ts";
+
+/** The fit covers this many line widths on each side of the ring. */
+const REACH = 3;
+/** A neighbour nearer than this many widths is fitted whole; of a further one only the wing is. */
+const BLEND = 3.5;
+/** A neighbour further than this many widths is left to the pedestal. */
+const NEIGHBOURHOOD = 12;
+
+type Assumption = [value: number, sigma: number];
+
+/** q, q², x² - y², xy, x, y, qx, qy and the third harmonics, with the field's radius for unit. */
+const ILLUMINATION_SIGMAS = [0.5, 0.2, 0.3, 0.6, 0.5, 0.5, 0.1, 0.1, 0.15, 0.15];
+/** These span the Voigt profiles from Lorentzian to Gaussian. The last is the skew. */
+const SHAPE: Assumption[] = [
+  [0.4, 0.5],
+  [0.2, 0.2],
+  [-0.05, 0.25],
+  [0, 0.06],
+  [0, 0.005],
+];
+const ELLIPTICITY_SIGMA = 0.02;
+
+export interface RingPlan {
+  model: RingModel;
+  start: Float64Array;
+  expected: Float64Array;
+  sigmas: Float64Array;
+  /** How far below and above the ring's r² the fit may reach, in pixels², given the ring's FWHM in r². */
+  window: (width: number) => [below: number, above: number];
+}
+
+/**
+ * The plan for `humps[index]`. When `anchored`, `geometry` is that of a ring already measured in this frame; this one
+ * is then expected to have nearly the same, which is what lets a short arc in a corner be measured.
+ */
+export function planRing(
+  field: Field,
+  geometry: Geometry,
+  humps: readonly Hump[],
+  index: number,
+  anchored: boolean,
+): RingPlan {
+  const ring = humps[index];
+  const radius = Math.sqrt(ring.square);
+  const length = Math.max(radius, field.radius);
+  const area = length * length;
+  const model = new RingModel({ origin: geometry, length, brightness: ring.height, litSquare: ring.square / area });
+  const ellipticity = Math.hypot(geometry.stretch, geometry.shear);
+  const wander = ((0.002 + ellipticity) * radius) / length;
+  const neighbours = [humps[index - 1], humps[index + 1]].filter(
+    (other) => other && Math.abs(other.square - ring.square) < NEIGHBOURHOOD * Math.max(other.width, ring.width),
+  );
+  const width = ring.width / area;
+  const centre: Assumption = [0, anchored ? wander : 1];
+  const assumptions: Assumption[] = [
+    ...ILLUMINATION_SIGMAS.map((sigma): Assumption => [0, sigma]),
+    ...backgroundAssumptions(field, ring),
+    ...SHAPE,
+    ...[geometry.stretch, geometry.shear].map(
+      (value): Assumption => [value, anchored ? 1e-4 + ellipticity / 2 : ELLIPTICITY_SIGMA],
+    ),
+    [1, 10],
+    [width, 3 * width],
+    [ring.square / area, 10],
+    centre,
+    centre,
+    ...neighbours.flatMap((other): Assumption[] => {
+      const height = other.height / ring.height;
+      const otherWidth = (other.cutOff ? ring.width : other.width) / area;
+      return [
+        [height, other.cutOff ? 1 + height : 0.3 * height],
+        [otherWidth, 0.25 * otherWidth],
+        [(other.square - ring.square) / area, (other.cutOff ? 0.5 : 0.15) * otherWidth],
+        [0, wander],
+        [0, wander],
+      ];
+    }),
+  ];
+  const start = Float64Array.from(assumptions, ([value]) => value);
+  return {
+    model,
+    start,
+    expected: start.slice(),
+    sigmas: Float64Array.from(assumptions, ([, sigma]) => sigma),
+    window: (fwhm) => [reachTowards(ring, humps[index - 1], fwhm), reachTowards(ring, humps[index + 1], fwhm)],
+  };
+}
+
+/** The pedestal, the offset and the plane. The dark area, where there is one, shows how much is offset and not light. */
+function backgroundAssumptions({ darkLevel }: Field, ring: Hump): Assumption[] {
+  const offset = (darkLevel ?? 0) / ring.height;
+  const light = ring.base / ring.height - offset;
+  const scale = 1 + Math.abs(light);
+  return [
+    [light, 10 * scale],
+    [0, 0.01],
+    [0, 0.005],
+    [offset, darkLevel === undefined ? scale : 0.03 * scale],
+    [0, 0.3 * scale],
+    [0, 0.3 * scale],
+  ];
+}
+
+function reachTowards(ring: Hump, neighbour: Hump | undefined, width: number): number {
+  if (!neighbour) return REACH * width;
+  const separation = Math.abs(neighbour.square - ring.square);
+  const blended = separation < BLEND * Math.max(ring.width, neighbour.cutOff ? 0 : neighbour.width);
+  return blended ? separation + Math.min(separation / 3, neighbour.width) : Math.min(REACH * width, separation / 2);
+}

@@ -1,0 +1,17 @@
+/** Values sorted into numbered groups, ready for the in-place order statistics. */
+export interface Groups {
+  /** Group g is `values[starts[g]..starts[g + 1])`. */
+  values: Float64Array;
+  starts: Int32Array;
+}
+
+/** Sort `values[i]` into group `groups[i]` by counting. A negative group number leaves the value out. */
+export function groupValues(values: Float64Array, groups: Int32Array, groupCount: number): Groups {
+  const starts = new Int32Array(groupCount + 1);
+  for (let i = 0; i < groups.length; i++) if (groups[i] >= 0) starts[groups[i] + 1]++;
+  for (let g = 0; g < groupCount; g++) starts[g + 1] += starts[g];
+  const next = starts.slice();
+  const sorted = new Float64Array(starts[groupCount]);
+  for (let i = 0; i < groups.length; i++) if (groups[i] >= 0) sorted[next[groups[i]]++] = values[i];
+  return { values: sorted, starts };
+}

@@ -1,0 +1,103 @@
+/** Opens files of spectra, whatever their format, as one sequence of rows. */
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { join } from "node:path";
+import { SaltFormatError } from "../errors.ts";
+import type { ByteSource } from "../files/byte-source.ts";
+import { fileAccess } from "../files/system-error.ts";
+import { isFits, listHdus } from "../fits/hdu.ts";
+import { concatRows, type Rows, sliceOf, type Warn } from "../spectra/rows.ts";
+import { OpenFiles, RecentlyUsed } from "./open-files.ts";
+import { isSpectraTable, readSdfits } from "./sdfits/read-sdfits.ts";
+import type { ReadContext, SpectraFile } from "./spectra-file.ts";
+
+export interface OpenSpectra {
+  readonly rows: Rows;
+  /** The history of the inputs, each entry once. */
+  readonly history: string[];
+  close(): void;
+}
+
+interface Format {
+  recognises(source: ByteSource): boolean;
+  read(source: ByteSource, context: ReadContext): SpectraFile;
+}
+
+/** The first that recognises a file reads it. */
+const FORMATS: readonly Format[] = [{ recognises: isFits, read: readFits }];
+const MAX_PARSED_FILES = 64;
+const BANK_NAME = /^[^.].*\.(sd)?fits?(\.gz)?$/i;
+
+/** Each path is one input: a file, or a folder of FITS files such as the banks of a spectrometer. */
+export function openSpectra(paths: readonly string[], { warn }: { readonly warn: Warn }): OpenSpectra {
+  const files = new OpenFiles();
+  const parsed = new RecentlyUsed<number, SpectraFile>(MAX_PARSED_FILES);
+  const history = new Set<string>();
+  const parts: Rows[] = [];
+  let input = 0;
+  const add = (path: string, context: ReadContext): number => {
+    const key = parts.length;
+    const source = files.open(path);
+    const file = parsed.get(key, () => readFile(source, context));
+    for (const entry of file.history) history.add(entry);
+    parts.push(reloading(file.rows.length, parsed, key, source, context.input));
+    return file.inputCount ?? 1;
+  };
+  try {
+    for (const path of paths) {
+      input += filesOf(path).reduce((count, file) => Math.max(count, add(file, { input, warn })), 1);
+    }
+  } catch (error) {
+    files.close();
+    throw error;
+  }
+  return { rows: concatRows(parts), history: [...history], close: () => files.close() };
+}
+
+/** The rows of a file that is parsed again, without its warnings, if it has dropped out of `parsed`. */
+function reloading(
+  length: number,
+  parsed: RecentlyUsed<number, SpectraFile>,
+  key: number,
+  source: ByteSource,
+  input: number,
+): Rows {
+  const reload = (): SpectraFile => readFile(source, { input, warn: () => undefined });
+  const rows = (): Rows => parsed.get(key, reload).rows;
+  return {
+    length,
+    header: (index) => rows().header(index),
+    row: (index) => rows().row(index),
+    slice: (index, firstChannel, count) => sliceOf(rows(), index, firstChannel, count),
+  };
+}
+
+function filesOf(path: string): string[] {
+  if (!fileAccess("read", path, () => statSync(path)).isDirectory()) return [path];
+  if (existsSync(join(path, "table.dat"))) {
+    throw new SaltFormatError(
+      `${path} is a casacore table (a scantable or MeasurementSet), which ringline cannot read. Export it as SDFITS.`,
+    );
+  }
+  const names = fileAccess("read", path, () => readdirSync(path)).filter((name) => BANK_NAME.test(name));
+  if (names.length === 0) throw new SaltFormatError(`The folder ${path} holds no .fits file. Name the files to read.`);
+  const padded = (name: string): string => name.replace(/\d+/g, (digits) => digits.padStart(20, "0"));
+  return names.sort((a, b) => (padded(a) < padded(b) ? -1 : 1)).map((name) => join(path, name));
+}
+
+function readFile(source: ByteSource, context: ReadContext): SpectraFile {
+  if (source.size === 0) throw new SaltFormatError(`${source.path} is empty. Copy it again.`);
+  const file = FORMATS.find((format) => format.recognises(source))?.read(source, context);
+  if (!file) {
+    throw new SaltFormatError(
+      `${source.path} is not SDFITS, RPFITS, a FITS spectrum or two-column text. Check the name, or copy it again.`,
+    );
+  }
+  if (file.rows.length === 0) throw new SaltFormatError(`${source.path} holds no spectra. Leave it out.`);
+  return file;
+}
+
+function readFits(source: ByteSource, context: ReadContext): SpectraFile {
+  const hdus = listHdus(source);
+  if (!hdus.some(isSpectraTable)) throw new SaltFormatError(`${source.path} has no SINGLE DISH table.`);
+  return readSdfits(source, hdus, context);
+}

@@ -1,0 +1,99 @@
+/** What differs between the writers of SDFITS. */
+import type { Column } from "../../fits/columns.ts";
+import type { BinaryTable } from "../../fits/read-table.ts";
+import type { RowHeader } from "../../spectra/row.ts";
+import { isModelled } from "./columns.ts";
+import type { Field, Fields } from "./fields.ts";
+
+export interface Dialect {
+  /** Skynet is the Green Bank 20 m telescope's variant. */
+  readonly name: "Green Bank" | "Skynet" | "ATNF";
+  /** Axes of DATA, counted from 1. The latitude follows the longitude. */
+  readonly stokesAxis: number;
+  readonly longitudeAxis: number;
+}
+
+type Labels = Record<"scan" | "cycle" | "beam" | "ifNumber" | "pol", Field<number>>;
+
+const SKYNET_REPLACED = ["OBJECT", "OBSERVER", "OBSMODE", "CAL", "PROCSCAN"];
+const ATNF_LABELS = ["CYCLE", "BEAM", "IF", "TIME", "RESTFRQ"];
+
+export function dialectOf(fields: Fields): Dialect {
+  const { table } = fields;
+  if (table.rowCount > 0 && fields.text("CTYPE2")(table.row(0)) === "STOKES") {
+    return { name: "ATNF", stokesAxis: 2, longitudeAxis: 3 };
+  }
+  const isSkynet = fields.has("CALSTATE") && fields.has("SWPVALID") && !fields.has("RLFORMAT");
+  return { name: isSkynet ? "Skynet" : "Green Bank", stokesAxis: 4, longitudeAxis: 2 };
+}
+
+export function labelFields(fields: Fields, { name }: Dialect): Labels {
+  const first = name === "ATNF" ? 1 : 0;
+  const scanNumber = fields.number("SCAN");
+  const labels = {
+    scan: name === "ATNF" ? fields.index(1, "SCAN") : (((row) => scanNumber(row) | 0) satisfies Field<number>),
+    beam: fields.index(first, "FDNUM", "BEAM"),
+    ifNumber: fields.index(first, "IFNUM", "IF"),
+    pol: fields.index(0, "PLNUM"),
+  };
+  const numbered = ["INT", "INTNUM", "CYCLE"].find((each) => fields.table.column(each));
+  if (numbered) return { ...labels, cycle: fields.index(numbered === "CYCLE" ? 1 : 0, numbered) };
+  const parts = [...Object.values(labels), fields.truth("CAL", false), fields.truth("SIG", true)];
+  return { ...labels, cycle: countedCycles(fields.table, (row) => parts.map((part) => part(row)).join()) };
+}
+
+/** A row's integration is the count of earlier rows with the same key. Rows are counted only as far as needed. */
+function countedCycles(table: BinaryTable, keyOf: Field<string>): Field<number> {
+  const cycles = new Uint32Array(table.rowCount);
+  const counts = new Map<string, number>();
+  let counted = 0;
+  return (row) => {
+    for (; counted <= row.index; counted++) {
+      const key = keyOf(counted === row.index ? row : table.row(counted));
+      cycles[counted] = counts.get(key) ?? 0;
+      counts.set(key, cycles[counted] + 1);
+    }
+    if (counted === table.rowCount && counts.size > 0) counts.clear();
+    return cycles[row.index];
+  };
+}
+
+export function sourceField(fields: Fields, { name }: Dialect): Field<string> {
+  const keyword = name === "Skynet" && fields.keyword("OBJECT");
+  return keyword ? () => keyword : fields.text("OBJECT");
+}
+
+export function switchingField(fields: Fields, { name }: Dialect): Field<RowHeader["switching"]> {
+  if (name === "ATNF" || !["OBSMODE", "CAL", "SIG"].some((each) => fields.has(each))) return () => undefined;
+  const switched = fields.truth("RL_SWITCHED", true);
+  const [modeText, roleText] = [fields.text("OBSMODE"), fields.text("PROCSCAN")];
+  const [step, steps] = [fields.number("PROCSEQN"), fields.number("PROCSIZE")];
+  const [diodeOn, signalPhase] = [
+    fields.truth(name === "Skynet" ? "CALSTATE" : "CAL", false),
+    fields.truth("SIG", true),
+  ];
+  const [across, up] = [fields.number("FEEDXOFF"), fields.number("FEEDEOFF")];
+  return (row) => {
+    if (!switched(row)) return undefined;
+    const mode = modeText(row);
+    const position = name === "Skynet" ? /^onoff:(on|off)$/i.exec(mode)?.[1].toUpperCase() : undefined;
+    return {
+      mode: position ? `OnOff:PSWITCH${position}:TPWCAL` : mode,
+      step: step(row) | 0,
+      steps: steps(row) | 0,
+      role: position ?? roleText(row).replace(/^unknown$/i, ""),
+      diodeOn: diodeOn(row),
+      signalPhase: signalPhase(row),
+      feedOffsetDeg: Math.hypot(across(row), up(row)),
+    };
+  };
+}
+
+/** The columns that mean in a Green Bank table what they mean here, under the names that they take there. */
+export function carriedColumns(columns: readonly Column[], { name }: Dialect): Column[] {
+  const named = (names: readonly string[], column: Column): boolean => names.includes(column.name.toUpperCase());
+  if (name !== "ATNF") return columns.filter((column) => name !== "Skynet" || !named(SKYNET_REPLACED, column));
+  return columns
+    .map((column) => (named(["OBSMODE"], column) ? { ...column, name: "OBSTYPE" } : column))
+    .filter((column) => !isModelled(column.name) && !named(ATNF_LABELS, column));
+}

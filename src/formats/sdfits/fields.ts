@@ -1,0 +1,89 @@
+/** The fields of an SDFITS table: columns, or keywords that stand in for columns with one value. */
+import { isNumeric } from "../../fits/columns.ts";
+import type { Header } from "../../fits/header.ts";
+import type { BinaryTable, TableRow } from "../../fits/read-table.ts";
+import { unescaped } from "../history-cards.ts";
+
+export type Field<T> = (row: TableRow) => T;
+
+/** Where several names are given, the first that the table has counts. */
+export class Fields {
+  constructor(
+    readonly table: BinaryTable,
+    private readonly primary: Header,
+  ) {}
+
+  has(name: string): boolean {
+    return this.table.column(name) !== undefined || this.#keywords(name) !== undefined;
+  }
+
+  /** NaN if it is missing. */
+  number(...names: string[]): Field<number> {
+    const name = names.find((each) => this.has(each)) ?? names[0];
+    const column = this.table.column(name);
+    if (column) return this.table.numberDecoder(column);
+    const value = this.#keywords(name)?.number(name) ?? Number.NaN;
+    return () => value;
+  }
+
+  /** A whole number counted from 0, in a file that counts from `first`; 0 if it is missing. */
+  index(first: number, ...names: string[]): Field<number> {
+    const read = this.number(...names);
+    return (row) => Math.max(0, (Math.round(read(row)) - first) | 0);
+  }
+
+  /** A number that a row may give for each of its polarisations. */
+  numberFor(name: string): (row: TableRow, product: number) => number {
+    const column = this.table.column(name);
+    const first = this.number(name);
+    if (!column || (column.repeat === 1 && !column.heap)) return first;
+    return (row, product) => {
+      const values = this.table.cell(row, column);
+      return values instanceof Float64Array && product < values.length ? values[product] : first(row);
+    };
+  }
+
+  /** Empty if it is missing. */
+  text(...names: string[]): Field<string> {
+    const name = names.find((each) => this.has(each)) ?? names[0];
+    const column = this.table.column(name);
+    if (column?.type === "A") {
+      const read = this.table.stringDecoder(column);
+      return (row) => unescaped(read(row).trim());
+    }
+    const value = this.keyword(name);
+    return () => value;
+  }
+
+  /** Written as T and F, as a logical, or as 1 and 0. */
+  truth(name: string, fallback: boolean): Field<boolean> {
+    const column = this.table.column(name);
+    if (!column) {
+      const value = this.#keywords(name)?.get(name) ?? fallback;
+      return () => value === true || value === "T" || value === 1;
+    }
+    if (isNumeric(column)) return (row) => Number(this.table.cell(row, column)) > 0;
+    return (row) => {
+      const letter = String.fromCharCode(this.table.cellBytes(row, column)[0]).toUpperCase();
+      return letter === "T" || (letter !== "F" && fallback);
+    };
+  }
+
+  keyword(name: string): string {
+    return unescaped(this.#keywords(name)?.string(name)?.trim() ?? "");
+  }
+
+  #keywords(name: string): Header | undefined {
+    return [this.table.header, this.primary].find((header) => header.get(name) !== undefined);
+  }
+}
+
+/** A field whose text seldom changes from row to row, parsed only when it does. */
+export function parsed<T>(text: Field<string>, parse: (text: string) => T): Field<T> {
+  let last: { text: string; value: T } | undefined;
+  return (row) => {
+    const now = text(row);
+    if (last?.text !== now) last = { text: now, value: parse(now) };
+    return last.value;
+  };
+}

@@ -1,0 +1,108 @@
+/** Reads SDFITS: the Green Bank and ATNF dialects, and ringline's own files. */
+import { SaltFormatError } from "../../errors.ts";
+import type { ByteSource } from "../../files/byte-source.ts";
+import type { Hdu } from "../../fits/hdu.ts";
+import type { Header } from "../../fits/header.ts";
+import { BinaryTable } from "../../fits/read-table.ts";
+import type { Row, RowHeader } from "../../spectra/row.ts";
+import { concatRows, type Rows } from "../../spectra/rows.ts";
+import { historyOf } from "../history-cards.ts";
+import { type Origin, type ReadContext, type SpectraFile, withCarried } from "../spectra-file.ts";
+import { FORMAT_VERSION, TABLE_NAME } from "./columns.ts";
+import { DataCells, type Place } from "./data-cells.ts";
+import { headerDecoder } from "./decode-header.ts";
+import { carriedColumns, dialectOf } from "./dialects.ts";
+import { Fields } from "./fields.ts";
+import { applyFlagRules, type FlagRule, flagFileBeside, parseFlagRules } from "./flag-file.ts";
+
+interface TableContext {
+  readonly primary: Header;
+  readonly input: number;
+  readonly rules: readonly FlagRule[];
+  /** The count of rows in the file's earlier tables. */
+  readonly firstRecord: number;
+}
+
+export function isSpectraTable({ kind, name, header }: Hdu): boolean {
+  if (kind !== "binary-table") return false;
+  const columns = header.keywords.filter((keyword) => /^TTYPE\d+$/.test(keyword)).map((each) => header.string(each));
+  return name === TABLE_NAME || (columns.includes("DATA") && (columns.includes("CRVAL1") || header.has("CRVAL1")));
+}
+
+export function readSdfits(source: ByteSource, hdus: readonly Hdu[], { input, warn }: ReadContext): SpectraFile {
+  const primary = hdus[0].header;
+  for (const { header } of hdus) checkVersion(source.path, header);
+  const tables = hdus.filter(isSpectraTable).map((hdu) => new BinaryTable(source, hdu));
+  const expected = primary.number("RLROWS") ?? 0;
+  const records = tables.reduce((total, table) => total + table.rowCount, 0);
+  if (records < expected && tables.length < (primary.number("RLTABLES") ?? 0)) {
+    throw new SaltFormatError(`${source.path} is cut short: it has ${records} of its ${expected} rows. Copy it again.`);
+  }
+  const flagFile = flagFileBeside(source.path);
+  // A .flag file that was there before ringline wrote this file describes the file that was replaced.
+  const rules = flagFile && flagFile.checksum !== primary.number("RLOLDFLG") ? parseFlagRules(flagFile) : [];
+  if (!flagFile && tables.some((table) => hasRawSpurs(table, primary))) {
+    warn(`${source.path} has no .flag file beside it, so the spurs of VEGAS are not flagged.`);
+  }
+  let firstRecord = 0;
+  const parts = tables.map((table) => {
+    const rows = tableRows(table, { primary, input, rules, firstRecord });
+    firstRecord += table.rowCount;
+    return rows;
+  });
+  const history = [primary, ...tables.map((table) => table.header)].flatMap(historyOf);
+  return { rows: concatRows(parts), history, inputCount: primary.number("RLINPUTS") };
+}
+
+function checkVersion(path: string, header: Header): void {
+  const version = header.get("RLFORMAT") ?? FORMAT_VERSION;
+  if (typeof version === "number" && version <= FORMAT_VERSION) return;
+  throw new SaltFormatError(
+    `${path} has format version ${version}, and this ringline reads up to ${FORMAT_VERSION}. Install a later ringline.`,
+  );
+}
+
+/** Only the telescope's own filler leaves the spurs in; it lists them in the .flag file. */
+function hasRawSpurs(table: BinaryTable, primary: Header): boolean {
+  const isRaw = primary.has("SDFITVER") && !primary.has("RLFORMAT") && !table.column("INT") && !table.column("FLAGS");
+  return isRaw && table.rowCount > 0 && new Fields(table, primary).number("VSPDELT")(table.row(0)) > 0;
+}
+
+function tableRows(table: BinaryTable, { primary, input, rules, firstRecord }: TableContext): Rows {
+  const fields = new Fields(table, primary);
+  const dialect = dialectOf(fields);
+  const cells = new DataCells(fields, dialect.stokesAxis);
+  const decode = headerDecoder(fields, dialect, cells.data, input);
+  const others = table.columns.filter((column) => !cells.columns.includes(column));
+  const flagged = cells.flagged || rules.length > 0;
+  const origin: Origin = { table, columns: carriedColumns(others, dialect), keywords: table.header, primary, flagged };
+
+  const headerAt = (place: Place): RowHeader => withCarried(decode(place), origin, { row: place.row });
+  const flagsAt = (place: Place, first: number, count: number): Uint8Array | undefined => {
+    const stored = cells.flags(place, first, count);
+    if (rules.length === 0) return stored;
+    const flags = new Uint8Array(place.channels);
+    if (stored) flags.set(stored, first);
+    applyFlagRules(rules, firstRecord + place.row.index, decode(place), flags);
+    return flags.subarray(first, first + count);
+  };
+  return {
+    length: cells.length,
+    header: (index) => headerAt(cells.place(index)),
+    row(index): Row {
+      const place = cells.place(index);
+      const data = cells.values(place, 0, place.channels);
+      const [flags, coverage] = [flagsAt(place, 0, place.channels), cells.coverage(place)];
+      return { header: headerAt(place), data, ...(flags && { flags }), ...(coverage && { coverage }) };
+    },
+    slice(index, first, wanted): Float32Array {
+      const place = cells.place(index);
+      const count = Math.min(wanted, place.channels - first);
+      if (count <= 0) return new Float32Array();
+      const values = cells.values(place, first, count);
+      const flags = flagsAt(place, first, count);
+      if (flags) for (let at = 0; at < count; at++) if (flags[at] !== 0) values[at] = Number.NaN;
+      return values;
+    },
+  };
+}

@@ -1,0 +1,167 @@
+/** Decides from the headers which rows share a table, and what its columns and keywords are. */
+import { printable } from "../../fits/cards.ts";
+import type { Column, ColumnSpec } from "../../fits/columns.ts";
+import { Header } from "../../fits/header.ts";
+import { STORAGE_KEYWORDS } from "../../fits/write-header.ts";
+import type { Row, RowHeader } from "../../spectra/row.ts";
+import type { Rows } from "../../spectra/rows.ts";
+import { type Carried, carriedBy, type Origin } from "../spectra-file.ts";
+import { FREE_TEXT, isModelled, standardColumns } from "./columns.ts";
+
+/** Keywords that describe the input's axes or format, and would be wrong in the output. */
+const NOT_CARRIED =
+  /^(EXT(NAME|VER|LEVEL)|HISTORY|NMATRIX|MAXIS\d*|C(TYPE|RVAL|RPIX|DELT|UNIT|ROTA)\d+|SPECSYS|BUNIT|RL.*)$/;
+const FREE_TEXTS = Object.entries(FREE_TEXT);
+/** A carried column this long, with a value for each channel, is a spectrum of some kind. */
+const MIN_SPECTRUM_CHANNELS = 32;
+
+/** The rows of one layout: the same count of channels, and no carried column with two meanings. */
+export class TablePlan {
+  readonly indices: number[] = [];
+  readonly #carried = new Map<string, ColumnSpec>();
+  readonly #textWidths = new Map<string, number>();
+  /** For each keyword, its longest text, or 0 while all its values are numbers. */
+  readonly #keywordWidths = new Map<string, number>();
+  readonly #varying = new Set<string>();
+  readonly #origins = new WeakSet<Origin>();
+  readonly #flaggedOrigins = new Set<boolean>();
+  #keywords: Header | undefined;
+  #hasFlags = false;
+  #hasCoverage = false;
+
+  constructor(readonly channels: number) {}
+
+  /** Take the row if it fits this layout. */
+  add(index: number, header: RowHeader): boolean {
+    const carried = carriedBy(header);
+    if (carried && !this.#origins.has(carried.origin)) {
+      const columns = keptColumns(carried, this.channels).filter(({ name }) => !isModelled(name));
+      if (!columns.every((column) => agree(column, this.#carried.get(column.name.toUpperCase())))) return false;
+      this.#addOrigin(carried.origin, columns);
+    }
+    this.#flaggedOrigins.add(carried?.origin.flagged ?? false);
+    this.#fitText(header, 1);
+    this.indices.push(index);
+    return true;
+  }
+
+  /**
+   * Make room for what only a finished row shows, and say whether the columns changed. While there are rows `unseen`,
+   * stored fits get room to spare, and flags are expected if only some inputs have them.
+   */
+  widen(row: Row, unseen: boolean): boolean {
+    const needsFlags = row.flags !== undefined || (unseen && this.#flaggedOrigins.size > 1);
+    const grew = (needsFlags && !this.#hasFlags) || (row.coverage !== undefined && !this.#hasCoverage);
+    this.#hasFlags ||= needsFlags;
+    this.#hasCoverage ||= row.coverage !== undefined;
+    return this.#fitText(row.header, unseen ? 8 : 1) || grew;
+  }
+
+  columns(): ColumnSpec[] {
+    const columns = new Map(standardColumns().map((column) => [column.name, column]));
+    const put = (column: ColumnSpec): unknown => columns.set(column.name.toUpperCase(), column);
+    const widenText = (name: string, width: number): void => {
+      const column = columns.get(name) ?? { name, type: "A", repeat: 0 };
+      if (column.type === "A" && width > (column.repeat ?? 1)) put({ ...column, repeat: width, dimensions: undefined });
+    };
+    put({ name: "DATA", type: "E", repeat: this.channels });
+    this.#carried.forEach(put);
+    for (const [name, width] of this.#keywordWidths) {
+      if (!columns.has(name) && this.#varying.has(name)) put({ name, type: width > 0 ? "A" : "D" });
+      if (columns.has(name)) widenText(name, width);
+    }
+    for (const [name, width] of this.#textWidths) widenText(name, width);
+    if (this.#hasCoverage) put({ name: "RL_COVERAGE", type: "E", repeat: this.channels });
+    if (this.#hasFlags) put({ name: "FLAGS", type: "B", repeat: this.channels });
+    return [...columns.values()];
+  }
+
+  /** The keywords on which all inputs agree. The others have become columns. */
+  keywords(): Header {
+    return new Header(this.#keywords?.cards.filter(({ keyword }) => !this.#varying.has(keyword)));
+  }
+
+  #addOrigin(origin: Origin, columns: readonly ColumnSpec[]): void {
+    this.#origins.add(origin);
+    for (const column of columns) {
+      const known = this.#carried.get(column.name.toUpperCase());
+      const repeat = Math.max(known?.repeat ?? 0, column.repeat ?? 1);
+      this.#carried.set(column.name.toUpperCase(), { ...column, repeat, unit: known?.unit ?? column.unit });
+    }
+    for (const { name, type, repeat = 1 } of origin.columns) {
+      if (type === "A" && isModelled(name)) this.#needWidth(name.toUpperCase(), repeat, 1);
+    }
+    const keywords = carriedKeywords(origin.keywords);
+    this.#keywords ??= keywords;
+    for (const name of new Set([...this.#keywords.keywords, ...keywords.keywords])) {
+      const value = keywords.get(name);
+      if (value !== this.#keywords.get(name)) this.#varying.add(name);
+      const width =
+        value === undefined || typeof value === "number" ? 0 : Math.max(24, printable(String(value)).length);
+      this.#keywordWidths.set(name, Math.max(width, this.#keywordWidths.get(name) ?? 0));
+    }
+  }
+
+  #fitText(header: RowHeader, spare: number): boolean {
+    let grew = false;
+    for (const [name, text] of FREE_TEXTS) {
+      if (this.#needWidth(name, printable(text(header)).length, name === "RL_FITS" ? spare : 1)) grew = true;
+    }
+    return grew;
+  }
+
+  #needWidth(name: string, width: number, spare: number): boolean {
+    if (width <= (this.#textWidths.get(name) ?? 0)) return false;
+    this.#textWidths.set(name, width * spare);
+    return true;
+  }
+}
+
+/** The tables in the order of their first rows, and the count of `input` numbers in use. */
+export function planTables(rows: Rows): { plans: TablePlan[]; inputCount: number } {
+  const plans: TablePlan[] = [];
+  let inputCount = 1;
+  for (let index = 0; index < rows.length; index++) {
+    const header = rows.header(index);
+    const { channels } = header.axis;
+    inputCount = Math.max(inputCount, header.input + 1);
+    if (plans.some((plan) => plan.channels === channels && plan.add(index, header))) continue;
+    const plan = new TablePlan(channels);
+    plan.add(index, header);
+    plans.push(plan);
+  }
+  return { plans, inputCount };
+}
+
+export function carriedKeywords(header: Header): Header {
+  const kept = header.without(STORAGE_KEYWORDS).without(NOT_CARRIED);
+  return new Header(kept.cards.filter(({ keyword }) => !isModelled(keyword)));
+}
+
+/** A row's carried columns, each of a fixed length. One with a value for each channel goes if the channels change. */
+export function keptColumns({ origin, asRead }: Carried, channels: number): ColumnSpec[] {
+  const outdated = ({ type, repeat = 1 }: ColumnSpec): boolean =>
+    type !== "A" && repeat >= MIN_SPECTRUM_CHANNELS && repeat === asRead.axis.channels && repeat !== channels;
+  const { table } = origin;
+  const longest = (column: Column): number => {
+    let length = 1;
+    for (let row = 0; table && row < table.rowCount; row++) {
+      length = Math.max(length, table.cellLength(table.row(row), column));
+    }
+    return length;
+  };
+  return origin.columns
+    .map((column) => (isOnHeap(column) ? { ...column, repeat: longest(column), dimensions: undefined } : column))
+    .filter((column) => !outdated(column));
+}
+
+export function isOnHeap(column: ColumnSpec): column is Column {
+  return "heap" in column && column.heap !== undefined;
+}
+
+function agree(column: ColumnSpec, known: ColumnSpec | undefined): boolean {
+  if (!known) return true;
+  const form = ({ type, repeat = 1, scale = 1, zero = 0, blank }: ColumnSpec): string =>
+    [type, type === "A" ? 0 : repeat, scale, zero, blank].join();
+  return form(column) === form(known) && (!column.unit || !known.unit || column.unit === known.unit);
+}

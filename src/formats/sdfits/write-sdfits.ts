@@ -1,0 +1,71 @@
+/** Writes ringline's working format: Green Bank SDFITS, with further columns so that nothing is lost. */
+import { type ByteSink, type OutputFile, writeSafely } from "../../files/safe-write.ts";
+import { Header } from "../../fits/header.ts";
+import { writeImages } from "../../fits/write-image.ts";
+import { TableWriter } from "../../fits/write-table.ts";
+import type { Row, RowHeader } from "../../spectra/row.ts";
+import type { Rows } from "../../spectra/rows.ts";
+import { addHistory } from "../history-cards.ts";
+import { carriedBy } from "../spectra-file.ts";
+import { FORMAT_VERSION, TABLE_NAME } from "./columns.ts";
+import { rowEncoder } from "./encode-row.ts";
+import { flagFileBeside } from "./flag-file.ts";
+import { carriedKeywords, planTables, type TablePlan } from "./table-plan.ts";
+
+/** How much of a table is made before its columns are fixed, since flags, coverage and fits show only in finished rows. */
+const LOOKAHEAD_CHANNELS = 2 ** 21;
+const LOOKAHEAD_ROWS = 4096;
+
+export function writeSdfits(output: OutputFile, rows: Rows, history: readonly string[]): string[] {
+  const { plans, inputCount } = planTables(rows);
+  const primary = primaryHeader(rows.header(0))
+    .set("RLROWS", rows.length, "spectra in this file")
+    .set("RLTABLES", plans.length, "layouts in this file")
+    .set("RLINPUTS", inputCount, "inputs that RL_INPUT tells apart");
+  const oldFlags = flagFileBeside(output.path);
+  if (oldFlags) primary.set("RLOLDFLG", oldFlags.checksum, "CRC-32 of a .flag file that no longer applies");
+  writeSafely(output, (sink) => {
+    writeImages(sink, [{ header: addHistory(primary, history) }]);
+    let tables = 0;
+    for (const plan of plans) writeLayout(sink, rows, plan, () => ++tables);
+  });
+  return [output.path];
+}
+
+function primaryHeader(first: RowHeader): Header {
+  const header = carriedKeywords(carriedBy(first)?.origin.primary ?? new Header());
+  return header
+    .set("DATE", new Date().toISOString().slice(0, 19), "UTC when this file was written")
+    .set("ORIGIN", header.get("ORIGIN") ?? "ringline")
+    .set("TELESCOP", first.telescope)
+    .set("RLFORMAT", FORMAT_VERSION, "version of ringline's SDFITS");
+}
+
+/** One table, unless a row beyond the look-ahead needs a column that none before it did. That starts another. */
+function writeLayout(sink: ByteSink, rows: Rows, plan: TablePlan, nextVersion: () => number): void {
+  const { indices } = plan;
+  const aheadCount = Math.min(indices.length, LOOKAHEAD_ROWS, Math.ceil(LOOKAHEAD_CHANNELS / plan.channels));
+  const ahead: (Row | undefined)[] = indices.slice(0, aheadCount).map((index) => {
+    const row = rows.row(index);
+    plan.widen(row, aheadCount < indices.length);
+    return row;
+  });
+  let writer = startTable(sink, plan, nextVersion());
+  let encode = rowEncoder(writer);
+  for (const [at, index] of indices.entries()) {
+    const row = ahead[at] ?? rows.row(index);
+    if (at < aheadCount) ahead[at] = undefined;
+    else if (plan.widen(row, true)) {
+      writer.finish();
+      writer = startTable(sink, plan, nextVersion());
+      encode = rowEncoder(writer);
+    }
+    encode(row);
+  }
+  writer.finish();
+}
+
+function startTable(sink: ByteSink, plan: TablePlan, version: number): TableWriter {
+  const own = { EXTNAME: TABLE_NAME, EXTVER: version, NMATRIX: 1, CTYPE4: "STOKES", RLFORMAT: FORMAT_VERSION };
+  return new TableWriter(sink, { columns: plan.columns(), header: Header.from(own).merge(plan.keywords()) });
+}

@@ -1,0 +1,50 @@
+/** What every reader of spectra is given and gives back, and what it leaves in a header for the writer. */
+import type { ColumnSpec } from "../fits/columns.ts";
+import type { Header } from "../fits/header.ts";
+import type { BinaryTable, TableRow } from "../fits/read-table.ts";
+import type { RowHeader } from "../spectra/row.ts";
+import type { Rows, Warn } from "../spectra/rows.ts";
+
+export interface ReadContext {
+  /** The `input` of the file's rows. */
+  readonly input: number;
+  readonly warn: Warn;
+}
+
+export interface SpectraFile {
+  readonly rows: Rows;
+  readonly history: readonly string[];
+  /** A file that was merged from several inputs keeps them apart, and so takes more than one `input` number. */
+  readonly inputCount?: number;
+}
+
+/** What the rows of one table or scan have in common, beyond the row model. */
+export interface Origin {
+  /** Columns of `table`, if there is one. */
+  readonly columns: readonly ColumnSpec[];
+  readonly table?: BinaryTable;
+  readonly keywords: Header;
+  readonly primary?: Header;
+  /** Whether its rows have `flags`. */
+  readonly flagged: boolean;
+}
+
+/** A row of the origin's table, or else values by column name. */
+export type CarriedCells = { readonly row: TableRow } | { readonly values: Readonly<Record<string, string | number>> };
+
+export class Carried {
+  constructor(
+    readonly origin: Origin,
+    /** The header before any operation, by which the writer sees what has changed. */
+    readonly asRead: RowHeader,
+    readonly cells: CarriedCells,
+  ) {}
+}
+
+export function withCarried(header: RowHeader, origin: Origin, cells: CarriedCells = { values: {} }): RowHeader {
+  return { ...header, carried: new Carried(origin, header, cells) };
+}
+
+export function carriedBy({ carried }: RowHeader): Carried | undefined {
+  return carried instanceof Carried ? carried : undefined;
+}

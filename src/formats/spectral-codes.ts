@@ -1,0 +1,139 @@
+/** How FITS files spell frames, velocity conventions, polarisations, directions, units and dates. */
+import type { Direction, Doppler, Polarisation, VelocityFrame } from "../spectra/row.ts";
+
+const DAY_MS = 86_400_000;
+const UNIX_EPOCH_MJD = 40_587;
+
+/** The suffix of CTYPE1 and VELDEF, then the value of SPECSYS, then other spellings. */
+const FRAME_CODES: Record<VelocityFrame, readonly string[]> = {
+  TOPO: ["OBS", "TOPOCENT", "TOP", "TOPO"],
+  GEO: ["GEO", "GEOCENTR"],
+  BARY: ["BAR", "BARYCENT", "BARY"],
+  HELIO: ["HEL", "HELIOCEN", "HELIO", "HELO"],
+  LSRK: ["LSR", "LSRK"],
+  LSRD: ["LSD", "LSRD", "LRD"],
+  GALACTO: ["GAL", "GALACTOC", "GALACTO"],
+  LGROUP: ["LGR", "LOCALGRP", "LGROUP"],
+  CMB: ["CMB", "CMBDIPOL", "COB"],
+  REST: ["RES", "SOURCE", "REST"],
+};
+const FRAME_OF_CODE = new Map(
+  Object.entries(FRAME_CODES).flatMap(([frame, codes]) => codes.map((code) => [code, frame as VelocityFrame] as const)),
+);
+const DOPPLER_OF_CODE = new Map<string, Doppler>([
+  ["RADI", "RADIO"],
+  ["VRAD", "RADIO"],
+  ["OPTI", "OPTICAL"],
+  ["VOPT", "OPTICAL"],
+  ["FELO", "OPTICAL"],
+  ["RELA", "BETA"],
+  ["TRUE", "BETA"],
+  ["VELO", "BETA"],
+]);
+const DOPPLER_CODES: Record<Doppler, string> = {
+  RADIO: "RADI",
+  OPTICAL: "OPTI",
+  Z: "OPTI",
+  BETA: "RELA",
+  GAMMA: "RELA",
+};
+
+/** Stokes codes from -8 to 4. A spectrometer's XY and YX are the real and imaginary parts of one product. */
+const STOKES: readonly Polarisation[] = [
+  ...(["ImXY", "ReXY", "YY", "XX", "ImRL", "ReRL", "LL", "RR"] as const),
+  ...(["unknown", "I", "Q", "U", "V"] as const),
+];
+const STOKES_ZERO = STOKES.indexOf("unknown");
+
+export function frameOfCode(code: string): VelocityFrame | undefined {
+  return FRAME_OF_CODE.get(code.trim().toUpperCase());
+}
+
+export function frameCode(frame: VelocityFrame): string {
+  return FRAME_CODES[frame][0];
+}
+
+export function specsysCode(frame: VelocityFrame): string {
+  return FRAME_CODES[frame][1];
+}
+
+/** The parts of a code such as `OPTI-HEL`. */
+export function parseVeldef(text: string): { doppler?: Doppler; frame?: VelocityFrame } {
+  const [convention, frame = ""] = text.trim().toUpperCase().split(/-+/);
+  return { doppler: DOPPLER_OF_CODE.get(convention.slice(0, 4)), frame: frameOfCode(frame) };
+}
+
+export function veldefCode(doppler: Doppler, frame: VelocityFrame): string {
+  return `${DOPPLER_CODES[doppler]}-${frameCode(frame)}`;
+}
+
+export function polarisationOfCode(code: number): Polarisation {
+  return STOKES[code + STOKES_ZERO] ?? "unknown";
+}
+
+/** 0 for a product that FITS has no code for. */
+export function stokesCode(polarisation: Polarisation): number {
+  return STOKES.includes(polarisation) ? STOKES.indexOf(polarisation) - STOKES_ZERO : 0;
+}
+
+/** The system that a longitude's CTYPE, RADESYS and EQUINOX describe, if it is one that ringline knows. */
+export function directionSystem(ctype: string, radesys: string, equinox: number): Direction["system"] | undefined {
+  const kind = ctype.trim().toUpperCase().split("-")[0];
+  const frame = radesys.trim().toUpperCase();
+  if (kind === "GLON") return "GALACTIC";
+  if (kind === "AZ") return "AZEL";
+  if (kind !== "RA") return undefined;
+  if (frame === "GAPPT") return "APPARENT";
+  if (frame === "ICRS") return "J2000";
+  if (!(equinox > 0)) return frame.startsWith("FK4") ? "B1950" : "J2000";
+  if (equinox === 1950 && frame !== "FK5") return "B1950";
+  return equinox === 2000 && !frame.startsWith("FK4") ? "J2000" : undefined;
+}
+
+export function directionOf(
+  system: Direction["system"] | undefined,
+  longitudeDeg: number,
+  latitudeDeg: number,
+): Direction | undefined {
+  if (!system || !Number.isFinite(longitudeDeg) || !(Math.abs(latitudeDeg) <= 90)) return undefined;
+  return { system, longitudeDeg: longitudeDeg < 0 ? longitudeDeg + 360 : longitudeDeg, latitudeDeg };
+}
+
+/** The two CTYPEs, RADESYS and EQUINOX. */
+export const DIRECTION_CODES: Record<Direction["system"], readonly [string, string, string, number]> = {
+  J2000: ["RA", "DEC", "FK5", 2000],
+  B1950: ["RA", "DEC", "FK4", 1950],
+  APPARENT: ["RA", "DEC", "GAPPT", 0],
+  GALACTIC: ["GLON", "GLAT", "", 0],
+  AZEL: ["AZ", "EL", "", 0],
+};
+
+/** K for any temperature scale, Jy for a flux density, and otherwise the file's own word. */
+export function fluxUnitOf(text: string): string {
+  const unit = text.trim();
+  if (/^(K|kelvins?|T_?(a|mb|r)[*']?|K ?\(T.*\))$/i.test(unit)) return "K";
+  return /^(Jy|jansky)(\/beam)?$/i.test(unit) ? "Jy" : unit;
+}
+
+/** A quantity for which files write 0 when they do not know it. */
+export function positiveOrUnknown(value: number): number {
+  return value > 0 && Number.isFinite(value) ? value : Number.NaN;
+}
+
+/** The MJD of `YYYY-MM-DD[Thh:mm:ss]` or `DD/MM/YY`; NaN for anything else. */
+export function parseDate(text: string): number {
+  const old = /^(\d\d)\/(\d\d)\/(\d\d|\*\*)$/.exec(text.trim());
+  const shortYear = Number(old?.[3]) || 0;
+  const iso = old ? `${shortYear + (shortYear < 70 ? 2000 : 1900)}-${old[2]}-${old[1]}` : text.trim();
+  const found = /^(\d{4})[-/](\d\d?)[-/](\d\d?)(?:[T /]+(\d\d?):(\d\d?)(?::(\d\d?(?:\.\d*)?))?)?Z?$/.exec(iso);
+  if (!found) return Number.NaN;
+  const [year, month, day, hours, minutes, seconds] = found.slice(1).map((part) => Number(part ?? 0));
+  if (year < 1000 || month < 1 || month > 12 || day < 1 || day > 31) return Number.NaN;
+  return Date.UTC(year, month - 1, day) / DAY_MS + UNIX_EPOCH_MJD + (3600 * hours + 60 * minutes + seconds) / 86_400;
+}
+
+/** `YYYY-MM-DDThh:mm:ss.ss`, or nothing for an unknown time. */
+export function formatDate(mjd: number): string {
+  const date = new Date(10 * Math.round(((mjd - UNIX_EPOCH_MJD) * DAY_MS) / 10));
+  return date.getUTCFullYear() >= 1000 && date.getUTCFullYear() <= 9999 ? date.toISOString().slice(0, 22) : "";
+}

@@ -1,0 +1,90 @@
+/** A row's spectral axis in the unit, frame and doppler of its view. */
+import { SaltError } from "../../errors.ts";
+import type { FrequencyAxis, RowHeader, SpectralUnit } from "../row.ts";
+import { LIGHT_MS, ratioOfVelocity, velocityOfRatio } from "./doppler.ts";
+import { axisInFrame } from "./frames.ts";
+
+export interface Abscissa {
+  readonly unit: SpectralUnit;
+  /** Such as "LSRK radio velocity (km/s)". */
+  readonly label: string;
+  /** The value at a 0-based channel, which may be fractional or outside the band. */
+  at(channel: number): number;
+  /** The inverse of `at`. Of GAMMA's two answers, it is the one on the band centre's side of the rest frequency. */
+  channelOf(x: number): number;
+  /** For GAMMA, the answer on the other side. */
+  mirrorChannelOf?(x: number): number;
+  /** The absolute width of a channel. */
+  widthAt(channel: number): number;
+}
+
+export const HERTZ_PER_UNIT = { Hz: 1, kHz: 1e3, MHz: 1e6, GHz: 1e9 } as const;
+
+const LIGHT_KMS = LIGHT_MS / 1000;
+const DOPPLER_WORDS = { RADIO: "radio", OPTICAL: "optical", Z: "redshift", BETA: "relativistic", GAMMA: "gamma" };
+const CHANNELS: Abscissa = {
+  unit: "channel",
+  label: "Channel",
+  at: (channel) => channel,
+  channelOf: (x) => x,
+  widthAt: () => 1,
+};
+
+/** In channels this computes nothing and cannot fail. Otherwise it is an error if the row says too little. */
+export function abscissaOf(header: RowHeader): Abscissa {
+  const { unit, frame } = header.view;
+  if (unit === "channel") return CHANNELS;
+  if (!hasFrequencies(header.axis)) {
+    throw new SaltError(`The data have no frequency axis, so they cannot be shown in ${unit}. Give specunit=channel.`);
+  }
+  const axis = axisInFrame(header, frame);
+  if (unit === "km/s") return velocityAbscissa(header, axis);
+  const hertz = HERTZ_PER_UNIT[unit];
+  return {
+    unit,
+    label: `${frame} frequency (${unit})`,
+    at: (channel) => frequencyAt(axis, channel) / hertz,
+    channelOf: (x) => channelAt(axis, x * hertz),
+    widthAt: () => Math.abs(axis.stepHz) / hertz,
+  };
+}
+
+/** In Hz, in the axis' own frame. */
+export function frequencyAt(axis: FrequencyAxis, channel: number): number {
+  return axis.referenceHz + (channel - axis.referenceChannel) * axis.stepHz;
+}
+
+function channelAt(axis: FrequencyAxis, frequencyHz: number): number {
+  return axis.referenceChannel + (frequencyHz - axis.referenceHz) / axis.stepHz;
+}
+
+function hasFrequencies(axis: FrequencyAxis): boolean {
+  return Number.isFinite(frequencyAt(axis, 0)) && axis.stepHz !== 0;
+}
+
+function velocityAbscissa(
+  { view: { frame, doppler }, restFrequencyHz, ifNumber }: RowHeader,
+  axis: FrequencyAxis,
+): Abscissa {
+  if (!(restFrequencyHz > 0 && Number.isFinite(restFrequencyHz))) {
+    throw new SaltError(
+      `IF ${ifNumber} has no rest frequency, which velocities need. ` +
+        "Give restfreq, as in restfreq=86.243GHz or restfreq=HI, or use another specunit.",
+    );
+  }
+  const at = (channel: number): number =>
+    LIGHT_KMS * velocityOfRatio(frequencyAt(axis, channel) / restFrequencyHz, doppler);
+  const channelOf = (x: number): number => channelAt(axis, restFrequencyHz * ratioOfVelocity(x / LIGHT_KMS, doppler));
+  const abscissa: Abscissa = {
+    unit: "km/s",
+    label: `${frame} ${DOPPLER_WORDS[doppler]} velocity (km/s)`,
+    at,
+    channelOf,
+    widthAt: (channel) => Math.abs(at(channel + 0.5) - at(channel - 0.5)),
+  };
+  if (doppler !== "GAMMA") return abscissa;
+  const approaching = (x: number): number => channelAt(axis, restFrequencyHz / ratioOfVelocity(x / LIGHT_KMS, doppler));
+  return frequencyAt(axis, (axis.channels - 1) / 2) > restFrequencyHz
+    ? { ...abscissa, channelOf: approaching, mirrorChannelOf: channelOf }
+    : { ...abscissa, mirrorChannelOf: approaching };
+}

@@ -1,0 +1,101 @@
+/** Where a row points: as a J2000 vector, and as azimuth and elevation. */
+import type { Direction, RowHeader } from "../row.ts";
+import {
+  type Axes,
+  axesOfDate,
+  axesOfHorizon,
+  dot3,
+  earthVelocity,
+  isUsableSite,
+  isUsableTime,
+  siteVelocity,
+  type Vector,
+} from "./earth.ts";
+
+/** When and where a row was observed, and in which direction. */
+export type Pointing = Pick<RowHeader, "timeMjd" | "site" | "direction">;
+
+export const RADIANS_PER_DEGREE = Math.PI / 180;
+
+/** FK4 at B1950 for a source at rest in it (Standish 1982), and the E-terms of aberration that its positions include. */
+const B1950_AXES: Axes = [
+  [0.9999256782, 0.011182061, 0.0048579479],
+  [-0.0111820611, 0.9999374784, -0.0000271474],
+  [-0.0048579477, -0.0000271765, 0.9999881997],
+];
+const E_TERMS: Vector = [-1.62557e-6, -0.31919e-6, -0.13843e-6];
+/** The IAU's galactic system of 1958, on FK5. */
+const GALACTIC_AXES: Axes = [
+  [-0.054875539, -0.873437105, -0.483834992],
+  [0.494109454, -0.444829594, 0.746982249],
+  [-0.867666136, -0.19807639, 0.455983795],
+];
+
+export function isUsableDirection(direction: Direction | undefined): direction is Direction {
+  return direction !== undefined && Math.abs(direction.latitudeDeg) <= 90 && Number.isFinite(direction.longitudeDeg);
+}
+
+/** The J2000 unit vector towards the source, free of aberration; undefined if the row says too little. */
+export function sourceVector({ direction, timeMjd, site }: Pointing): Vector | undefined {
+  if (!isUsableDirection(direction)) return undefined;
+  const [x, y, z] = unitVector(direction);
+  switch (direction.system) {
+    case "J2000":
+      return [x, y, z];
+    case "B1950":
+      return toJ2000(B1950_AXES, aberrated([x, y, z], E_TERMS, -1));
+    case "GALACTIC":
+      return toJ2000(GALACTIC_AXES, [x, y, z]);
+    case "APPARENT":
+      if (!isUsableTime(timeMjd)) return undefined;
+      return aberrated(toJ2000(axesOfDate(timeMjd), [x, y, z]), earthVelocity(timeMjd), -1);
+    case "AZEL": {
+      if (!isUsableTime(timeMjd) || !isUsableSite(site)) return undefined;
+      const seen = toJ2000(axesOfHorizon(timeMjd, site), [x, -y, z]);
+      return aberrated(aberrated(seen, siteVelocity(timeMjd, site), -1), earthVelocity(timeMjd), -1);
+    }
+  }
+}
+
+/** Azimuth, from north through east, and elevation without refraction; undefined if the row says too little. */
+export function horizontalOf(pointing: Pointing): Pick<RowHeader, "azimuthDeg" | "elevationDeg"> | undefined {
+  const { direction, timeMjd, site } = pointing;
+  if (isUsableDirection(direction) && direction.system === "AZEL") {
+    return { azimuthDeg: direction.longitudeDeg, elevationDeg: direction.latitudeDeg };
+  }
+  const source = sourceVector(pointing);
+  if (!source || !isUsableTime(timeMjd) || !isUsableSite(site)) return undefined;
+  const seen = aberrated(aberrated(source, earthVelocity(timeMjd), 1), siteVelocity(timeMjd, site), 1);
+  const [north, west, up] = axesOfHorizon(timeMjd, site).map((axis) => dot3(axis, seen));
+  return {
+    azimuthDeg: (Math.atan2(-west, north) / RADIANS_PER_DEGREE + 360) % 360,
+    elevationDeg: Math.atan2(up, Math.hypot(north, west)) / RADIANS_PER_DEGREE,
+  };
+}
+
+/** Which of a row's time, site and direction are missing or invalid, for a message. */
+export function missingFrom({ timeMjd, site, direction }: Pointing): string {
+  const missing = [
+    isUsableTime(timeMjd) ? "" : "date",
+    isUsableSite(site) ? "" : "telescope position",
+    isUsableDirection(direction) ? "" : "direction",
+  ];
+  return missing.filter(Boolean).join(" or ");
+}
+
+function unitVector({ longitudeDeg, latitudeDeg }: Direction): Vector {
+  const [longitude, latitude] = [longitudeDeg * RADIANS_PER_DEGREE, latitudeDeg * RADIANS_PER_DEGREE];
+  return [Math.cos(latitude) * Math.cos(longitude), Math.cos(latitude) * Math.sin(longitude), Math.sin(latitude)];
+}
+
+function toJ2000(axes: Axes, [x, y, z]: Vector): Vector {
+  const along = (k: number): number => x * axes[0][k] + y * axes[1][k] + z * axes[2][k];
+  return [along(0), along(1), along(2)];
+}
+
+/** Add (+1) or remove (-1) the aberration for a velocity in units of c: u ± v, normalised. Good to 0.002". */
+function aberrated(unit: Vector, velocity: Vector, sign: 1 | -1): Vector {
+  const [x, y, z] = unit.map((component, k) => component + sign * velocity[k]);
+  const length = Math.hypot(x, y, z);
+  return [x / length, y / length, z / length];
+}

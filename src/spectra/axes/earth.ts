@@ -1,0 +1,74 @@
+/** The motion and orientation of the Earth, from astronomy-engine. Vectors are on the J2000 equator; UT1 is UTC. */
+import {
+  type AstroTime,
+  BaryState,
+  Body,
+  KM_PER_AU,
+  MakeTime,
+  Observer,
+  ObserverState,
+  Rotation_EQD_EQJ,
+  Rotation_HOR_EQJ,
+  type StateVector,
+} from "astronomy-engine";
+import type { Site } from "../row.ts";
+import { LIGHT_MS } from "./doppler.ts";
+
+export type Vector = readonly [x: number, y: number, z: number];
+/** A frame's x, y and z axes, as J2000 unit vectors. */
+export type Axes = readonly (readonly number[])[];
+
+const J2000_MJD = 51544.5;
+const LIGHT_AU_PER_DAY = (LIGHT_MS * 86.4) / KM_PER_AU;
+/** 1900 to 2200. A date outside is a blank or damaged one, for which the ephemeris would give a plausible number. */
+const [FIRST_MJD, LAST_MJD] = [15020, 124593];
+
+export function isUsableTime(timeMjd: number): boolean {
+  return timeMjd >= FIRST_MJD && timeMjd <= LAST_MJD;
+}
+
+export function isUsableSite(site: Site | undefined): site is Site {
+  return site !== undefined && Math.abs(site.latitudeDeg) <= 90 && Math.abs(site.longitudeDeg) <= 360;
+}
+
+/** The velocity of the Earth's centre about the solar system's barycentre, in units of c. */
+export function earthVelocity(timeMjd: number): Vector {
+  return velocityOf(BaryState(Body.Earth, timeOf(timeMjd)));
+}
+
+/** The velocity of the Sun about the barycentre, in units of c. */
+export function sunVelocity(timeMjd: number): Vector {
+  return velocityOf(BaryState(Body.Sun, timeOf(timeMjd)));
+}
+
+/** The velocity of a site about the Earth's centre, in units of c. */
+export function siteVelocity(timeMjd: number, site: Site): Vector {
+  return velocityOf(ObserverState(timeOf(timeMjd), observerAt(site), false));
+}
+
+/** The true equator and equinox of date. */
+export function axesOfDate(timeMjd: number): Axes {
+  return Rotation_EQD_EQJ(timeOf(timeMjd)).rot;
+}
+
+/** North, west and the geodetic zenith. */
+export function axesOfHorizon(timeMjd: number, site: Site): Axes {
+  return Rotation_HOR_EQJ(timeOf(timeMjd), observerAt(site)).rot;
+}
+
+export function dot3(a: readonly number[], b: readonly number[]): number {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+function timeOf(timeMjd: number): AstroTime {
+  return MakeTime(timeMjd - J2000_MJD);
+}
+
+/** An unknown height is taken as 0: 5 km would change the site's velocity by 0.4 m/s. */
+function observerAt({ latitudeDeg, longitudeDeg, heightM }: Site): Observer {
+  return new Observer(latitudeDeg, longitudeDeg, Number.isFinite(heightM) ? heightM : 0);
+}
+
+function velocityOf({ vx, vy, vz }: StateVector): Vector {
+  return [vx / LIGHT_AU_PER_DAY, vy / LIGHT_AU_PER_DAY, vz / LIGHT_AU_PER_DAY];
+}

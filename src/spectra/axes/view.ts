@@ -1,0 +1,52 @@
+/** Setting the unit, frame, doppler and rest frequency in which rows are shown. */
+import { SaltError } from "../../errors.ts";
+import type { AxisView } from "../row.ts";
+import { eachHeader, mapHeaders, type Rows } from "../rows.ts";
+
+/** What is left out stays as each row has it. */
+export interface ViewChange extends Partial<AxisView> {
+  /** In Hz: one for all rows, or one for each IF in rising order. */
+  readonly restFrequencies?: readonly number[];
+  /** The IFs that a list of rest frequencies is for, if not all those of the rows. Any other IF keeps its own. */
+  readonly ifNumbers?: readonly number[];
+}
+
+/** Only headers change, and nothing is computed. A stored fit has its own view, and so stays true. */
+export function withView(rows: Rows, change: ViewChange): Rows {
+  const { unit, frame, doppler, restFrequencies = [] } = change;
+  if (!unit && !frame && !doppler && restFrequencies.length === 0) return rows;
+  const restOf = valueForIf("restfreq", restFrequencies, () => change.ifNumbers ?? ifNumbersOf(rows));
+  return mapHeaders(rows, (header) => ({
+    ...header,
+    view: {
+      unit: unit ?? header.view.unit,
+      frame: frame ?? header.view.frame,
+      doppler: doppler ?? header.view.doppler,
+    },
+    restFrequencyHz: restOf(header.ifNumber) ?? header.restFrequencyHz,
+  }));
+}
+
+export function ifNumbersOf(rows: Rows): number[] {
+  const numbers = new Set<number>();
+  for (const { ifNumber } of eachHeader(rows)) numbers.add(ifNumber);
+  return [...numbers].sort((a, b) => a - b);
+}
+
+/** Look up the `values` of a parameter that has one for all IFs, or one for each. Only a list needs the IFs. */
+export function valueForIf(
+  parameter: string,
+  values: readonly number[],
+  findIfNumbers: () => readonly number[],
+): (ifNumber: number) => number | undefined {
+  if (values.length <= 1) return () => values[0];
+  const ifNumbers = findIfNumbers();
+  if (ifNumbers.length !== values.length) {
+    const held = ifNumbers.length === 1 ? "1 IF" : `${ifNumbers.length} IFs`;
+    throw new SaltError(
+      `${parameter} has ${values.length} values for ${held} (${ifNumbers.join(", ")}). Give one for each, or one for all.`,
+    );
+  }
+  const byIf = new Map(ifNumbers.map((ifNumber, at) => [ifNumber, values[at]]));
+  return (ifNumber) => byIf.get(ifNumber);
+}

@@ -1,0 +1,174 @@
+/** Choosing rows by their labels. */
+import picomatch from "picomatch";
+import { SaltError } from "../errors.ts";
+import type { RowHeader } from "./row.ts";
+import { eachHeader, pickRows, type Rows, type Warn } from "./rows.ts";
+
+/** A row is chosen if it meets every criterion that is given. The names are those of the tasks' parameters. */
+export interface Selection {
+  readonly scanlist?: readonly number[];
+  /** Shell patterns for the whole source name, separated by commas. */
+  readonly field?: string;
+  readonly iflist?: readonly number[];
+  readonly pollist?: readonly number[];
+  readonly beamlist?: readonly number[];
+  /** Places in the input, counted from 0. */
+  readonly rowlist?: readonly number[];
+  /** A telescope's name, or "0" for the only antenna that a single-dish format has. */
+  readonly antenna?: string;
+}
+
+interface Criterion {
+  /** As the user would have typed it. */
+  readonly asked: string;
+  accepts(header: RowHeader, index: number): boolean;
+  /** What was asked for that none of the rows given to `note` has; empty if there is nothing. */
+  unmatched(): string;
+  note(header: RowHeader, index: number): void;
+}
+
+const NUMBERED = [
+  { parameter: "scanlist", label: "scan", plural: "scans" },
+  { parameter: "iflist", label: "ifNumber", plural: "IFs" },
+  { parameter: "pollist", label: "pol", plural: "polarisations" },
+  { parameter: "beamlist", label: "beam", plural: "beams" },
+] as const;
+const MAX_LISTED = 20;
+
+/** The places of the chosen rows, rising. It is an error if there are none. With no criterion, no header is read. */
+export function selectedIndices(rows: Rows, selection: Selection, { warn }: { warn?: Warn } = {}): Uint32Array {
+  const criteria = criteriaOf(selection);
+  const chosen = new Uint32Array(rows.length);
+  if (criteria.length === 0) return chosen.map((_, index) => index);
+
+  const candidates = selection.rowlist?.length ? rising(selection.rowlist) : chosen.keys();
+  let count = 0;
+  for (const index of candidates) {
+    if (!(index >= 0 && index < rows.length)) continue;
+    const header = rows.header(index);
+    if (!criteria.every((criterion) => criterion.accepts(header, index))) continue;
+    for (const criterion of criteria) criterion.note(header, index);
+    chosen[count++] = index;
+  }
+  if (count === 0) {
+    const asked = criteria.map((criterion) => criterion.asked).join(" ");
+    throw new SaltError(`No spectrum matches ${asked}. The input has ${contentsOf(rows)}.`);
+  }
+  for (const criterion of criteria) {
+    const unmatched = criterion.unmatched();
+    if (unmatched) warn?.(`No selected spectrum matches ${unmatched}.`);
+  }
+  return chosen.slice(0, count);
+}
+
+export function selectRows(rows: Rows, selection: Selection, options: { warn?: Warn } = {}): Rows {
+  return criteriaOf(selection).length === 0 ? rows : pickRows(rows, selectedIndices(rows, selection, options));
+}
+
+function criteriaOf(selection: Selection): Criterion[] {
+  const { field, rowlist, antenna } = selection;
+  const criteria = NUMBERED.flatMap(({ parameter, label }) => {
+    const wanted = selection[parameter];
+    return wanted?.length ? [byNumber(parameter, wanted, (header) => header[label])] : [];
+  });
+  if (rowlist?.length) criteria.push(byNumber("rowlist", rowlist, (_, index) => index));
+  if (field) criteria.push(bySource(field));
+  if (antenna && antenna !== "0") criteria.push(byAntenna(antenna));
+  return criteria;
+}
+
+function byNumber(
+  parameter: string,
+  numbers: readonly number[],
+  numberOf: (header: RowHeader, index: number) => number,
+): Criterion {
+  const wanted = new Set(numbers);
+  const unseen = new Set(numbers);
+  return {
+    asked: `${parameter}=${numbersText(wanted)}`,
+    accepts: (header, index) => wanted.has(numberOf(header, index)),
+    note: (header, index) => void unseen.delete(numberOf(header, index)),
+    unmatched: () => (unseen.size > 0 ? `${parameter}=${numbersText(unseen)}` : ""),
+  };
+}
+
+function bySource(field: string): Criterion {
+  const patterns = (field.match(/(?:\[[^\]]*\]|[^,])+/g) ?? []).map((pattern) => pattern.trim()).filter(Boolean);
+  const matchers = new Map(patterns.map((pattern) => [pattern, nameMatcher(pattern)]));
+  const unseen = new Set(patterns);
+  let last: { source: string; matching: string[] } | undefined;
+  const matching = (source: string): string[] => {
+    if (last?.source !== source) {
+      last = { source, matching: source === field ? patterns : patterns.filter((one) => matchers.get(one)?.(source)) };
+    }
+    return last.matching;
+  };
+  return {
+    asked: `field=${field}`,
+    accepts: ({ source }) => matching(source).length > 0,
+    note: ({ source }) => {
+      for (const pattern of matching(source)) unseen.delete(pattern);
+    },
+    unmatched: () => (unseen.size > 0 ? `field=${[...unseen].join(",")}` : ""),
+  };
+}
+
+/** Only `*`, `?` and `[...]` are special. The disguise keeps picomatch from taking a name for a path. */
+function nameMatcher(pattern: string): (name: string) => boolean {
+  const disguised = (text: string): string => `_${text.replaceAll("/", "\u2215").replaceAll("\\", "\u2216")}`;
+  const glob = disguised(pattern)
+    .replace(/\*+/g, "*")
+    .replace(/[(){}|+@"]/g, "\\$&");
+  const matches = picomatch(glob, { posix: true, noextglob: true, fastpaths: false, windows: false });
+  return (name) => name === pattern || matches(disguised(name));
+}
+
+function byAntenna(antenna: string): Criterion {
+  const wanted = antenna.toUpperCase();
+  return {
+    asked: `antenna=${antenna}`,
+    accepts: ({ telescope }) => telescope.toUpperCase() === wanted,
+    note: () => {},
+    unmatched: () => "",
+  };
+}
+
+function contentsOf(rows: Rows): string {
+  if (rows.length === 0) return "no rows";
+  const numbers = NUMBERED.map(() => new Set<number>());
+  const sources = new Set<string>();
+  const telescopes = new Set<string>();
+  for (const header of eachHeader(rows)) {
+    for (const [at, { label }] of NUMBERED.entries()) numbers[at].add(header[label]);
+    if (sources.size <= MAX_LISTED) sources.add(header.source || "(no name)");
+    if (header.telescope) telescopes.add(header.telescope);
+  }
+  return [
+    ...NUMBERED.map(({ plural }, at) => `${plural} ${numbersText(numbers[at])}`),
+    `rows ${rows.length > 1 ? `0~${rows.length - 1}` : 0}`,
+    `sources ${shortened([...sources]).join(", ")}`,
+    `antenna ${["0", ...telescopes].join(" or ")}`,
+  ].join("; ");
+}
+
+/** As a list parameter would be typed: `1,2,5~9`. */
+function numbersText(numbers: Iterable<number>): string {
+  const runs: [number, number][] = [];
+  for (const number of rising(numbers)) {
+    const run = runs.at(-1);
+    if (run?.[1] === number - 1) run[1] = number;
+    else runs.push([number, number]);
+  }
+  const texts = runs.map(([first, last]) =>
+    first === last ? `${first}` : `${first}${last - first > 1 ? "~" : ","}${last}`,
+  );
+  return shortened(texts).join(",");
+}
+
+function rising(numbers: Iterable<number>): Float64Array {
+  return Float64Array.from(new Set(numbers)).sort();
+}
+
+function shortened(items: readonly string[]): readonly string[] {
+  return items.length > MAX_LISTED ? [...items.slice(0, MAX_LISTED), "..."] : items;
+}

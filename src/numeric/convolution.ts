@@ -1,0 +1,93 @@
+/**
+ * Centred smoothing of evenly spaced samples. Values that are not finite, and places beyond the ends, are left out, and
+ * the remaining weights are scaled to add up to 1. A result is NaN only where nothing remains.
+ */
+
+/** Σ k[|j|] y[i + j] / Σ k[|j|]. `half` holds the kernel from its centre outwards. */
+export function smoothWithKernel(values: Float32Array, half: Float64Array): Float32Array {
+  const radius = half.length - 1;
+  const fullWeight = 2 * half.reduce((sum, weight) => sum + weight) - half[0];
+  const smooth = new Float32Array(values.length);
+  for (let i = 0; i < values.length; i++) {
+    let sum = Number.NaN;
+    if (i >= radius && i + radius < values.length) {
+      sum = half[0] * values[i];
+      for (let j = 1; j <= radius; j++) sum += half[j] * (values[i - j] + values[i + j]);
+    }
+    smooth[i] = Number.isFinite(sum) ? sum / fullWeight : smoothNearGaps(values, half, i);
+  }
+  return smooth;
+}
+
+function smoothNearGaps(values: Float32Array, half: Float64Array, centre: number): number {
+  const end = Math.min(values.length, centre + half.length);
+  let sum = 0;
+  let weight = 0;
+  for (let i = Math.max(0, centre - half.length + 1); i < end; i++) {
+    if (!Number.isFinite(values[i])) continue;
+    const tap = half[Math.abs(i - centre)];
+    sum += tap * values[i];
+    weight += tap;
+  }
+  return sum / weight;
+}
+
+/** exp(-4 ln 2 (j / fwhm)²) from j = 0 to where it falls under 1e-8, or to `maxRadius`. */
+export function gaussianKernel(fwhm: number, maxRadius: number): Float64Array {
+  const radius = Math.min(Math.ceil(2.6 * fwhm), maxRadius);
+  return Float64Array.from({ length: radius + 1 }, (_, j) => Math.exp(-4 * Math.LN2 * (j / fwhm) ** 2));
+}
+
+/**
+ * The mean over a box of `width` samples, at least 1, about each one. A sample that the box covers in part has that
+ * part as its weight, so an even width has ½ at each end. The cost does not depend on the width.
+ */
+export function runningMean(values: Float32Array, width: number): Float32Array {
+  const reach = Math.min((width - 1) / 2, values.length);
+  const known = new Float64Array(values.length);
+  const present = new Float64Array(values.length);
+  for (let i = 0; i < values.length; i++) {
+    if (!Number.isFinite(values[i])) continue;
+    known[i] = values[i];
+    present[i] = 1;
+  }
+  const sums = boxSums(known, reach);
+  const weights = boxSums(present, reach);
+  const means = new Float32Array(values.length);
+  for (let i = 0; i < means.length; i++) means[i] = sums[i] / weights[i];
+  return means;
+}
+
+/**
+ * With the samples cut into blocks as long as the box, each box is the tail of one block and the head of the next (van
+ * Herk 1992). Nothing is subtracted, so a huge value leaves no rounding error outside the boxes that hold it.
+ */
+function boxSums(values: Float64Array, reach: number): Float64Array {
+  const radius = Math.floor(reach);
+  const span = 2 * radius + 1;
+  const padded = new Float64Array(values.length + 2 * span + 1);
+  padded.set(values, radius + 1);
+  const sums = new Float64Array(values.length + span);
+  for (let start = 0; start < values.length; start += span) {
+    let tail = 0;
+    for (let i = start + span - 1; i >= start; i--) {
+      tail += padded[i + 1];
+      sums[i] = tail;
+    }
+    let head = 0;
+    for (let i = start + 1; i < start + span; i++) {
+      head += padded[i + span];
+      sums[i] += head;
+    }
+  }
+  const endWeight = reach - radius;
+  if (endWeight > 0) for (let i = 0; i < values.length; i++) sums[i] += endWeight * (padded[i] + padded[i + span + 1]);
+  return sums;
+}
+
+/** `values` with its first and last repeated, `before` and `after` times. */
+export function padWithEnds(values: Float32Array, before: number, after: number): Float32Array {
+  const padded = new Float32Array(before + values.length + after);
+  padded.fill(values[0], 0, before).set(values, before);
+  return padded.fill(values[values.length - 1], before + values.length);
+}

@@ -1,0 +1,91 @@
+/** Averages over time. */
+import { type Groups, groupBy, type Key, KeyTable, sameSetUp, setUpNumbers } from "../groups.ts";
+import { binOntoAxis } from "../regrid.ts";
+import type { Row, RowHeader } from "../row.ts";
+import { eachHeader, mapRows, pickRows, type Rows, type Warn } from "../rows.ts";
+import { agreementWith } from "./agreement.ts";
+import { isBlank, meanOfRows } from "./mean.ts";
+import { medianOfRows } from "./median.ts";
+import type { VarianceMask, Weighting } from "./weights.ts";
+
+export interface TimeAverageOptions {
+  readonly weighting: Weighting | "median";
+  readonly mask?: VarianceMask;
+  /** Average set-ups of different resolution too, in the channels of the coarsest. Otherwise they stay apart. */
+  readonly mergeSetUps?: boolean;
+  readonly warn: Warn;
+}
+
+/** One row for each source, beam, IF and polarisation, with the labels, time and axis of the first of its rows. */
+export function averageTimes(rows: Rows, options: TimeAverageOptions): Rows {
+  return averageGroups(rows, streamKey, options);
+}
+
+/** Like `averageTimes`, within each scan of each input. */
+export function averageScans(rows: Rows, options: TimeAverageOptions): Rows {
+  return averageGroups(rows, (header) => [header.input, header.scan, ...streamKey(header)], options);
+}
+
+function streamKey({ source, beam, ifNumber, pol, polarisation }: RowHeader): Key {
+  return [source, beam, ifNumber, pol, polarisation];
+}
+
+function averageGroups(rows: Rows, keyOf: (header: RowHeader) => Key, options: TimeAverageOptions): Rows {
+  const groups = planGroups(rows, keyOf, options);
+  const membersOf = (group: number): Rows => {
+    const members = pickRows(rows, groups.members(group));
+    return options.mergeSetUps ? inCoarsestChannels(members, options.warn) : members;
+  };
+  return {
+    length: groups.length,
+    header: (group) => ({ ...membersOf(group).header(0), cycle: 0, fits: [] }),
+    row(group) {
+      const average = averageOf(membersOf(group), options);
+      return { ...average, header: { ...average.header, cycle: 0 } };
+    },
+  };
+}
+
+function planGroups(rows: Rows, keyOf: (header: RowHeader) => Key, options: TimeAverageOptions): Groups {
+  const streams = new KeyTable();
+  const setUpOf = setUpNumbers();
+  const groups = groupBy(rows.length, (index) => {
+    const header = rows.header(index);
+    return [streams.add(keyOf(header)), options.mergeSetUps ? 0 : setUpOf(header.axis)];
+  });
+  if (groups.length > streams.size) {
+    options.warn(
+      "Spectra of one source and IF differ in the number or width of their channels, so each set-up is averaged " +
+        "apart. Use averageall=yes to align and average them in the coarsest channels.",
+    );
+  }
+  return groups;
+}
+
+/** The average of all of `members`, which have one count of channels. */
+export function averageOf(members: Rows, { weighting, mask, warn }: TimeAverageOptions): Row {
+  const inspect = agreementWith(members.header(0), warn);
+  return weighting === "median"
+    ? medianOfRows(members, { inspect })
+    : meanOfRows(members, { weighting, mask, inspect, warn });
+}
+
+function inCoarsestChannels(members: Rows, warn: Warn): Rows {
+  let { axis, resolutionHz } = members.header(0);
+  let uniform = true;
+  for (const header of eachHeader(members)) {
+    if (sameSetUp(axis, header.axis)) continue;
+    uniform = false;
+    if (Math.abs(header.axis.stepHz) > Math.abs(axis.stepHz)) ({ axis, resolutionHz } = header);
+  }
+  if (uniform) return members;
+  const regrid = (row: Row): Row => {
+    if (row.header.axis.frame !== axis.frame) warn("averageall matches frequencies that are in different frames.");
+    const binned = binOntoAxis(row, axis);
+    if (isBlank(binned.data) && !isBlank(row.data)) {
+      warn(`averageall leaves out spectra of IF ${row.header.ifNumber} that lie outside the coarsest set-up's band.`);
+    }
+    return { ...binned, header: { ...binned.header, resolutionHz } };
+  };
+  return mapRows(members, regrid, (header) => ({ ...header, axis, resolutionHz }));
+}

@@ -1,0 +1,52 @@
+/** The weight of a row in an average. */
+import { moments } from "../../numeric/statistics.ts";
+import type { RowHeader } from "../row.ts";
+
+export type Weighting = "none" | "var" | "tsys" | "tint" | "tintsys";
+
+/** The channels from which a variance is taken: not zero where used. */
+export type VarianceMask = (header: RowHeader) => Uint8Array;
+
+/** What each weighting needs to know of a row, and the one that serves when rows do not say. */
+export const NEEDS: Record<Weighting, { readonly quantity: string; readonly fallback: Weighting }> = {
+  none: { quantity: "", fallback: "none" },
+  var: { quantity: "variance", fallback: "none" },
+  tsys: { quantity: "Tsys", fallback: "none" },
+  tint: { quantity: "exposure", fallback: "none" },
+  tintsys: { quantity: "exposure or Tsys", fallback: "tint" },
+};
+
+/** An earlier average under the same weighting stands for all its rows. Any other row counts once. */
+export function rowCountOf({ averaged }: RowHeader, weighting: string): number {
+  return averaged?.weighting === weighting ? averaged.rowCount : 1;
+}
+
+/**
+ * 1, 1/variance, 1/Tsys², t or t/Tsys², or NaN if the row does not give a positive weight.
+ *
+ * An earlier average must weigh what its rows did together. Exposures add and Tsys is their weighted rms, so for all
+ * but var that sum follows from the header, and stays right when Tsys is rescaled.
+ */
+export function weightOf(header: RowHeader, usable: Float32Array, weighting: Weighting, mask?: VarianceMask): number {
+  const weight = uncheckedWeight(header, usable, weighting, mask);
+  return weight > 0 && Number.isFinite(weight) ? weight : Number.NaN;
+}
+
+function uncheckedWeight(header: RowHeader, usable: Float32Array, weighting: Weighting, mask?: VarianceMask): number {
+  const tsys = header.tsys > 0 ? header.tsys : Number.NaN;
+  switch (weighting) {
+    case "none":
+      return rowCountOf(header, weighting);
+    case "tsys":
+      return rowCountOf(header, weighting) / tsys ** 2;
+    case "tint":
+      return header.exposureS;
+    case "tintsys":
+      return header.exposureS / tsys ** 2;
+    case "var": {
+      if (header.averaged?.weighting === "var") return header.averaged.weight;
+      const used = mask?.(header);
+      return 1 / moments(used ? usable.map((value, i) => (used[i] ? value : Number.NaN)) : usable).variance;
+    }
+  }
+}

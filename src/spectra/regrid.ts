@@ -1,0 +1,97 @@
+/** Operations that give a spectrum other channels: a part of the band, or wider or narrower ones. */
+import { SaltError } from "../errors.ts";
+import { cellMeans, type Grid, type Interpolation, interpolate } from "../numeric/interpolation.ts";
+import { type FrequencyAxis, type Row, type RowHeader, usableData } from "./row.ts";
+import { mapRows, type Rows } from "./rows.ts";
+
+const MAX_CHANNELS = 1 << 22;
+
+/** Keep the 0-based channels `first` to `last`, both included, or those of them that a row has. */
+export function keepChannels(rows: Rows, first: number, last: number): Rows {
+  const trimmed = (header: RowHeader): RowHeader => {
+    const { channels } = header.axis;
+    if (first >= channels) {
+      throw new SaltError(
+        `channelrange starts at ${first}, but IF ${header.ifNumber} has only the channels 0 to ${channels - 1}. ` +
+          "Give a range within the band, or leave that IF out of iflist.",
+      );
+    }
+    return onGrid(header, { first, step: 1, count: Math.min(last + 1, channels) - first });
+  };
+  const trim = ({ header, data, flags, coverage }: Row): Row => ({
+    header: trimmed(header),
+    data: data.slice(first, last + 1),
+    flags: flags?.slice(first, last + 1),
+    coverage: coverage?.slice(first, last + 1),
+  });
+  const slice = rows.slice?.bind(rows);
+  return {
+    ...mapRows(rows, trim, trimmed),
+    slice: slice && ((index, start, count) => slice(index, first + start, count)),
+  };
+}
+
+/**
+ * Average into channels that are `widthOf(header)` old ones wide, starting at the outer edge of channel 0. An old
+ * channel is shared by overlap. A last channel that the band fills only in part is kept.
+ */
+export function binChannels(rows: Rows, widthOf: (header: RowHeader) => number): Rows {
+  const gridOf = (header: RowHeader): Grid => {
+    const step = widthOf(header);
+    return { first: (step - 1) / 2, step, count: Math.max(1, Math.ceil(header.axis.channels / step - 1e-6)) };
+  };
+  return mapRows(
+    rows,
+    (row) => binRow(row, gridOf(row.header)),
+    (header) => widened(onGrid(header, gridOf(header))),
+  );
+}
+
+/** Average a row into the channels of `axis`, matching them by frequency. It is blank where it does not reach. */
+export function binOntoAxis(row: Row, axis: FrequencyAxis): Row {
+  const own = row.header.axis;
+  const firstHz = axis.referenceHz - axis.referenceChannel * axis.stepHz;
+  const first = own.referenceChannel + (firstHz - own.referenceHz) / own.stepHz;
+  const binned = binRow(row, { first, step: axis.stepHz / own.stepHz, count: axis.channels });
+  return { ...binned, header: { ...binned.header, axis } };
+}
+
+/** Interpolate at the channels 0, `step`, 2 `step` and so on. Nothing is averaged, so the noise does not fall. */
+export function resampleChannels(rows: Rows, step: number, method: Interpolation): Rows {
+  const gridOf = ({ axis }: RowHeader): Grid => ({
+    first: 0,
+    step,
+    count: Math.floor((axis.channels - 1) / step + 1e-9) + 1,
+  });
+  const resample = (row: Row): Row => {
+    const grid = gridOf(row.header);
+    return {
+      header: onGrid(row.header, grid),
+      data: interpolate(usableData(row), grid, method),
+      coverage: row.coverage && interpolate(row.coverage, grid, "linear"),
+    };
+  };
+  return mapRows(rows, resample, (header) => onGrid(header, gridOf(header)));
+}
+
+function binRow(row: Row, grid: Grid): Row {
+  return {
+    header: widened(onGrid(row.header, grid)),
+    data: cellMeans(usableData(row), grid),
+    coverage: row.coverage && cellMeans(row.coverage, grid).map((share) => share || 0),
+  };
+}
+
+function widened(header: RowHeader): RowHeader {
+  return { ...header, resolutionHz: Math.max(header.resolutionHz, Math.abs(header.axis.stepHz)) };
+}
+
+/** The header for channels that stand at `grid` among the old ones. Stored fits do not survive the change. */
+function onGrid(header: RowHeader, { first, step, count }: Grid): RowHeader {
+  if (!(count <= MAX_CHANNELS)) {
+    throw new SaltError(`The new spectra would have over ${MAX_CHANNELS} channels. Ask for wider ones.`);
+  }
+  const { axis } = header;
+  const referenceChannel = (axis.referenceChannel - first) / step;
+  return { ...header, axis: { ...axis, channels: count, referenceChannel, stepHz: axis.stepHz * step }, fits: [] };
+}

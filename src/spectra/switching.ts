@@ -1,0 +1,29 @@
+/** What a row's observing mode says of its part in a switched observation. */
+import type { RowHeader } from "./row.ts";
+
+/** Whether a position-switched row looks at the source or away from it; undefined for any other row. */
+export function positionOf({ switching }: RowHeader): "on" | "off" | undefined {
+  if (!switching) return undefined;
+  const [procedure, state = ""] = switching.mode.toLowerCase().split(":");
+  if (/^(pswitch)?on$/.test(state)) return "on";
+  if (/^(pswitch)?off$/.test(state)) return "off";
+  if (!/^(onoff|offon)/.test(procedure) || switching.steps !== 2) return undefined;
+  return procedure.startsWith("on") === (switching.step === 1) ? "on" : "off";
+}
+
+export function isNod({ switching }: RowHeader): boolean {
+  return switching !== undefined && /^nod(:|$)/i.test(switching.mode);
+}
+
+export function isDiodeOn({ switching }: RowHeader): boolean {
+  return switching?.diodeOn ?? false;
+}
+
+/** False only in the reference phase of frequency switching. */
+export function isSignalPhase({ switching }: RowHeader): boolean {
+  return switching?.signalPhase ?? true;
+}
+
+export function hasPhysicalUnit({ fluxUnit }: RowHeader): boolean {
+  return fluxUnit === "K" || fluxUnit === "Jy";
+}

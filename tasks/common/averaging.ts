@@ -1,0 +1,27 @@
+/** The parameters that average over time and polarisation. */
+import { averagePolarisations } from "../../src/spectra/average/polarisations.ts";
+import { averageScans, averageTimes } from "../../src/spectra/average/times.ts";
+import type { VarianceMask, Weighting } from "../../src/spectra/average/weights.ts";
+import type { Rows, Warn } from "../../src/spectra/rows.ts";
+
+export interface AveragingParameters {
+  readonly scanaverage: boolean;
+  readonly timeaverage: boolean;
+  readonly tweight: Weighting | "median";
+  readonly averageall?: boolean;
+  readonly polaverage: boolean;
+  readonly pweight: Weighting;
+}
+
+/** Give it rows whose scans are not yet averaged. As in CASA, `scanaverage` keeps scans apart even with `timeaverage`. */
+export function applyAveraging(rows: Rows, par: AveragingParameters, warn: Warn, mask?: VarianceMask): Rows {
+  const overTime = { weighting: par.tweight, mergeSetUps: par.averageall, mask, warn };
+  const acrossScans = par.timeaverage && !par.scanaverage;
+  let averaged = rows;
+  if (par.scanaverage) averaged = averageScans(rows, overTime);
+  else if (par.timeaverage) averaged = averageTimes(rows, overTime);
+  else if (par.averageall) warn("averageall has no effect without timeaverage=yes.");
+  return par.polaverage
+    ? averagePolarisations(averaged, { weighting: par.pweight, acrossScans, mask, warn })
+    : averaged;
+}

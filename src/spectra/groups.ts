@@ -91,7 +91,7 @@ export function groupBy(count: number, keyOf: (item: number) => Key | undefined)
   return {
     length: keys.size,
     members,
-    find(key) {
+    find(key): Uint32Array {
       const group = keys.find(key);
       return group < 0 ? new Uint32Array(0) : members(group);
     },

@@ -44,11 +44,11 @@ export function averagePolarisations(rows: Rows, options: PolarisationAverageOpt
   };
   return {
     length: groups.length,
-    header(group) {
+    header(group): RowHeader {
       const members = groups.members(group);
       return members.length > 1 ? stokesI(rows.header(members[0])) : rows.header(members[0]);
     },
-    row(group) {
+    row(group): Row {
       const members = groups.members(group);
       if (members.length > 1) return average(pickRows(rows, members));
       const row = rows.row(members[0]);

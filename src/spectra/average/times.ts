@@ -39,7 +39,7 @@ function averageGroups(rows: Rows, keyOf: (header: RowHeader) => Key, options: T
   return {
     length: groups.length,
     header: (group) => ({ ...membersOf(group).header(0), cycle: 0, fits: [] }),
-    row(group) {
+    row(group): Row {
       const average = averageOf(membersOf(group), options);
       return { ...average, header: { ...average.header, cycle: 0 } };
     },

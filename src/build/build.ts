@@ -6,6 +6,7 @@ import { helpSummary } from "../runtime/help/help-page.ts";
 import { helpSourceOf, parFileOf, taskNames } from "../runtime/installation.ts";
 import { parameterTypes, taskFunctions } from "./generate.ts";
 import { thirdPartyNotices } from "./notices.ts";
+import { writeFontWidths, writePlotAssets } from "./plot-assets.ts";
 
 const tasks = taskNames();
 
@@ -13,6 +14,7 @@ function generate(): void {
   writeFileSync("src/runtime/parameters.generated.ts", parameterTypes(tasks.map(parFileOf)));
   const summaries = new Map(tasks.map((task) => [task, helpSummary(helpSourceOf(task))]));
   writeFileSync("tasks/functions.generated.ts", taskFunctions(summaries));
+  writeFontWidths();
 }
 
 /** Each of package.json's exports is built from the source file that its `types` entry was made from. */
@@ -46,7 +48,8 @@ async function bundle(): Promise<void> {
       js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
     },
   });
-  writeFileSync("dist/THIRD-PARTY-NOTICES.txt", thirdPartyNotices(Object.keys(metafile.inputs)));
+  const sources = [...Object.keys(metafile.inputs), ...(await writePlotAssets())];
+  writeFileSync("dist/THIRD-PARTY-NOTICES.txt", thirdPartyNotices(sources));
 }
 
 function writeExecutables(): void {

@@ -1,0 +1,174 @@
+/** The page's program. It draws with the layout and the SVG renderer that make the files. */
+import { COLOURS } from "../colours.ts";
+import type { Drawing } from "../drawing.ts";
+import { type Figure, type Layer, pageCount, type Range } from "../figure.ts";
+import { layOutPage } from "../layout/page.ts";
+import { renderSvg } from "../render/svg.ts";
+import { type PageRequest, type PageState, unpacked } from "../view/protocol.ts";
+import { download } from "./download.ts";
+import { type Button, byId, makeToolbar, showStatus } from "./elements.ts";
+import { followMouse, type Plot, type Tool } from "./gestures.ts";
+import { figureIn, ViewHistory } from "./views.ts";
+
+const HINTS: Record<Tool, string> = {
+  mask: "Drag with the left button to add a region, and with the right button or Shift to remove one.",
+  zoom: "Drag a box, or turn the wheel, to zoom.",
+  pan: "Drag to move the plot.",
+};
+
+class Viewer implements Plot {
+  readonly history = new ViewHistory();
+  tool: Tool;
+  figure: Figure;
+  drawing: Drawing;
+  #page = 0;
+  /** Set once no task waits for the page any more. */
+  #farewell: string | undefined;
+  /** Requests go one at a time, so that Done follows the last edit. */
+  #requests = Promise.resolve();
+  readonly #updateToolbar: () => void;
+
+  constructor(private state: PageState) {
+    this.tool = state.mask ? "mask" : "zoom";
+    this.figure = figureOf(state);
+    this.#updateToolbar = makeToolbar([
+      this.#viewButtons(),
+      this.#toolButtons(),
+      ...this.#fileButtons(),
+      ...this.#taskButtons(),
+    ]);
+    this.drawing = this.#draw();
+    if (!state.live) return;
+    const watch = new EventSource("watch");
+    watch.onerror = (): void => {
+      watch.close();
+      void this.#requests.then(() => this.#leave("The task has ended."));
+    };
+  }
+
+  redraw(): void {
+    this.drawing = this.#draw();
+  }
+
+  /** A click that removes takes away the whole region under it. */
+  markRange(action: "add" | "remove", [from, to]: Range): void {
+    const clicked = action === "remove" && this.state.mask?.ranges.find(([low, high]) => low <= from && from <= high);
+    const range = from === to ? clicked : ([from, to] as const);
+    if (range) this.#send({ action, range });
+  }
+
+  #draw(): Drawing {
+    this.#page = Math.min(this.#page, pageCount(this.figure) - 1);
+    const drawing = layOutPage(figureIn(this.history.current, this.figure), this.#page);
+    byId("plot").innerHTML = renderSvg(drawing);
+    byId("plot").querySelector("svg")?.style.setProperty("min-height", `${drawing.height}px`);
+    this.#updateToolbar();
+    const { mask } = this.state;
+    const maskLine = mask ? `\nMask: ${JSON.stringify(mask.ranges)}` : "";
+    showStatus((this.#farewell ?? mask?.fault ?? HINTS[this.tool]) + maskLine, Boolean(mask?.fault));
+    return drawing;
+  }
+
+  #send(request: PageRequest): void {
+    this.#requests = this.#requests.then(async () => {
+      try {
+        const response = await fetch("act", { method: "POST", body: JSON.stringify(request) });
+        if (!response.ok) return;
+        if (request.action === "done") return this.#leave("Done. You can close this page.");
+        if (request.action === "cancel") return this.#leave("Cancelled. You can close this page.");
+        this.state = await response.json();
+      } catch {
+        return this.#leave("The task has ended.");
+      }
+      this.figure = figureOf(this.state);
+      this.redraw();
+    });
+  }
+
+  #leave(farewell: string): void {
+    this.#farewell ??= farewell;
+    if (this.tool === "mask") this.tool = "zoom";
+    this.redraw();
+  }
+
+  #button(label: string, hint: string, change: () => unknown, isEnabled?: () => boolean): Button {
+    const press = (): void => {
+      change();
+      this.redraw();
+    };
+    return { label, hint, press, isEnabled };
+  }
+
+  #viewButtons(): Button[] {
+    const { history } = this;
+    const step = (label: string, hint: string, by: -1 | 1): Button =>
+      this.#button(
+        label,
+        hint,
+        () => history.move(by),
+        () => history.canMove(by),
+      );
+    return [
+      this.#button(
+        "Home",
+        "Show the whole plot",
+        () => history.push(new Map()),
+        () => history.current.size > 0,
+      ),
+      step("Back", "Go to the view before this one", -1),
+      step("Forward", "Go to the view after this one", 1),
+    ];
+  }
+
+  #toolButtons(): Button[] {
+    const tool = (label: string, name: Tool): Button => ({
+      ...this.#button(
+        label,
+        HINTS[name],
+        () => (this.tool = name),
+        () => name !== "mask" || !this.#farewell,
+      ),
+      isChosen: () => this.tool === name,
+    });
+    return [...(this.state.mask ? [tool("Mask", "mask")] : []), tool("Zoom", "zoom"), tool("Pan", "pan")];
+  }
+
+  #fileButtons(): Button[][] {
+    const turn = (label: string, by: number): Button =>
+      this.#button(
+        label,
+        "",
+        () => (this.#page += by),
+        () => this.#page + by >= 0 && this.#page + by < pageCount(this.figure),
+      );
+    const save = (format: "png" | "svg"): Button =>
+      this.#button(`Save ${format.toUpperCase()}`, "Save this view", () => download(this.drawing, format));
+    const turns = pageCount(this.figure) > 1 ? [turn("Previous page", -1), turn("Next page", 1)] : [];
+    return [turns, [save("png"), save("svg")]];
+  }
+
+  #taskButtons(): Button[][] {
+    const ask = (label: string, hint: string, action: "undo" | "clear" | "done" | "cancel"): Button => ({
+      label,
+      hint,
+      press: () => this.#send({ action }),
+      isEnabled: () => !this.#farewell && !(action === "done" && this.state.mask?.fault),
+    });
+    const done = ask("Done", "Return to the task", "done");
+    if (!this.state.mask) return this.state.live ? [[done]] : [];
+    return [
+      [ask("Undo", "Take back the last change to the mask", "undo"), ask("Clear", "Remove every region", "clear")],
+      [done, ask("Cancel", "End the task, and write nothing", "cancel")],
+    ];
+  }
+}
+
+/** The task's figure, with any mask shaded. */
+function figureOf({ figure, mask }: PageState): Figure {
+  const plain = unpacked(figure);
+  if (!mask) return plain;
+  const bands: Layer = { kind: "bands", ranges: mask.ranges, label: "Mask", colour: COLOURS.green };
+  return { ...plain, panels: plain.panels.map((panel) => ({ ...panel, layers: [...panel.layers, bands] })) };
+}
+
+followMouse(new Viewer(JSON.parse(byId("state").textContent ?? "")));

@@ -1,0 +1,141 @@
+/** A figure as plain data. Positions are in data units, and sizes in points. */
+import { SaltError } from "../errors.ts";
+import type { Colour, ColourMap } from "./colours.ts";
+
+export type Range = readonly [number, number];
+export type Dash = "solid" | "dashed" | "dotted" | "dashdot";
+export type PointSymbol = "dot" | "circle" | "square" | "triangle" | "diamond" | "cross" | "plus";
+
+export interface Axis {
+  readonly label: string;
+  readonly unit?: string;
+  /** From left to right, or from bottom to top. Without it the axis holds all the data. */
+  readonly range?: Range;
+  /** Let an axis with no `range` fall instead of rise. */
+  readonly reversed?: boolean;
+}
+
+/** A layer with no colour takes the palette's next. One with a label is in the legend. */
+interface Styled {
+  readonly label?: string;
+  readonly colour?: Colour;
+}
+
+/** A NaN leaves a gap. */
+export interface LineLayer extends Styled {
+  readonly kind: "line";
+  readonly x: ArrayLike<number>;
+  readonly y: ArrayLike<number>;
+  /** Draw a histogram, whose steps lie half way between the values of x. */
+  readonly steps?: boolean;
+  readonly dash?: Dash;
+  readonly width?: number;
+}
+
+export interface PointsLayer extends Styled {
+  readonly kind: "points";
+  readonly x: ArrayLike<number>;
+  readonly y: ArrayLike<number>;
+  readonly xError?: ArrayLike<number>;
+  readonly yError?: ArrayLike<number>;
+  readonly symbol?: PointSymbol;
+}
+
+/** Ranges of x that are shaded behind the data, in a pale tint of the colour. */
+export interface BandsLayer extends Styled {
+  readonly kind: "bands";
+  readonly ranges: readonly Range[];
+}
+
+/** Vertical lines, named above the frame. */
+export interface MarkersLayer extends Styled {
+  readonly kind: "markers";
+  readonly markers: readonly { readonly x: number; readonly text: string }[];
+}
+
+export interface CircleLayer extends Styled {
+  readonly kind: "circle";
+  readonly x: number;
+  readonly y: number;
+  readonly radius: number;
+  readonly dash?: Dash;
+}
+
+/** The first row is drawn at the bottom. A panel's first image gets a colour bar. */
+export interface ImageLayer {
+  readonly kind: "image";
+  readonly width: number;
+  readonly height: number;
+  readonly values: ArrayLike<number>;
+  /** The outer edges. Without them, pixel centres are at 0, 1, 2 and so on. */
+  readonly x?: Range;
+  readonly y?: Range;
+  readonly map: ColourMap;
+  /** The colour bar. Without a range it holds the middle 99% of the values. */
+  readonly scale: Axis;
+}
+
+export type Layer = LineLayer | PointsLayer | BandsLayer | MarkersLayer | CircleLayer | ImageLayer;
+
+export interface Panel {
+  readonly title?: string;
+  readonly x: Axis;
+  readonly y: Axis;
+  /** Later layers cover earlier ones. */
+  readonly layers: readonly Layer[];
+  /** A strip beneath, with a line at zero, that shares the x axis and the bands. */
+  readonly residual?: { readonly y: Axis; readonly layers: readonly Layer[] };
+  /** The length of a unit of y over that of a unit of x. An image wants 1. */
+  readonly aspect?: number;
+}
+
+export interface Grid {
+  readonly rows: number;
+  readonly columns: number;
+}
+
+/** Shares of the page, measured from its lower left corner, and of a panel's size for the gaps. */
+export interface Margins {
+  readonly left: number;
+  readonly bottom: number;
+  readonly right: number;
+  readonly top: number;
+  readonly columnGap: number;
+  readonly rowGap: number;
+}
+
+export interface Figure {
+  /** The title and the notes head every page. */
+  readonly title?: string;
+  readonly notes?: readonly string[];
+  readonly noteSize?: number;
+  /** They fill the grid row by row, and go on to further pages. */
+  readonly panels: readonly Panel[];
+  readonly grid?: Grid;
+  /** A place in the frame, from 0 to 1 rightwards and upwards. Without it legends stand above, clear of the data. */
+  readonly legend?: { readonly x: number; readonly y: number } | "none";
+  /** Blank space around and between the panels, beyond what their labels need. */
+  readonly margins?: Margins;
+}
+
+const MAX_PANELS = 500;
+const MAX_POINTS = 10_000_000;
+
+/** Refuse a figure too large to draw or to read. A task calls this before it makes the panels. */
+export function checkFigureSize(panels: number, points: number): void {
+  const excess =
+    (panels > MAX_PANELS && `${panels} panels, and the limit is ${MAX_PANELS}`) ||
+    (points > MAX_POINTS && `${points} points, and the limit is ${MAX_POINTS}`);
+  if (excess) throw new SaltError(`The plot would have ${excess}. Select less, or average first.`);
+}
+
+export function gridOf({ grid, panels }: Figure): Grid {
+  if (grid) return grid;
+  const columns = panels.length <= 1 ? 1 : panels.length <= 6 ? 2 : 3;
+  return { rows: 4, columns };
+}
+
+export function pageCount(figure: Figure): number {
+  const { rows, columns } = gridOf(figure);
+  return Math.max(1, Math.ceil(figure.panels.length / (rows * columns)));
+}

@@ -1,0 +1,34 @@
+/** One page that needs nothing else: the figure as data, and the viewer that draws it. */
+import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
+import type { PageState } from "../view/protocol.ts";
+import { assetPath, fontRule } from "./assets.ts";
+import { escapeMarkup } from "./svg.ts";
+
+export function renderHtml(state: PageState): string {
+  const script = readFileSync(assetPath("viewer.js"), "utf8");
+  const policy =
+    `default-src 'none'; script-src 'sha256-${createHash("sha256").update(script).digest("base64")}'; ` +
+    `style-src 'unsafe-inline'; font-src data:; img-src data: blob:; connect-src ${state.live ? "'self'" : "'none'"}`;
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="${policy}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<title>${escapeMarkup(state.title)}</title>
+<style id="font">${fontRule()}</style>
+<style>${readFileSync(assetPath("viewer.css"), "utf8")}</style>
+</head>
+<body>
+<nav id="toolbar" aria-label="Plot controls"></nav>
+<footer><span id="status" role="status"></span><output id="coordinates"></output></footer>
+<main id="plot"><noscript>This plot is drawn by JavaScript, which is switched off.</noscript></main>
+<div id="rubber-band" hidden></div>
+<script id="state" type="application/json">${JSON.stringify(state).replaceAll("<", "\\u003c")}</script>
+<script>${script}</script>
+</body>
+</html>
+`;
+}

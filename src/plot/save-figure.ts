@@ -1,0 +1,56 @@
+import { extname } from "node:path";
+import { checkOutput, type OutputFile, writeSafely } from "../files/safe-write.ts";
+import type { Drawing } from "./drawing.ts";
+import { checkFigureSize, type Figure, pageCount } from "./figure.ts";
+import { layOutPage } from "./layout/page.ts";
+import { plotFormatOf } from "./plot-format.ts";
+import { fontRule } from "./render/assets.ts";
+import { renderHtml } from "./render/html.ts";
+import { renderPdf } from "./render/pdf.ts";
+import { renderPng } from "./render/png.ts";
+import { renderEps, renderPostScript } from "./render/postscript.ts";
+import { renderSvg } from "./render/svg.ts";
+import { pageState } from "./view/protocol.ts";
+
+type Content = string | Uint8Array;
+
+const WHOLE: Record<string, (figure: Figure) => Content> = {
+  pdf: (figure) => renderPdf(pagesOf(figure)),
+  ps: (figure) => renderPostScript(pagesOf(figure)),
+  html: (figure) => renderHtml(pageState(figure)),
+};
+
+const ONE_PAGE: Record<string, (page: Drawing) => Content> = {
+  svg: (page) => renderSvg(page, fontRule()),
+  png: renderPng,
+  eps: renderEps,
+};
+
+/**
+ * Write a figure in the format of the name's suffix, and return the names written. Where a format holds one page and
+ * the figure has several, `plot.png` becomes `plot-1.png`, `plot-2.png` and so on.
+ */
+export function saveFigure(output: OutputFile, figure: Figure): string[] {
+  const format = plotFormatOf(output.path);
+  checkFigureSize(figure.panels.length, 0);
+  const outputs = format in WHOLE ? [output] : numbered(output, pageCount(figure));
+  outputs.forEach(checkOutput);
+  for (const [page, file] of outputs.entries()) {
+    const content = format in WHOLE ? WHOLE[format](figure) : ONE_PAGE[format](layOutPage(figure, page));
+    writeSafely(file, (sink) => sink.write(typeof content === "string" ? Buffer.from(content) : content));
+  }
+  return outputs.map(({ path }) => path);
+}
+
+function* pagesOf(figure: Figure): Generator<Drawing> {
+  for (let page = 0; page < pageCount(figure); page++) yield layOutPage(figure, page);
+}
+
+function numbered(output: OutputFile, count: number): OutputFile[] {
+  if (count === 1) return [output];
+  const suffix = extname(output.path);
+  return Array.from({ length: count }, (_, page) => {
+    const number = String(page + 1).padStart(String(count).length, "0");
+    return { ...output, path: `${output.path.slice(0, -suffix.length)}-${number}${suffix}` };
+  });
+}

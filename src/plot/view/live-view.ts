@@ -1,0 +1,50 @@
+/** Figures in the browser, for as long as the user wants them. */
+import { SaltError } from "../../errors.ts";
+import { checkFigureSize, type Figure, type Range } from "../figure.ts";
+import { united, without } from "./mask-ranges.ts";
+import { type MaskEdit, type PageState, pageState } from "./protocol.ts";
+import { servePage, type ViewOptions } from "./server.ts";
+
+export interface MaskEditing {
+  readonly ranges: readonly Range[];
+  /** Whether x is a channel number. The ends of the ranges are then whole numbers. */
+  readonly inChannels: boolean;
+  /**
+   * The figure for a mask. The editor shades the mask itself, in every panel. A SaltError is shown over the last good
+   * figure, and bars Done until the mask is mended; from the first call it ends the editing.
+   */
+  draw(ranges: readonly Range[]): Figure;
+}
+
+/** Resolves when the user is done with the page, or closes it. */
+export async function showFigure(figure: Figure, options: ViewOptions): Promise<void> {
+  checkFigureSize(figure.panels.length, 0);
+  const state = pageState(figure, true);
+  await servePage({ state: () => state }, options);
+}
+
+/** Resolves to the final ranges, sorted and separate, or to undefined if the user cancels or closes the page. */
+export async function editMask(editing: MaskEditing, options: ViewOptions): Promise<Range[] | undefined> {
+  const grain = editing.inChannels ? 1 : 0;
+  const earlier: Range[][] = [];
+  let ranges = united(editing.ranges, grain);
+  const drawn = (): PageState => ({ ...pageState(editing.draw(ranges), true), mask: { ranges, fault: undefined } });
+  let state = drawn();
+  const edit = (asked: MaskEdit): void => {
+    if (asked.action !== "undo") earlier.push(ranges);
+    ranges = asked.action === "undo" ? (earlier.pop() ?? ranges) : edited(ranges, asked, grain);
+    try {
+      state = drawn();
+    } catch (error) {
+      if (!(error instanceof SaltError)) throw error;
+      state = { ...state, mask: { ranges, fault: error.message } };
+    }
+  };
+  return (await servePage({ state: () => state, edit }, options)) ? ranges : undefined;
+}
+
+function edited(ranges: readonly Range[], asked: MaskEdit, grain: number): Range[] {
+  if (!("range" in asked)) return [];
+  const [from, to] = grain ? asked.range.map(Math.round) : asked.range;
+  return asked.action === "add" ? united([...ranges, [from, to]], grain) : without(ranges, [from, to], grain);
+}

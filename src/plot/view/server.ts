@@ -1,0 +1,139 @@
+/** The server of one page. It listens on the loopback address only, behind a random token, until the page is done. */
+import { randomBytes, timingSafeEqual } from "node:crypto";
+import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
+import type { AddressInfo } from "node:net";
+import { SaltError } from "../../errors.ts";
+import { renderHtml } from "../render/html.ts";
+import type { MaskEdit, PageRequest, PageState } from "./protocol.ts";
+
+export interface ViewOptions {
+  /** Called once the page can be opened. */
+  announce(address: URL): void;
+  /** How long to wait for a browser to open the page. Without it there is no limit. */
+  readonly patienceS?: number;
+}
+
+export interface LivePage {
+  state(): PageState;
+  edit?(edit: MaskEdit): void;
+}
+
+/** Time for a page that is being reloaded to come back. */
+const RELOAD_MS = 2500;
+const MAX_BODY_BYTES = 1000;
+/** A forwarded port may have another number, so only the name is checked. */
+const LOOPBACK_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/;
+const HEADERS = {
+  "Cache-Control": "no-store",
+  "Content-Security-Policy": "frame-ancestors 'none'",
+  "Referrer-Policy": "same-origin",
+  "X-Content-Type-Options": "nosniff",
+};
+
+/** True if the user pressed Done; false if they cancelled, or closed the page. */
+export function servePage(page: LivePage, options: ViewOptions): Promise<boolean> {
+  return new Promise((resolve, reject) => {
+    new PageServer(page, (ending) => (typeof ending === "boolean" ? resolve(ending) : reject(ending))).start(options);
+  });
+}
+
+class PageServer {
+  readonly #token = randomBytes(24).toString("hex");
+  readonly #server = createServer((request, response) => {
+    this.#answer(request, response).catch((error) => this.#end(error));
+  });
+  #watchers = 0;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly page: LivePage,
+    private readonly settle: (ending: boolean | Error) => void,
+  ) {}
+
+  start({ announce, patienceS }: ViewOptions): void {
+    this.#server.on("error", ({ message }) => {
+      this.#end(new SaltError(`Cannot serve the plot (${message}). Write it to a file instead.`));
+    });
+    this.#server.listen(0, "127.0.0.1", () => {
+      if (patienceS !== undefined) {
+        const remedy = "In a script, write the plot to a file, and give any mask as a parameter.";
+        this.#endAfter(1000 * patienceS, new SaltError(`No browser opened the plot within ${patienceS} s. ${remedy}`));
+      }
+      announce(new URL(`http://127.0.0.1:${(this.#server.address() as AddressInfo).port}/${this.#token}/`));
+    });
+  }
+
+  async #answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const send = (status: number, type: string, body: string): void => {
+      response.writeHead(status, { ...HEADERS, "Content-Type": `${type}; charset=utf-8` }).end(body);
+    };
+    const route = this.#routeOf(request);
+    if (route === undefined) return send(403, "text/plain", "Open the whole address that the task printed.\n");
+    if (route === "GET ") return send(200, "text/html", renderHtml(this.page.state()));
+    if (route === "GET watch") return this.#watch(response);
+    if (route !== "POST act") return send(404, "text/plain", "There is no such page.\n");
+    const asked = parseRequest(await bodyOf(request));
+    if (asked?.action === "done" || asked?.action === "cancel") {
+      if (asked.action === "done" && this.page.state().mask?.fault) return send(409, "text/plain", "Mend the mask.\n");
+      response.on("close", () => this.#end(asked.action === "done"));
+      return send(200, "application/json", "null");
+    }
+    if (!asked || !this.page.edit) return send(400, "text/plain", "The request is not understood.\n");
+    this.page.edit(asked as MaskEdit);
+    send(200, "application/json", JSON.stringify(this.page.state()));
+  }
+
+  /** The method and what follows the token, if the request has the token and comes from no other site. */
+  #routeOf({ method, url = "", headers: { host = "", origin } }: IncomingMessage): string | undefined {
+    const isOwnOrigin = origin === `http://${host}` || (origin === undefined && method === "GET");
+    const prefix = Buffer.from(`/${this.#token}/`);
+    const given = Buffer.from(url).subarray(0, prefix.length);
+    const hasToken = given.length === prefix.length && timingSafeEqual(given, prefix);
+    return LOOPBACK_HOST.test(host) && isOwnOrigin && hasToken ? `${method} ${url.slice(prefix.length)}` : undefined;
+  }
+
+  /** An open page holds this response open, which is how each side learns that the other has gone. */
+  #watch(response: ServerResponse): void {
+    clearTimeout(this.#timer);
+    this.#watchers++;
+    response.writeHead(200, { ...HEADERS, "Content-Type": "text/event-stream" }).write(":\n\n");
+    response.on("close", () => {
+      if (--this.#watchers === 0 && this.#server.listening) this.#endAfter(RELOAD_MS, false);
+    });
+  }
+
+  #endAfter(delayMs: number, ending: boolean | Error): void {
+    this.#timer = setTimeout(() => this.#end(ending), delayMs);
+  }
+
+  #end(ending: boolean | Error): void {
+    clearTimeout(this.#timer);
+    this.#server.close();
+    this.#server.closeAllConnections();
+    this.settle(ending);
+  }
+}
+
+/** Empty if it is too long, or was broken off. */
+function bodyOf(request: IncomingMessage): Promise<string> {
+  let body = "";
+  return new Promise((resolve) => {
+    request.setEncoding("utf8");
+    request.on("data", (part: string) => {
+      if (body.length <= MAX_BODY_BYTES) body += part;
+    });
+    request.on("end", () => resolve(body.length <= MAX_BODY_BYTES ? body : ""));
+    request.on("error", () => resolve(""));
+  });
+}
+
+function parseRequest(body: string): PageRequest | undefined {
+  try {
+    const { action, range } = JSON.parse(body);
+    if (["undo", "clear", "done", "cancel"].includes(action)) return { action };
+    const isRange = Array.isArray(range) && range.length === 2 && range.every(Number.isFinite);
+    return isRange && (action === "add" || action === "remove") ? { action, range: [range[0], range[1]] } : undefined;
+  } catch {
+    return undefined;
+  }
+}

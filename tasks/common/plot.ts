@@ -1,0 +1,77 @@
+/** The parameters that ask for a plot. The code that draws is loaded only when there is something to draw. */
+import { resolve } from "node:path";
+import { SaltError, SaltParameterError } from "../../src/errors.ts";
+import { checkOutput, type OutputFile } from "../../src/files/safe-write.ts";
+import type { Figure, Range } from "../../src/plot/figure.ts";
+import { plotFormatOf } from "../../src/plot/plot-format.ts";
+import type { MaskEditing } from "../../src/plot/view/live-view.ts";
+import type { ViewOptions } from "../../src/plot/view/server.ts";
+import type { TaskLog } from "../../src/runtime/task-log.ts";
+import { outputFile } from "./files.ts";
+
+type PlotParameters = Parameters<typeof outputFile>[1] & {
+  readonly plotfile: string | undefined;
+  readonly plotlevel?: number;
+};
+
+export interface Plotter {
+  /** 1 or more: how much to draw. */
+  readonly level: number;
+  /** Write the figure and return the files' names, or show it in the browser until the user is done. */
+  present(figure: Figure): Promise<string[]>;
+}
+
+/** Undefined if no plot is wanted. Call it before the work starts, with the names of the task's other outputs. */
+export function plotterOf(
+  par: PlotParameters,
+  log: TaskLog,
+  otherOutputs: readonly (string | undefined)[] = [],
+): Plotter | undefined {
+  const { plotfile, plotlevel = 0 } = par;
+  if (!plotfile && plotlevel === 0) return undefined;
+  if (plotfile && otherOutputs.some((path) => path && resolve(path) === resolve(plotfile))) {
+    throw new SaltParameterError(`plotfile ${plotfile} is also another output. Give each its own name.`);
+  }
+  const present = figurePresenter(plotfile ? outputFile(plotfile, par) : undefined, log);
+  return { level: Math.max(1, Math.abs(plotlevel)), present };
+}
+
+/** Check the output now, and return what writes a figure to it. With no output, figures go to the browser. */
+export function figurePresenter(output: OutputFile | undefined, log: TaskLog): Plotter["present"] {
+  if (output) {
+    plotFormatOf(output.path);
+    checkOutput(output);
+  }
+  return async (figure) => {
+    if (!output) {
+      const { showFigure } = await import("../../src/plot/view/live-view.ts");
+      await showFigure(figure, await viewOptions(log));
+      return [];
+    }
+    const { saveFigure } = await import("../../src/plot/save-figure.ts");
+    const files = saveFigure(output, figure);
+    if (files.length > 1) log.warning(`The plot has ${files.length} pages, in ${files[0]} to ${files.at(-1)}.`);
+    return files;
+  };
+}
+
+/**
+ * Let the user draw a mask, and log the settings that repeat the run without the mouse. `settings` makes them from the
+ * mask as a parameter's value, as in (mask) => `maskmode=list masklist=${mask}`. Cancelling throws a SaltError.
+ */
+export async function drawMask(
+  editing: MaskEditing,
+  log: TaskLog,
+  settings: (mask: string, ranges: readonly Range[]) => string,
+): Promise<Range[]> {
+  const { editMask } = await import("../../src/plot/view/live-view.ts");
+  const ranges = await editMask(editing, await viewOptions(log));
+  if (!ranges) throw new SaltError("The mask was cancelled, or its page was closed. Nothing was written.");
+  log.message(`To repeat this without the mouse: ${settings(`'${JSON.stringify(ranges)}'`, ranges)}`);
+  return ranges;
+}
+
+async function viewOptions(log: TaskLog): Promise<ViewOptions> {
+  const { browserOptions } = await import("../../src/plot/view/launch.ts");
+  return browserOptions((text) => log.notice(text));
+}

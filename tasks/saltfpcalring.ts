@@ -1,0 +1,48 @@
+import { SaltParameterError } from "../src/errors.ts";
+import { findRings } from "../src/fabry-perot/find-rings.ts";
+import { type Ring, strongestRing } from "../src/fabry-perot/ring.ts";
+import { expandTemplate } from "../src/files/templates.ts";
+import { checkRingTable, RING_TABLE_TITLES, ringLine, saveRingTable } from "../src/formats/ring-table.ts";
+import { readFrame } from "../src/formats/rss-frame.ts";
+import { frameSetting } from "../src/formats/rss-keywords.ts";
+import { defineTask } from "../src/runtime/task.ts";
+import { oneForEach, outputFile } from "./common/files.ts";
+import { ringOptions } from "./common/rings.ts";
+
+/** Measure the strongest ring of each image, and add a row for it to the ring table. */
+export default defineTask("saltfpcalring", (par, log) => {
+  if ((par.method ?? "None") === "None" && (par.axc === undefined || par.ayc === undefined)) {
+    throw new SaltParameterError("method=None finds no centre. Give both axc and ayc, or use method=Fit.");
+  }
+  const files = expandTemplate(par.images);
+  const waves = oneForEach(files, "waves", par.waves);
+  const table = outputFile(par.outfile, par);
+  checkRingTable(table);
+
+  let titles = `${RING_TABLE_TITLES}\n`;
+  const rows = log.each(files, (file, index) => {
+    const frame = readFrame(file);
+    const found = findRings(frame, ringOptions(par));
+    const ring = strongestRing(found.rings);
+    const { z, utHours, warnings } = frameSetting(frame.header);
+    for (const warning of [...found.warnings, ...otherRings(ring, found.rings), ...warnings])
+      log.warning(`${file}: ${warning}`);
+    const row = { ...ring, z, utHours, waveAngstrom: waves[index], file };
+    log.summary(titles + ringLine(row));
+    titles = "";
+    return row;
+  });
+  saveRingTable(table, par.comment ?? "", rows);
+
+  return {
+    rings: rows.map(({ file, xc, yc, radius, radiusError, z, utHours, waveAngstrom }) => {
+      return { file, xc, yc, radius, radius_err: radiusError, z, ut: utHours, wave: waveAngstrom };
+    }),
+  };
+});
+
+function otherRings(taken: Ring, rings: readonly Ring[]): string[] {
+  const others = rings.filter((ring) => ring !== taken).map(({ radius }) => radius.toFixed(1));
+  if (others.length === 0) return [];
+  return [`took the ring of radius ${taken.radius.toFixed(1)}; there are other rings at ${others.join(", ")}.`];
+}

@@ -1,0 +1,103 @@
+/** Polynomials and splines, whose terms are tabulated once and serve many rows. */
+import { SaltFitError } from "../../errors.ts";
+import { BSplineBasis } from "../../numeric/b-splines.ts";
+import { NormalEquations } from "../../numeric/normal-equations.ts";
+import { PolynomialBasis, type PolynomialKind } from "../../numeric/polynomials.ts";
+import type { TriangularFactor } from "../../numeric/triangular-factor.ts";
+import { addScaled, dotColumns } from "../../numeric/vectors.ts";
+import type { Basis } from "./basis.ts";
+
+/** Terms times channels: 100 MB. */
+const MAX_TABULATED = 12.5e6;
+
+/**
+ * The fit is always made in Legendre polynomials over the span of the mask, which are the best conditioned there.
+ * Its coefficients are given for powers of the channel, or for `kind` over the whole band.
+ */
+export function polynomialBasis(kind: PolynomialKind, order: number, span: readonly number[], channels: number): Basis {
+  const fitted = new PolynomialBasis("legendre", order, span[0], span[1]);
+  let shares: Float64Array[] | undefined;
+  return tabulated(fitted, channels, (coefficients) => {
+    shares ??=
+      kind === "power" ? fitted.rawPowers() : sharesIn(new PolynomialBasis(kind, order, 0, channels - 1), fitted);
+    const converted = new Float64Array(order + 1);
+    for (const [n, share] of shares.entries()) addScaled(converted, share, coefficients[n]);
+    return { coefficients: [...converted] };
+  });
+}
+
+/** Each term of `source` as a sum of the terms of `target`, by interpolation at Chebyshev's nodes. */
+function sharesIn(target: PolynomialBasis, source: PolynomialBasis): Float64Array[] {
+  const nodes = Array.from(
+    { length: target.termCount },
+    (_, k) => target.centre + target.halfWidth * Math.cos((Math.PI * (k + 0.5)) / target.termCount),
+  );
+  const equations = new NormalEquations(target.columns(nodes));
+  return source.columns(nodes).map((term) => equations.solve(term));
+}
+
+/** Cubic B-splines whose pieces meet at the inner `breaks`. The end pieces continue beyond the outer two. */
+export function splineBasis(breaks: readonly number[], channels: number): Basis {
+  const spline = new BSplineBasis(3, breaks[0], breaks[breaks.length - 1], breaks.slice(1, -1));
+  const band = new Float64Array(4);
+  const family = {
+    termCount: spline.termCount,
+    columns: (x: ArrayLike<number>): Float64Array[] => spline.columns(x),
+    at(channel: number, terms: Float64Array): Float64Array {
+      terms.fill(0).set(band, spline.at(channel, band));
+      return terms;
+    },
+  };
+  return tabulated(family, channels, (coefficients) => ({ coefficients: [...coefficients], knots: [...spline.knots] }));
+}
+
+/** The first and last used channel, and between them the places that share the used channels equally. */
+export function equalBreaks(used: Uint8Array, usedCount: number, pieces: number): number[] {
+  const breaks = [used.indexOf(1)];
+  for (let channel = 0, seen = 0; breaks.length < pieces; seen += used[channel++]) {
+    if (used[channel] === 1 && seen >= (breaks.length * usedCount) / pieces) breaks.push(channel - 0.5);
+  }
+  return [...breaks, used.lastIndexOf(1)];
+}
+
+function tabulated(
+  family: Pick<PolynomialBasis, "termCount" | "at" | "columns">,
+  channels: number,
+  terms: Basis["terms"],
+): Basis {
+  const { termCount } = family;
+  if (termCount * channels > MAX_TABULATED) {
+    throw new SaltFitError(
+      `A baseline of ${channels} channels may have ${Math.floor(MAX_TABULATED / channels)} terms, not ${termCount}. ` +
+        "Lower order or npiece, or bin the spectra with sdsmooth.",
+    );
+  }
+  const columns = family.columns(new Float64Array(channels).map((_, channel) => channel));
+  return {
+    termCount,
+    terms,
+    at: (channel, values) => family.at(channel, values),
+    factor(used): TriangularFactor | undefined {
+      const equations = new NormalEquations(columns, used);
+      return equations.singular ? undefined : equations.factor;
+    },
+    project(values): Float64Array {
+      const projection = new Float64Array(termCount);
+      dotColumns(columns, values, projection);
+      return projection;
+    },
+    curve: (coefficients, curve) => sumColumns(columns, coefficients, curve),
+  };
+}
+
+/** Each pass over `sum` serves three columns. */
+function sumColumns(columns: readonly Float64Array[], factors: Float64Array, sum: Float64Array): void {
+  sum.fill(0);
+  let j = 0;
+  for (; j + 2 < columns.length; j += 3) {
+    const [a, b, c] = [columns[j], columns[j + 1], columns[j + 2]];
+    const [p, q, r] = [factors[j], factors[j + 1], factors[j + 2]];
+    for (let i = 0; i < sum.length; i++) sum[i] += p * a[i] + q * b[i] + r * c[i];
+  }
+  for (; j < columns.length; j++) addScaled(sum, columns[j], factors[j]);
+}

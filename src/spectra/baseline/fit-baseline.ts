@@ -1,0 +1,178 @@
+/** The baseline of one row. */
+import { SaltFitError } from "../../errors.ts";
+import { findLines, type LineFinderOptions, ROUNDING, searchedValues, withoutRanges } from "../lines/find-lines.ts";
+import { type Row, usableData } from "../row.ts";
+import { BaselineCache } from "./baseline-cache.ts";
+import type { BaselineTerms, Basis } from "./basis.ts";
+import { equalBreaks, polynomialBasis, splineBasis } from "./column-bases.ts";
+import { chooseWaves, sinusoidBasis, type WaveChoice } from "./sinusoids.ts";
+
+export type BaselineShape =
+  | { readonly kind: "poly" | "chebyshev" | "legendre"; readonly order: number }
+  | { readonly kind: "cspline"; readonly pieces: number }
+  | ({ readonly kind: "sinusoid" } & WaveChoice);
+
+export interface BaselineOptions {
+  readonly shape: BaselineShape;
+  /** 1 where a channel may be used; all by default. */
+  readonly mask?: Uint8Array;
+  /** If given, the lines that the finder sees within the mask are left out too. */
+  readonly finder?: LineFinderOptions;
+  /** Up to `rounds` times, drop the channels whose residual is at least `threshold` times the rms, and fit again. */
+  readonly clip?: { readonly threshold: number; readonly rounds: number };
+}
+
+export interface BaselineFit {
+  /** The baseline in every channel. It lives in the cache, whose next fit overwrites it. */
+  readonly model: Float64Array;
+  /** The data less the model, in flagged channels too. */
+  readonly residual: Float32Array;
+  /** 1 in the channels that were fitted. It must not be changed. */
+  readonly mask: Uint8Array;
+  readonly usedCount: number;
+  readonly clippedCount: number;
+  /** Of the residual in the channels that were fitted. */
+  readonly rms: number;
+  /** The baseline's greatest standard error anywhere in the band, in units of one channel's noise. */
+  readonly worstError: number;
+  terms(): BaselineTerms;
+}
+
+/**
+ * An unweighted least-squares fit in the channel number. Undefined for a wholly blank row. Rows that are given the same
+ * `cache` share the factorisation while they use the same channels.
+ */
+export function fitBaseline(row: Row, options: BaselineOptions, cache = new BaselineCache()): BaselineFit | undefined {
+  const { shape, clip } = options;
+  const values = usableData(row);
+  const { used, count } = usedChannels(values, options);
+  if (count === 0 && !values.some(Number.isFinite)) return undefined;
+  const basis = basisFor(shape, values, used, count, cache);
+  let fit = fitOver(row.data, used, count, basis, shape, cache);
+  for (let round = 0; clip && round < clip.rounds; round++) {
+    const kept = unclipped(fit, clip.threshold);
+    if (kept.count === fit.usedCount) break;
+    fit = { ...fitOver(row.data, kept.used, kept.count, basis, shape, cache), clippedCount: count - kept.count };
+  }
+  return fit;
+}
+
+interface Channels {
+  readonly used: Uint8Array;
+  readonly count: number;
+}
+
+function usedChannels(values: Float32Array, { mask, finder }: BaselineOptions): Channels {
+  if (!finder) return finiteChannels(values, mask);
+  const searched = searchedValues(values, finder.edge, mask);
+  return finiteChannels(withoutRanges(searched, findLines(searched, finder)));
+}
+
+/** If no channel of the mask is blank it is the answer itself, which the cache knows at a glance. */
+function finiteChannels(values: Float32Array, mask?: Uint8Array): Channels {
+  const given = mask ?? new Uint8Array(values.length).fill(1);
+  let used = given;
+  let count = 0;
+  for (let i = 0; i < values.length; i++) {
+    if (given[i] === 0) continue;
+    if (Number.isFinite(values[i])) count++;
+    else {
+      if (used === mask) used = mask.slice();
+      used[i] = 0;
+    }
+  }
+  return { used, count };
+}
+
+function basisFor(
+  shape: BaselineShape,
+  values: Float32Array,
+  used: Uint8Array,
+  count: number,
+  cache: BaselineCache,
+): Basis {
+  const channels = values.length;
+  const kept = (detail: readonly number[], make: () => Basis): Basis =>
+    cache.basis(`${shape.kind} ${channels} ${detail}`, channels, make);
+  if (shape.kind === "sinusoid") {
+    requireChannels(count, 1, shape);
+    const waves = chooseWaves(values, used, shape);
+    return kept(waves, () => sinusoidBasis(waves, channels));
+  }
+  if (shape.kind === "cspline") {
+    requireChannels(count, shape.pieces + 3, shape);
+    const breaks = equalBreaks(used, count, shape.pieces);
+    return kept(breaks, () => splineBasis(breaks, channels));
+  }
+  const { kind, order } = shape;
+  requireChannels(count, order + 1, shape);
+  const span = roundedSpan(used);
+  return kept([order, ...span], () => polynomialBasis(kind === "poly" ? "power" : kind, order, span, channels));
+}
+
+/** From the first used channel to the last, widened a little so that like masks share a basis. */
+function roundedSpan(used: Uint8Array): number[] {
+  const [first, last] = [used.indexOf(1), used.lastIndexOf(1)];
+  const step = 2 ** Math.floor(Math.log2(Math.max(1, (last - first) / 64)));
+  return [step * Math.floor(first / step), Math.min(used.length - 1, step * Math.ceil(last / step))];
+}
+
+function fitOver(
+  data: Float32Array,
+  used: Uint8Array,
+  usedCount: number,
+  basis: Basis,
+  shape: BaselineShape,
+  cache: BaselineCache,
+): BaselineFit {
+  requireChannels(usedCount, basis.termCount, shape);
+  const masked = cache.fit(basis, used);
+  const { worstError } = masked;
+  if (Number.isNaN(worstError)) {
+    throw new SaltFitError(`The channels in the mask lie too close together to fix the baseline. ${remedy(shape)}`);
+  }
+  const model = cache.curve(data.length);
+  const coefficients = masked.solve(data, model);
+  const residual = new Float32Array(data.length);
+  const rms = Math.sqrt(subtract(data, model, used, residual) / usedCount);
+  const terms = (): BaselineTerms => basis.terms(coefficients);
+  return { model, residual, mask: used, usedCount, clippedCount: 0, rms, worstError, terms };
+}
+
+/** Write the residual, and return its sum of squares over the used channels. */
+function subtract(data: Float32Array, model: Float64Array, used: Uint8Array, residual: Float32Array): number {
+  let squares = 0;
+  for (let i = 0; i < data.length; i++) {
+    const difference = data[i] - model[i];
+    residual[i] = difference;
+    if (used[i] !== 0) squares += difference * difference;
+  }
+  return squares;
+}
+
+/** A channel that fits to within rounding is never dropped. */
+function unclipped({ residual, model, mask, usedCount, rms }: BaselineFit, threshold: number): Channels {
+  const used = mask.slice();
+  let count = usedCount;
+  for (let i = 0; i < used.length; i++) {
+    const size = Math.abs(residual[i]);
+    if (size >= threshold * rms && used[i] !== 0 && size > ROUNDING * Math.abs(model[i])) {
+      used[i] = 0;
+      count--;
+    }
+  }
+  return { used, count };
+}
+
+function requireChannels(count: number, termCount: number, shape: BaselineShape): void {
+  if (count >= termCount) return;
+  throw new SaltFitError(
+    `Too few channels for the baseline: it needs ${termCount}, and masks, flags and clipping leave ${count}. ` +
+      remedy(shape),
+  );
+}
+
+export function remedy({ kind }: BaselineShape): string {
+  if (kind === "sinusoid") return "Widen masklist, or fit fewer waves with fftthresh, addwn and rejwn.";
+  return `Widen masklist, or lower ${kind === "cspline" ? "npiece" : "order"}.`;
+}

@@ -1,0 +1,56 @@
+/** Baseline removal as an operation on rows. */
+import { concerning, SaltFitError } from "../../errors.ts";
+import { channelMask, type Range } from "../axes/mask.ts";
+import { type Row, type RowHeader, rowLabel } from "../row.ts";
+import { mapRows, type Rows, type Warn } from "../rows.ts";
+import { BaselineCache } from "./baseline-cache.ts";
+import { type BaselineFit, type BaselineOptions, fitBaseline, remedy } from "./fit-baseline.ts";
+
+/** Above this error, in units of a channel's noise, the baseline adds far more than it takes away. */
+const UNCERTAIN = 3;
+
+export interface BaselineSettings extends Omit<BaselineOptions, "mask"> {
+  /** The ranges to fit, in the unit of each row's view; the whole band by default. */
+  readonly ranges?: readonly Range[];
+}
+
+export interface BaselineListeners {
+  readonly warn: Warn;
+  /** Told of each row as it is made. A blank row, and one that failed, has no fit. */
+  readonly onFit?: (index: number, header: RowHeader, fit: BaselineFit | undefined) => void;
+  /** If given, a row that fails for a reason of its own is reported here and comes out blank, unless all rows do. */
+  readonly onFailure?: (header: RowHeader, error: SaltFitError) => void;
+}
+
+export function subtractBaselines(rows: Rows, settings: BaselineSettings, listeners: BaselineListeners): Rows {
+  const { warn, onFit, onFailure } = listeners;
+  const cache = new BaselineCache();
+  let failures = 0;
+  return mapRows(rows, (row, index) => {
+    const { header } = row;
+    const options = { ...settings, mask: channelMask(header, settings.ranges) };
+    let fit: BaselineFit | undefined;
+    let { data } = row;
+    try {
+      fit = concerning(rowLabel(header), () => fitBaseline(row, options, cache));
+    } catch (error) {
+      if (!(error instanceof SaltFitError) || !onFailure || ++failures === rows.length) throw error;
+      checkSettings(row, options, cache);
+      onFailure(header, error);
+      data = new Float32Array(data.length).fill(Number.NaN);
+    }
+    if (fit && fit.worstError > UNCERTAIN) {
+      warn(
+        "Where the mask has no channels the baseline is far less certain than the noise, so the result there is " +
+          `unreliable. ${remedy(settings.shape)}`,
+      );
+    }
+    onFit?.(index, header, fit);
+    return { ...row, data: fit?.residual ?? data };
+  });
+}
+
+/** Settings that fail on a featureless spectrum would fail on every row. */
+function checkSettings({ header, data }: Row, { shape, mask }: BaselineOptions, cache: BaselineCache): void {
+  fitBaseline({ header, data: new Float32Array(data.length) }, { shape, mask }, cache);
+}

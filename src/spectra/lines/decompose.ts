@@ -1,0 +1,138 @@
+/** Splitting one feature into components without starting values, by adding one at a time. */
+import type { Component } from "./component.ts";
+import type { ChannelRange } from "./find-lines.ts";
+import type { Noise } from "./noise.ts";
+import type { GroupFit, Remainder } from "./remainder.ts";
+import { strongestBump } from "./strongest-bump.ts";
+
+const FIRST_ATTEMPTS = 4;
+/** A start no wider than this that fails is taken for a spike. */
+const SPIKE_FWHM = 4;
+/** Only the components that fit worst are split. */
+const MAX_SPLITS = 3;
+const MIN_FWHM = 0.7;
+const MAX_FWHM_PER_HOME = 3;
+/** Peaks far above the data come only from components that cancel each other. */
+const MAX_PEAK_PER_DATA = 4;
+
+export interface Trial extends GroupFit {
+  /** It converged, and every component is a credible line of this feature. */
+  readonly sound: boolean;
+}
+
+export interface Justification {
+  readonly noise: Noise;
+  readonly maxComponents: number;
+  /** The fall in the sum of squares that a feature's first component must bring, and that each other must. */
+  readonly firstGain: number;
+  readonly furtherGain: number;
+}
+
+/** The best fit of exactly `count` components. */
+export function decomposeInto(remainder: Remainder, home: ChannelRange, count: number, noise: () => Noise): Trial {
+  let trial = firstComponent(remainder, home);
+  while (trial.components.length < count) trial = oneMore(remainder, home, trial, noise());
+  return trial;
+}
+
+/** The sound fit with as many components as the data justify, if there is one. */
+export function decompose(remainder: Remainder, home: ChannelRange, rule: Justification): Trial | undefined {
+  const { noise, furtherGain } = rule;
+  const { count, squares } = remainder.totals(home);
+  const chance = 3 * noise.variance * Math.sqrt(2 * count * noise.channelsPerSample);
+  let best: Trial | undefined;
+  let bestWorth = 0;
+  let previousGain = 0;
+  let stalls = 0;
+  for (let trial = firstComponent(remainder, home); ; trial = oneMore(remainder, home, trial, noise)) {
+    const worth = trial.gain - rule.firstGain - furtherGain * (trial.components.length - 1);
+    if (trial.sound && worth > bestWorth) [best, bestWorth] = [trial, worth];
+    // Two more components can help where one did not, as with a pair of shoulders.
+    const unexplained = squares - trial.gain - count * noise.variance > chance + furtherGain;
+    if (trial.gain - previousGain < furtherGain && trial !== best) stalls += unexplained ? 1 : 2;
+    if (stalls >= 2 || trial.components.length >= rule.maxComponents) return best;
+    previousGain = trial.gain;
+  }
+}
+
+/** Whether a component lies in its home, and is neither a spike nor a stretch of baseline. */
+export function isCredible({ centre, fwhm, home }: Component): boolean {
+  const length = home.last - home.first + 1;
+  const margin = Math.min(fwhm, length) / 2;
+  const inside = centre >= home.first - margin && centre <= home.last + margin;
+  return inside && fwhm >= MIN_FWHM && fwhm <= MAX_FWHM_PER_HOME * length;
+}
+
+function attempt(remainder: Remainder, start: readonly Component[], maxPeak = Number.POSITIVE_INFINITY): Trial {
+  const fit = remainder.fit(start, "trial");
+  const sound = fit.converged && fit.components.every((one) => isCredible(one) && Math.abs(one.peak) <= maxPeak);
+  return { ...fit, sound };
+}
+
+/** The strongest bump may be a spike or the baseline. Then the next is sought without it, or among narrower ones. */
+function firstComponent(remainder: Remainder, home: ChannelRange): Trial {
+  let { values } = remainder;
+  let maxFwhm = Number.POSITIVE_INFINITY;
+  let start = strongestBump(values, home).component;
+  const first = attempt(remainder, [start]);
+  for (let round = 1; round < FIRST_ATTEMPTS && !first.sound; round++) {
+    if (start.fwhm > SPIKE_FWHM) maxFwhm = start.fwhm / 4;
+    else {
+      const from = Math.max(0, Math.floor(start.centre - start.fwhm));
+      values = values.slice().fill(Number.NaN, from, Math.ceil(start.centre + start.fwhm) + 1);
+    }
+    start = strongestBump(values, home, Math.max(2, maxFwhm)).component;
+    const trial = attempt(remainder, [start]);
+    if (trial.sound) return trial;
+  }
+  return first.converged ? first : { ...first, components: [strongestBump(remainder.values, home).component] };
+}
+
+/** The best of several starts with one more component. Mixed signs must halve what is left unexplained to win. */
+function oneMore(remainder: Remainder, home: ChannelRange, { components }: Trial, noise: Noise): Trial {
+  const { count, squares, largest } = remainder.totals(home);
+  const merit = ({ components, gain }: Trial): number => {
+    const mixed = components.some(({ peak }) => peak > 0 !== components[0].peak > 0);
+    const unexplained = Math.max(0, squares - gain - count * noise.variance);
+    return mixed ? gain - unexplained - 10 * noise.variance * noise.channelsPerSample : gain;
+  };
+  return startsFrom(remainder, home, components)
+    .map((start) => attempt(remainder, start, MAX_PEAK_PER_DATA * largest))
+    .sort((a, b) => Number(b.sound) - Number(a.sound) || merit(b) - merit(a))[0];
+}
+
+/** A new component at the strongest bump in the residual, or an old one split side by side, or into core and wings. */
+function startsFrom(remainder: Remainder, home: ChannelRange, components: readonly Component[]): Component[][] {
+  remainder.subtract(components);
+  const added = strongestBump(remainder.values, home).component;
+  const misfits = components.map(({ centre, fwhm }) => {
+    const first = Math.max(home.first, Math.floor(centre - fwhm));
+    return remainder.totals({ first, last: Math.min(home.last, Math.ceil(centre + fwhm)) }).squares;
+  });
+  remainder.restore(components);
+
+  const worst = [...components.keys()].sort((a, b) => misfits[b] - misfits[a]).slice(0, MAX_SPLITS);
+  const split = (index: number, parts: readonly (readonly number[])[]): Component[] => {
+    const { peak, centre, fwhm } = components[index];
+    return [
+      ...components.filter((_, other) => other !== index),
+      ...parts.map(([height, shift, width]) => ({
+        peak: height * peak,
+        centre: centre + shift * fwhm,
+        fwhm: width * fwhm,
+        home,
+      })),
+    ];
+  };
+  return [[...components, added], ...worst.map((index) => split(index, SIDE_BY_SIDE)), split(worst[0], CORE_AND_WINGS)];
+}
+
+/** The parts' peaks, shifts and widths, in units of the whole's peak and FWHM. */
+const SIDE_BY_SIDE = [
+  [0.9, -0.27, 0.55],
+  [0.9, 0.27, 0.55],
+];
+const CORE_AND_WINGS = [
+  [0.7, 0, 0.7],
+  [0.35, 0, 1.6],
+];

@@ -1,0 +1,254 @@
+/** The line finder. It has ASAP's parameters, and makes a bounded number of passes, each linear in the channel count. */
+import { SaltError } from "../../errors.ts";
+import { medianInPlace, quantileInPlace } from "../../numeric/statistics.ts";
+import { subtractRunningLevel } from "./running-level.ts";
+
+export interface LineFinderOptions {
+  /** The signal-to-noise ratio at which a channel, or an average of channels, is a detection. */
+  readonly threshold: number;
+  /** How many detections in a row make a line. */
+  readonly minChannels: number;
+  /** Broad lines are sought in averages of 2, 4, 8... channels, up to this many. */
+  readonly averageLimit: number;
+  /** The width of the running box that gives the local level, as a share of the band. */
+  readonly boxFraction: number;
+  /** The channels left out at the start and at the end. */
+  readonly edge: readonly [number, number];
+  /** The share of the band over which each value of the noise is measured; all of it by default. */
+  readonly noiseBoxFraction?: number;
+  /** Whether the noise comes from the mean of the smallest 80% of the deviations (the default), or their median. */
+  readonly noiseStatistic?: "mean80" | "median";
+}
+
+/** Both ends are included. */
+export interface ChannelRange {
+  readonly first: number;
+  readonly last: number;
+}
+
+export interface FoundLine extends ChannelRange {
+  /** The greatest departure from the local level; negative for absorption. */
+  readonly peak: number;
+}
+
+/** A run of one sign, wings included. One that is not `detected` is doubtful enough to be kept out of the level. */
+interface Candidate extends FoundLine {
+  readonly detected: boolean;
+}
+
+const MAX_PASSES = 24;
+const MIN_CHANNELS = 8;
+const NOISE_SAMPLES = 2048;
+const MIN_NOISE_SAMPLES = 32;
+/** A run at this share of the threshold may pass it once it no longer lifts the level. */
+const NEAR_MISS = 0.7;
+/** Even one channel at this many times the threshold would bend the level. */
+const SPIKE = 2;
+/** A line leaves troughs beside it until it is out of the level, so runs under this share of it wait for a pass. */
+const TROUGH = 0.3;
+/** This share of the noise counts as a change of sign, which in exact data might never come. */
+const ZERO = 0.05;
+/** The noise is never taken to be below this share of the data, which have only seven digits. */
+export const ROUNDING = 1e-6;
+
+/** `values` with NaN wherever a channel is not finite, not in `mask`, or in the `edge`. */
+export function searchedValues(values: Float32Array, edge: readonly [number, number], mask?: Uint8Array): Float32Array {
+  const end = values.length - edge[1];
+  if (edge[0] >= end) {
+    throw new SaltError(`edge drops ${edge[0]} and ${edge[1]} of only ${values.length} channels. Make it smaller.`);
+  }
+  const searched = values.slice().fill(Number.NaN, 0, edge[0]).fill(Number.NaN, end);
+  for (let i = edge[0]; i < end; i++) if (!Number.isFinite(values[i]) || mask?.[i] === 0) searched[i] = Number.NaN;
+  return searched;
+}
+
+export function withoutRanges(values: Float32Array, ranges: readonly ChannelRange[]): Float32Array {
+  const rest = values.slice();
+  for (const { first, last } of ranges) rest.fill(Number.NaN, first, last + 1);
+  return rest;
+}
+
+/** The emission and absorption lines in `searchedValues`, by rising channel. They may touch, but never overlap. */
+export function findLines(searched: Float32Array, options: LineFinderOptions): FoundLine[] {
+  const boxChannels = Math.max(MIN_CHANNELS, Math.floor(searched.length * options.boxFraction));
+  const residual = new Float32Array(searched.length);
+  let lines: FoundLine[] = [];
+  let hidden: FoundLine[] = [];
+  let lineFree = searched;
+  for (let pass = 0; pass < MAX_PASSES && hasEnough(lineFree); pass++) {
+    subtractRunningLevel(searched, lineFree, boxChannels, residual);
+    const levels = candidatesByLevel(residual, lineFree, options);
+    lines = levels.map((runs) => runs.filter((run) => run.detected)).reduce<FoundLine[]>(joinLevels, []);
+    const suspects = levels.reduce<FoundLine[]>(joinLevels, []);
+    const fresh = new Set(suspects.filter((run) => !hidden.some((known) => overlap(run, known))));
+    if (fresh.size === 0 && Math.abs(extent(suspects) - extent(hidden)) <= 0.05 * extent(hidden)) break;
+    const strongest = [...fresh].reduce((most, run) => Math.max(most, Math.abs(run.peak)), 0);
+    hidden = suspects.filter((run) => !fresh.has(run) || Math.abs(run.peak) >= TROUGH * strongest);
+    lineFree = withoutRanges(searched, hidden);
+  }
+  return lines;
+}
+
+function hasEnough(values: Float32Array): boolean {
+  let count = 0;
+  for (let i = 0; i < values.length && count < MIN_CHANNELS; i++) if (!Number.isNaN(values[i])) count++;
+  return count === MIN_CHANNELS;
+}
+
+function overlap(a: ChannelRange, b: ChannelRange): boolean {
+  return a.first <= b.last && b.first <= a.last;
+}
+
+function extent(ranges: readonly ChannelRange[]): number {
+  return ranges.reduce((sum, { first, last }) => sum + last - first + 1, 0);
+}
+
+/** The candidates in single channels, then in averages of 2, 4 and so on. `residual` is overwritten. */
+function candidatesByLevel(residual: Float32Array, lineFree: Float32Array, options: LineFinderOptions): Candidate[][] {
+  const levels: Candidate[][] = [];
+  let blocks = residual;
+  let least = ROUNDING * magnitude(lineFree, residual);
+  for (let factor = 1; ; factor *= 2) {
+    const noise = noiseByBox(blocks, lineFree, factor, options).map((sigma) => Math.max(sigma, least));
+    const runs = candidatesIn(blocks, noise, options);
+    levels.push(
+      runs.map((run) => ({
+        ...run,
+        first: run.first * factor,
+        last: Math.min((run.last + 1) * factor, residual.length) - 1,
+      })),
+    );
+    if (2 * factor > options.averageLimit || blocks.length < MIN_NOISE_SAMPLES) return levels;
+    // Few averages measure their own noise badly, and it falls no faster than white noise does.
+    least = Math.min(...noise) / Math.SQRT2;
+    blocks = averagePairs(blocks);
+  }
+}
+
+/** About the largest value in the spectrum. */
+function magnitude(lineFree: Float32Array, residual: Float32Array): number {
+  const step = Math.ceil(lineFree.length / NOISE_SAMPLES);
+  let largest = 0;
+  for (let i = 0; i < lineFree.length; i += step) {
+    if (Math.abs(lineFree[i]) > largest) largest = Math.abs(lineFree[i]);
+    if (Math.abs(residual[i]) > largest) largest = Math.abs(residual[i]);
+  }
+  return largest;
+}
+
+/** In place. A blank is replaced by its partner. */
+function averagePairs(blocks: Float32Array): Float32Array {
+  const pairs = blocks.length >> 1;
+  for (let i = 0; i < pairs; i++) {
+    const a = blocks[2 * i];
+    const b = blocks[2 * i + 1];
+    const mean = 0.5 * (a + b);
+    if (!Number.isNaN(mean)) blocks[i] = mean;
+    else blocks[i] = Number.isNaN(a) ? b : a;
+  }
+  return blocks.subarray(0, pairs);
+}
+
+/** The standard deviation of the line-free blocks in each of some equal parts of the band. */
+function noiseByBox(
+  blocks: Float32Array,
+  lineFree: Float32Array,
+  factor: number,
+  options: LineFinderOptions,
+): number[] {
+  const measure = (first: number, end: number, fewest: number): number => {
+    const step = Math.ceil((end - first) / NOISE_SAMPLES);
+    const sizes = new Float32Array(Math.ceil((end - first) / step));
+    let count = 0;
+    for (let i = first; i < end; i += step) {
+      if (!Number.isNaN(blocks[i] + lineFree[i * factor])) sizes[count++] = Math.abs(blocks[i]);
+    }
+    return count < fewest ? Number.NaN : sigmaOf(sizes.subarray(0, count), options.noiseStatistic);
+  };
+  const whole = measure(0, blocks.length, 4);
+  const boxes = Math.min(Math.round(1 / (options.noiseBoxFraction ?? 1)), blocks.length >> 6);
+  if (boxes <= 1) return [whole];
+  const start = (box: number): number => Math.ceil((box * blocks.length) / boxes);
+  return Array.from({ length: boxes }, (_, box) => measure(start(box), start(box + 1), MIN_NOISE_SAMPLES) || whole);
+}
+
+/** For unit normal z, the median of |z| is 0.6745, and the mean of its smallest 80% is 0.5586. */
+function sigmaOf(sizes: Float32Array, statistic: LineFinderOptions["noiseStatistic"]): number {
+  if (statistic === "median") return medianInPlace(sizes) / 0.6745;
+  quantileInPlace(sizes, 0.8);
+  const count = Math.floor(0.8 * sizes.length);
+  let sum = 0;
+  for (let i = 0; i < count; i++) sum += sizes[i];
+  return sum / count / 0.5586;
+}
+
+function candidatesIn(blocks: Float32Array, noise: readonly number[], options: LineFinderOptions): Candidate[] {
+  const limitAt = (i: number): number => options.threshold * noise[Math.floor((i * noise.length) / blocks.length)];
+  const quietest = Math.min(...noise);
+  const lowest = NEAR_MISS * options.threshold * quietest;
+  const candidates: Candidate[] = [];
+  for (let i = nextAbove(blocks, 0, lowest); i < blocks.length; ) {
+    const run = runAround(blocks, i, ZERO * quietest);
+    const limit = limitAt(i);
+    const detected = longestStreak(blocks, run, limit) >= options.minChannels;
+    const doubtful = Math.abs(run.peak) > Math.max(SPIKE, 10 / options.threshold) * limit;
+    if (detected || doubtful || longestStreak(blocks, run, NEAR_MISS * limit) >= Math.max(3, options.minChannels)) {
+      candidates.push({ ...run, detected });
+    }
+    i = nextAbove(blocks, run.last + 1, lowest);
+  }
+  return candidates;
+}
+
+function nextAbove(blocks: Float32Array, from: number, limit: number): number {
+  let i = from;
+  while (i < blocks.length && !(Math.abs(blocks[i]) > limit)) i++;
+  return i;
+}
+
+/** All the blocks around `seed` that have its sign. Blanks do not end a run. */
+function runAround(blocks: Float32Array, seed: number, zero: number): FoundLine {
+  const sign = Math.sign(blocks[seed]);
+  let height = sign * blocks[seed];
+  const end = (direction: number): number => {
+    let reached = seed;
+    for (let i = seed + direction; i >= 0 && i < blocks.length && !(sign * blocks[i] <= zero); i += direction) {
+      if (!Number.isNaN(blocks[i])) reached = i;
+      if (sign * blocks[i] > height) height = sign * blocks[i];
+    }
+    return reached;
+  };
+  return { first: end(-1), last: end(1), peak: sign * height };
+}
+
+function longestStreak(blocks: Float32Array, { first, last }: ChannelRange, limit: number): number {
+  let longest = 0;
+  for (let i = first, streak = 0; i <= last; i++) {
+    if (Number.isNaN(blocks[i])) continue;
+    streak = Math.abs(blocks[i]) >= limit ? streak + 1 : 0;
+    longest = Math.max(longest, streak);
+  }
+  return longest;
+}
+
+/** Add the runs of a coarser level. They widen the lines that they cover, but never make one line of two. */
+function joinLevels(fine: readonly FoundLine[], coarse: readonly FoundLine[]): FoundLine[] {
+  const lines = fine.map((line) => ({ ...line }));
+  const added: FoundLine[] = [];
+  let from = 0;
+  for (const run of coarse) {
+    while (from < lines.length && lines[from].last < run.first) from++;
+    let to = from;
+    for (; to < lines.length && lines[to].first <= run.last; to++) {
+      if (to === from) continue;
+      lines[to - 1].last = (lines[to - 1].last + lines[to].first) >> 1;
+      lines[to].first = lines[to - 1].last + 1;
+    }
+    if (to === from) added.push(run);
+    else {
+      lines[from].first = Math.min(lines[from].first, run.first);
+      lines[to - 1].last = Math.max(lines[to - 1].last, run.last);
+    }
+  }
+  return [...lines, ...added].sort((a, b) => a.first - b.first);
+}

@@ -1,0 +1,223 @@
+/** Line fits on the channel axis: of the lines that the finder sees, of listed regions, or from starting values. */
+import { SaltFitError } from "../../errors.ts";
+import { addComponents, type Component, type Profile } from "./component.ts";
+import { decompose, decomposeInto, isCredible, type Justification } from "./decompose.ts";
+import {
+  type ChannelRange,
+  findLines,
+  type LineFinderOptions,
+  ROUNDING,
+  searchedValues,
+  withoutRanges,
+} from "./find-lines.ts";
+import { type MeasuredComponent, withErrors } from "./line-errors.ts";
+import { measureNoise, type Noise } from "./noise.ts";
+import { componentsOf, refine, refineAndPrune } from "./refine.ts";
+import { type GroupFit, Remainder } from "./remainder.ts";
+import { strongestBump } from "./strongest-bump.ts";
+
+export interface Region extends ChannelRange {
+  readonly componentCount: number;
+}
+
+export type ChannelPlan =
+  | { readonly kind: "auto"; readonly finder: LineFinderOptions; readonly maxComponents: number }
+  | { readonly kind: "regions"; readonly regions: readonly Region[] }
+  | { readonly kind: "guess"; readonly components: readonly Component[] };
+
+export interface ChannelFitOptions {
+  readonly profile: Profile;
+  readonly plan: ChannelPlan;
+  /** 1 where a channel is used; all by default. */
+  readonly mask?: Uint8Array;
+  /** Whether the errors allow for correlation between channels. */
+  readonly correlated: boolean;
+}
+
+export interface ChannelFit {
+  readonly components: readonly MeasuredComponent[];
+  /** The data that were fitted, with NaN in every other channel. */
+  readonly fitted: Float32Array;
+  /** Of the residual. NaN if no channel was usable. */
+  readonly rms: number;
+  /** What the user should know, in words that are the same for every spectrum. */
+  readonly doubts: readonly string[];
+}
+
+const DOUBTS = {
+  unfitted:
+    "A feature was found that the profile could not be fitted to, and is left out. Check the baseline and edge.",
+  empty: "A region holds no significant line, so nothing was fitted there. Give guess to force a fit.",
+  weak: "A component's area is under three times its error. The data may hold fewer lines than were asked for.",
+  astray: "A component lies outside its region, is far wider than it, or is narrower than a channel.",
+  leftover:
+    "The residual holds more than noise, so values may be off by more than their errors, or a line missed. " +
+    "Remove the baseline, or try more components, another fitfunc, a lower thresh or a higher avg_limit.",
+  smoothed: "Neighbouring channels share their noise, so the errors are too small. Give errors=correlated.",
+};
+/** The signal-to-noise ratio of a bump in the residual that chance cannot explain. */
+const LEFTOVER_SNR = 7;
+/** Here errors from white noise are up to 20% too small. */
+const NOTABLE_CHANNELS_PER_SAMPLE = 1.5;
+
+/** Fit a spectrum that has NaN in its blank channels. A listed or guessed fit that fails is a SaltFitError. */
+export function fitChannels(values: Float32Array, options: ChannelFitOptions): ChannelFit {
+  const { plan } = options;
+  const fitted = searchedValues(values, plan.kind === "auto" ? plan.finder.edge : [0, 0], options.mask);
+  const search = new Search(values, fitted, options.profile);
+  if (search.count === 0) return { components: [], fitted, rms: Number.NaN, doubts: [] };
+  const { fits, noise } =
+    plan.kind === "auto"
+      ? search.unaided(plan.finder, plan.maxComponents)
+      : plan.kind === "regions"
+        ? search.inRegions(plan.regions)
+        : search.fromGuess(plan.components);
+
+  const { remainder, doubts, band, count } = search;
+  const { squares } = remainder.totals(band);
+  const free = componentsOf(fits).reduce((sum, { fixed }) => sum + 3 - (fixed?.filter(Boolean).length ?? 0), 0);
+  const variance = squares / (count - free);
+  const errorNoise: Noise =
+    options.correlated && noise.channelsPerSample > 1
+      ? { ...noise, variance: Math.max(variance, noise.variance) }
+      : { variance, correlations: [], channelsPerSample: 1 };
+  const components = fits.flatMap((fit) => withErrors(remainder, fit, errorNoise));
+
+  if (strongestBump(remainder.values, band).gain > LEFTOVER_SNR ** 2 * gainUnit(noise)) doubts.add(DOUBTS.leftover);
+  if (components.length > 0 && !options.correlated && noise.channelsPerSample > NOTABLE_CHANNELS_PER_SAMPLE) {
+    doubts.add(DOUBTS.smoothed);
+  }
+  const weak = ({ peak, fwhm, errors }: MeasuredComponent): boolean =>
+    Math.abs(options.profile.unitArea * peak * fwhm) < 3 * errors[3];
+  if (plan.kind !== "auto" && components.some(weak)) doubts.add(DOUBTS.weak);
+  return { components, fitted, rms: Math.sqrt(squares / count), doubts: [...doubts] };
+}
+
+/** The fall in the sum of squares that one free parameter brings on average, in pure noise. */
+function gainUnit({ variance, channelsPerSample }: Noise): number {
+  return variance * channelsPerSample;
+}
+
+interface Found {
+  readonly fits: readonly GroupFit[];
+  readonly noise: Noise;
+}
+
+/** Each way of finding components leaves them subtracted from `remainder`. */
+class Search {
+  readonly remainder: Remainder;
+  readonly band: ChannelRange;
+  readonly count: number;
+  readonly doubts = new Set<string>();
+  private readonly leastSigma: number;
+
+  constructor(
+    private readonly whole: Float32Array,
+    private readonly fitted: Float32Array,
+    profile: Profile,
+  ) {
+    this.remainder = new Remainder(fitted, profile);
+    this.band = { first: 0, last: fitted.length - 1 };
+    const { count, largest } = this.remainder.totals(this.band);
+    this.count = count;
+    this.leastSigma = ROUNDING * largest;
+  }
+
+  /** A further component must lower χ² by 3 ln n, which is the Bayesian information criterion. */
+  unaided(finder: LineFinderOptions, maxComponents: number): Found {
+    const { remainder, fitted } = this;
+    const features = findLines(fitted, finder);
+    const noise = measureNoise(withoutRanges(fitted, features), this.leastSigma);
+    const furtherGain = 3 * Math.log(this.count) * gainUnit(noise);
+    const firstGain = Math.min(furtherGain, finder.threshold ** 2 * gainUnit(noise));
+    const rule: Justification = { noise, maxComponents, firstGain, furtherGain };
+
+    const strongestFirst = [...features].sort((a, b) => Math.abs(b.peak) - Math.abs(a.peak));
+    const start = this.oneByOne(strongestFirst, (feature) => decompose(remainder, feature, rule)?.components ?? []);
+    const fits = refineAndPrune(remainder, start, rule);
+    const homes = new Set(componentsOf(fits).map(({ home }) => home));
+    const lost = (feature: ChannelRange): boolean =>
+      !homes.has(feature) && strongestBump(remainder.values, feature).gain > firstGain;
+    if (features.some(lost)) this.doubts.add(DOUBTS.unfitted);
+    return { fits, noise };
+  }
+
+  /** A region is empty if its fit gains no more than the best bump in so many channels of noise does, 1 time in 300. */
+  inRegions(regions: readonly Region[]): Found {
+    const { remainder } = this;
+    let rough: Noise | undefined;
+    const roughNoise = (): Noise => (rough ??= this.noiseWithout([]));
+    const gains = new Map<ChannelRange, number>();
+    const start = this.oneByOne(
+      regions.filter(({ componentCount }) => componentCount > 0),
+      (region) => {
+        const { count } = remainder.totals(region);
+        if (count === 0) return [];
+        requireChannels(count, 3 * region.componentCount);
+        const trial = decomposeInto(remainder, region, region.componentCount, roughNoise);
+        gains.set(region, trial.gain / (2 * Math.log(count) + 10 + 8 * (region.componentCount - 1)));
+        return trial.components;
+      },
+    );
+    const noise = this.noiseWithout(start);
+    const empty = ({ home }: Component): boolean => (gains.get(home) ?? 0) < gainUnit(noise);
+    if (start.some(empty)) this.doubts.add(DOUBTS.empty);
+    remainder.restore(start.filter(empty));
+    const kept = start.filter((component) => !empty(component));
+    return {
+      fits: this.converge(kept, "Ask for fewer components in nfit, remove the baseline, or give guess."),
+      noise,
+    };
+  }
+
+  fromGuess(components: readonly Component[]): Found {
+    requireChannels(this.count, 3 * components.length);
+    this.remainder.subtract(components);
+    const fits = this.converge(components, "Improve guess, hold some values with fixed, or fit fewer components.");
+    return { fits, noise: this.noiseWithout(componentsOf(fits)) };
+  }
+
+  /** A range is hidden until its turn, so that the lines in it cannot draw an earlier fit. */
+  private oneByOne<Home extends ChannelRange>(
+    homes: readonly Home[],
+    fit: (home: Home) => readonly Component[],
+  ): Component[] {
+    const { remainder, fitted } = this;
+    const { values, profile } = remainder;
+    for (const { first, last } of homes.slice(1)) values.fill(Number.NaN, first, last + 1);
+    const found: Component[] = [];
+    for (const [turn, home] of homes.entries()) {
+      if (homes.length > 1) {
+        const part = values.subarray(home.first, home.last + 1);
+        part.set(fitted.subarray(home.first, home.last + 1));
+        const shifted = turn > 0 ? found.map((one) => ({ ...one, centre: one.centre - home.first })) : [];
+        addComponents(part, profile, shifted, -1);
+      }
+      const components = fit(home);
+      remainder.subtract(components);
+      found.push(...components);
+    }
+    return found;
+  }
+
+  private converge(start: readonly Component[], remedy: string): GroupFit[] {
+    const fits = refine(this.remainder, start);
+    if (!fits.every((fit) => fit.converged)) throw new SaltFitError(`The line fit did not converge. ${remedy}`);
+    if (!componentsOf(fits).every(isCredible)) this.doubts.add(DOUBTS.astray);
+    return fits;
+  }
+
+  /** From the whole spectrum, since a listed region may be too short to show the correlation. */
+  private noiseWithout(components: readonly Component[]): Noise {
+    const residual = this.whole.slice();
+    addComponents(residual, this.remainder.profile, components, -1);
+    return measureNoise(residual, this.leastSigma);
+  }
+}
+
+function requireChannels(count: number, parameterCount: number): void {
+  if (count > parameterCount) return;
+  throw new SaltFitError(
+    `${count} usable channels are too few for ${parameterCount} parameters. Widen maskline, or fit fewer components.`,
+  );
+}

@@ -1,0 +1,163 @@
+/** The line fit of one row, in the units of its view. */
+import { SaltError } from "../../errors.ts";
+import { type Abscissa, abscissaOf } from "../axes/abscissa.ts";
+import { channelMask, channelRanges, type Range } from "../axes/mask.ts";
+import { type Row, type RowHeader, type StoredFit, usableData } from "../row.ts";
+import { addComponents, type Component, PROFILES, type ProfileName } from "./component.ts";
+import type { ChannelRange, LineFinderOptions } from "./find-lines.ts";
+import { type ChannelPlan, fitChannels, type Region } from "./fit-channels.ts";
+import type { MeasuredComponent } from "./line-errors.ts";
+
+/** A row whose resolution is at least this many channels is known to have been smoothed. */
+const SMOOTHED_CHANNELS = 1.5;
+
+/** Peak, centre and FWHM, in the row's units, and which of them are held. */
+export interface Guess {
+  readonly values: readonly number[];
+  readonly fixed: readonly boolean[];
+}
+
+export type LinePlan =
+  | { readonly kind: "auto"; readonly finder: LineFinderOptions; readonly maxComponents: number }
+  /** The number of components in each range. One number serves for every range, once those that overlap are united. */
+  | { readonly kind: "list"; readonly counts: readonly number[] }
+  | { readonly kind: "guess"; readonly guesses: readonly Guess[] };
+
+export interface LineFitOptions {
+  readonly profile: ProfileName;
+  readonly plan: LinePlan;
+  /** The ranges to fit, or with `invert` to leave out, in the unit of the row's view. */
+  readonly ranges?: readonly Range[];
+  readonly invert?: boolean;
+  /**
+   * Whether errors allow for the measured correlation between channels. By default they do, except that listed and
+   * guessed fits keep the usual least-squares errors unless the row's resolution shows that it was smoothed.
+   */
+  readonly correlated?: boolean;
+}
+
+export type Measurement = readonly [value: number, error: number];
+
+export interface FittedLine {
+  readonly peak: Measurement;
+  readonly centre: Measurement;
+  readonly fwhm: Measurement;
+  readonly area: Measurement;
+  readonly fixed: readonly boolean[];
+}
+
+export interface LineFit {
+  /** By rising centre. */
+  readonly lines: readonly FittedLine[];
+  /** Of the residual in the channels that were fitted. NaN if there were none. */
+  readonly rms: number;
+  /** What the user should know, in words that are the same for every row. */
+  readonly doubts: readonly string[];
+  /** The sum in every channel of all the lines, or of those with the given indices. */
+  model(indices?: readonly number[]): Float64Array;
+  /** 1 in the channels that were fitted. */
+  mask(): Uint8Array;
+}
+
+/** Profiles are symmetric in channel, and so in frequency. The choice of unit and doppler never changes a fit. */
+export function fitLines(row: Row, options: LineFitOptions): LineFit {
+  const { header } = row;
+  const { plan, ranges, invert } = options;
+  const abscissa = abscissaOf(header);
+  const profile = PROFILES[options.profile];
+  const mask = ranges && channelMask(header, ranges, { invert });
+  const smoothed = header.resolutionHz >= SMOOTHED_CHANNELS * Math.abs(header.axis.stepHz);
+  const { components, fitted, rms, doubts } = fitChannels(usableData(row), {
+    profile,
+    mask,
+    plan: channelPlan(header, abscissa, options),
+    correlated: options.correlated ?? (plan.kind === "auto" || smoothed),
+  });
+  const sorted = [...components].sort((a, b) => abscissa.at(a.centre) - abscissa.at(b.centre));
+  const guesses = plan.kind === "guess" ? plan.guesses : [];
+  return {
+    lines: sorted.map((one) =>
+      inUnits(
+        one,
+        abscissa,
+        profile.unitArea,
+        guesses.find(({ fixed }) => fixed === one.fixed),
+      ),
+    ),
+    rms,
+    doubts,
+    model(indices): Float64Array {
+      const model = new Float64Array(fitted.length);
+      addComponents(model, profile, indices?.map((index) => sorted[index]) ?? sorted, 1);
+      return model;
+    },
+    mask: () => Uint8Array.from(fitted, (value) => (Number.isNaN(value) ? 0 : 1)),
+  };
+}
+
+/** The row with this fit added to those that it already holds. */
+export function withStoredFit(row: Row, { lines }: LineFit, profile: ProfileName): Row {
+  if (lines.length === 0) return row;
+  const { view, restFrequencyHz, fluxUnit, fits } = row.header;
+  const components = lines.map(({ peak, centre, fwhm, fixed }) => ({
+    profile,
+    values: [peak[0], centre[0], fwhm[0]],
+    errors: [peak[1], centre[1], fwhm[1]],
+    fixed,
+  }));
+  const stored: StoredFit = { view, restFrequencyHz, fluxUnit, components };
+  return { ...row, header: { ...row.header, fits: [...fits, stored] } };
+}
+
+function channelPlan(header: RowHeader, abscissa: Abscissa, options: LineFitOptions): ChannelPlan {
+  const { plan } = options;
+  if (plan.kind === "auto") return plan;
+  if (plan.kind === "list") return { kind: "regions", regions: regionsOf(header, plan.counts, options) };
+  const home = { first: 0, last: header.axis.channels - 1 };
+  return { kind: "guess", components: plan.guesses.map((guess) => inChannels(guess, abscissa, home)) };
+}
+
+function regionsOf(header: RowHeader, counts: readonly number[], { ranges, invert }: LineFitOptions): Region[] {
+  if (!ranges || invert) return [{ first: 0, last: header.axis.channels - 1, componentCount: counts[0] }];
+  if (counts.length > 1) {
+    return ranges.map((range, k) => {
+      const [[first, last]] = channelRanges(header, [range]);
+      return { first, last, componentCount: counts[k] };
+    });
+  }
+  const united: { first: number; last: number; componentCount: number }[] = [];
+  for (const [first, last] of channelRanges(header, ranges).sort((a, b) => a[0] - b[0])) {
+    const previous = united.at(-1);
+    if (previous && first <= previous.last) previous.last = Math.max(previous.last, last);
+    else united.push({ first, last, componentCount: counts[0] });
+  }
+  return united;
+}
+
+function inChannels({ values: [peak, x, width], fixed }: Guess, abscissa: Abscissa, home: ChannelRange): Component {
+  const centre = abscissa.channelOf(x);
+  const fwhm = width / abscissa.widthAt(centre);
+  if (!(centre + fwhm >= home.first && centre - fwhm <= home.last)) {
+    throw new SaltError(
+      `guess has a centre at ${x}, outside the band, which is ${abscissa.at(home.first).toPrecision(7)} to ` +
+        `${abscissa.at(home.last).toPrecision(7)} in ${abscissa.label}. Give guess in that unit, or set specunit.`,
+    );
+  }
+  return { peak, centre, fwhm, home, fixed };
+}
+
+/** A value that was held comes back exactly as it was given. */
+function inUnits(component: MeasuredComponent, abscissa: Abscissa, unitArea: number, guess?: Guess): FittedLine {
+  const { errors, fixed = [false, false, false] } = component;
+  const width = abscissa.widthAt(component.centre);
+  const [peak, centre, fwhm] = [component.peak, abscissa.at(component.centre), component.fwhm * width].map(
+    (value, k) => (guess?.fixed[k] ? guess.values[k] : value),
+  );
+  return {
+    peak: [peak, errors[0]],
+    centre: [centre, errors[1] * width],
+    fwhm: [fwhm, errors[2] * width],
+    area: [unitArea * peak * fwhm, errors[3] * width],
+    fixed,
+  };
+}

@@ -1,0 +1,66 @@
+/** The noise of a spectrum, and how smoothing has tied neighbouring channels together. */
+
+export interface Noise {
+  /** Of one channel. */
+  readonly variance: number;
+  /** The correlation of channels 1, 2, 3... apart. Empty for white noise. */
+  readonly correlations: readonly number[];
+  /** 1 + 2 Σ correlations: how many channels count as one independent sample. */
+  readonly channelsPerSample: number;
+}
+
+const MAX_PAIRS = 8192;
+const MAX_LAG = 128;
+/** Differences beyond this many standard deviations belong to lines or spikes. */
+const CLIP = 4;
+
+/**
+ * From the variogram γ(k) = ½ mean (y[i + k] - y[i])², which a baseline hardly touches. It rises to the variance at
+ * the lag where channels become independent, and the correlation is 1 - γ(k) / variance. NaN channels are left out.
+ */
+export function measureNoise(values: Float32Array, leastSigma: number): Noise {
+  const first = variogram(values, 1);
+  const flat = 1 + Math.max(0.05, 4 / Math.sqrt(first.pairs));
+  let best = { lag: 1, rise: Number.POSITIVE_INFINITY, sill: first.value };
+  for (let lag = 1, value = first.value; lag <= Math.min(MAX_LAG, first.pairs / 32) && best.rise > flat; lag *= 2) {
+    const sill = variogram(values, 2 * lag).value;
+    if (sill / value < best.rise) best = { lag, rise: sill / value, sill: (sill + value) / 2 };
+    value = sill;
+  }
+  if (!(best.sill > leastSigma ** 2)) return { variance: leastSigma ** 2, correlations: [], channelsPerSample: 1 };
+  const correlations: number[] = [];
+  for (let lag = 1; lag < best.lag; lag++) correlations.push(Math.max(0, 1 - variogram(values, lag).value / best.sill));
+  return { variance: best.sill, correlations, channelsPerSample: correlations.reduce((sum, r) => sum + 2 * r, 1) };
+}
+
+function variogram(values: Float32Array, lag: number): { value: number; pairs: number } {
+  const step = Math.ceil(values.length / MAX_PAIRS);
+  for (let limit = Number.POSITIVE_INFINITY; ; ) {
+    let sum = 0;
+    let pairs = 0;
+    let largest = 0;
+    for (let i = lag; i < values.length; i += step) {
+      const difference = values[i] - values[i - lag];
+      const square = difference * difference;
+      if (!(square < limit)) continue;
+      sum += square;
+      pairs++;
+      if (square > largest) largest = square;
+    }
+    limit = (CLIP * CLIP * sum) / pairs;
+    if (!(largest > 1.2 * limit)) return { value: sum / pairs / 2, pairs };
+  }
+}
+
+/** Σᵢⱼ wᵢ wⱼ ρ(|channels[i] - channels[j]|): the variance of Σ wᵢ yᵢ, for noise of unit variance. */
+export function varianceOfSum(weights: Float64Array, channels: Float64Array, { correlations }: Noise): number {
+  let sum = 0;
+  for (let i = 0; i < weights.length; i++) {
+    let shared = weights[i];
+    for (let j = i + 1; j < weights.length && channels[j] - channels[i] <= correlations.length; j++) {
+      shared += 2 * weights[j] * correlations[channels[j] - channels[i] - 1];
+    }
+    sum += weights[i] * shared;
+  }
+  return sum;
+}

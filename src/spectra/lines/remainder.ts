@@ -1,0 +1,144 @@
+/** A spectrum less the components fitted so far, and least-squares fits to it. */
+import { FitWorkspace, levenbergMarquardt, type NonlinearModel } from "../../numeric/levenberg-marquardt.ts";
+import { dot } from "../../numeric/vectors.ts";
+import { addComponents, type Component, type Profile, spanOf } from "./component.ts";
+import type { ChannelRange } from "./find-lines.ts";
+
+/** A trial only has to rank against other trials. */
+const EFFORT = { trial: { tolerance: 0.03, maxIterations: 60 }, final: { tolerance: 1e-3, maxIterations: 500 } };
+const MAX_WIDENINGS = 6;
+/** The window's margin beyond the profiles' reach, so that it seldom has to be widened. */
+const SLACK = 1.25;
+const MIN_FWHM = 0.2;
+const MAX_FWHM_PER_BAND = 10;
+
+export interface GroupFit {
+  readonly components: readonly Component[];
+  readonly converged: boolean;
+  /** How far the components lower the sum of squares. */
+  readonly gain: number;
+  /** Of each component's peak, centre and FWHM in turn, for noise of unit variance. */
+  readonly covariance: Float64Array;
+  /** The channels that were fitted. */
+  readonly window: ChannelRange;
+}
+
+const workspace = new FitWorkspace();
+
+export class Remainder {
+  /** NaN where a channel takes no part. */
+  readonly values: Float64Array;
+
+  constructor(
+    data: Float32Array,
+    readonly profile: Profile,
+  ) {
+    this.values = new Float64Array(data);
+  }
+
+  subtract(components: readonly Component[]): void {
+    addComponents(this.values, this.profile, components, -1);
+  }
+
+  restore(components: readonly Component[]): void {
+    addComponents(this.values, this.profile, components, 1);
+  }
+
+  /** The count, sum of squares and largest size of the usable values in a range. */
+  totals({ first, last }: ChannelRange): { count: number; squares: number; largest: number } {
+    const { values } = this;
+    let count = 0;
+    let squares = 0;
+    let largest = 0;
+    for (let i = first; i <= last; i++) {
+      const square = values[i] * values[i];
+      if (Number.isNaN(square)) continue;
+      count++;
+      squares += square;
+      if (square > largest) largest = square;
+    }
+    return { count, squares, largest: Math.sqrt(largest) };
+  }
+
+  /** The usable channels of a range. */
+  channelsIn({ first, last }: ChannelRange): Float64Array {
+    const channels = new Float64Array(Math.max(0, last - first + 1));
+    let count = 0;
+    for (let i = first; i <= last; i++) if (!Number.isNaN(this.values[i])) channels[count++] = i;
+    return channels.subarray(0, count);
+  }
+
+  /** Fit components that are not subtracted. Only channels in their reach count, and the window follows them. */
+  fit(start: readonly Component[], effort: keyof typeof EFFORT): GroupFit {
+    const reach = this.profile.reach[effort];
+    const band = this.values.length;
+    let fit = this.fitWindow(start, spanOf(start, SLACK * reach, band), effort);
+    for (let round = 0; round < MAX_WIDENINGS; round++) {
+      const { window, components, converged } = fit;
+      const needed = spanOf(components, reach, band);
+      if (needed.first >= window.first && needed.last <= window.last) return fit;
+      // A fit that ran away in too small a window starts afresh in one three times as wide.
+      const length = window.last - window.first + 1;
+      const wanted = converged
+        ? spanOf(components, SLACK * reach, band)
+        : { first: Math.max(0, window.first - length), last: Math.min(band - 1, window.last + length) };
+      if (!converged && effort === "trial" && round > 0) break;
+      const wider = { first: Math.min(window.first, wanted.first), last: Math.max(window.last, wanted.last) };
+      fit = this.fitWindow(converged ? components : start, wider, effort);
+    }
+    return { ...fit, converged: false };
+  }
+
+  private fitWindow(start: readonly Component[], window: ChannelRange, effort: keyof typeof EFFORT): GroupFit {
+    const channels = this.channelsIn(window);
+    const data = new Float64Array(channels.length);
+    for (let i = 0; i < data.length; i++) data[i] = this.values[channels[i]];
+    const fixed = start.some((one) => one.fixed)
+      ? start.flatMap((one) => one.fixed ?? [false, false, false])
+      : undefined;
+    const { parameters, verdict, chiSquare, covariance } = levenbergMarquardt(
+      this.model(channels, data),
+      parametersOf(start),
+      { ...EFFORT[effort], fixed, workspace },
+    );
+    const components = start.map(({ home, fixed }, k) => ({
+      peak: parameters[3 * k],
+      centre: parameters[3 * k + 1],
+      fwhm: parameters[3 * k + 2],
+      home,
+      fixed,
+    }));
+    return {
+      components,
+      converged: verdict === "converged",
+      gain: dot(data, data) - chiSquare || 0,
+      covariance,
+      window,
+    };
+  }
+
+  private model(channels: Float64Array, data: Float64Array): NonlinearModel {
+    const { addWithDerivatives } = this.profile;
+    const maxFwhm = MAX_FWHM_PER_BAND * this.values.length;
+    return {
+      pointCount: channels.length,
+      evaluate(parameters, residuals, jacobian): void {
+        for (let i = 0; i < data.length; i++) residuals[i] = -data[i];
+        for (let first = 0; first < parameters.length; first += 3) {
+          addWithDerivatives(channels, parameters, first, residuals, jacobian);
+          if (!(parameters[first + 2] >= MIN_FWHM && parameters[first + 2] <= maxFwhm)) residuals[0] = Number.NaN;
+        }
+      },
+    };
+  }
+}
+
+export function parametersOf(components: readonly Component[]): Float64Array {
+  const parameters = new Float64Array(3 * components.length);
+  for (const [k, { peak, centre, fwhm }] of components.entries()) {
+    parameters[3 * k] = peak;
+    parameters[3 * k + 1] = centre;
+    parameters[3 * k + 2] = fwhm;
+  }
+  return parameters;
+}

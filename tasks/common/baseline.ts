@@ -1,0 +1,100 @@
+/** The parameters of baseline removal, which sdbaseline and sdreduce share. */
+import { SaltParameterError } from "../../src/errors.ts";
+import type { TaskLog } from "../../src/runtime/task-log.ts";
+import type { Range } from "../../src/spectra/axes/mask.ts";
+import type { BaselineShape } from "../../src/spectra/baseline/fit-baseline.ts";
+import type { WaveChoice } from "../../src/spectra/baseline/sinusoids.ts";
+import {
+  type BaselineListeners,
+  type BaselineSettings,
+  subtractBaselines,
+} from "../../src/spectra/baseline/subtract-baselines.ts";
+import { rowLabel } from "../../src/spectra/row.ts";
+import type { Rows } from "../../src/spectra/rows.ts";
+import { type FinderParameters, finderOptions } from "./line-finder.ts";
+
+interface BaselineParameters extends FinderParameters {
+  readonly masklist: readonly Range[] | undefined;
+  readonly maskmode: "auto" | "list" | undefined;
+  readonly blfunc: BaselineShape["kind"];
+  readonly order: number;
+  readonly npiece: number;
+  readonly applyfft: boolean;
+  /** CASA has only this method. */
+  readonly fftmethod: "fft";
+  readonly fftthresh: string;
+  readonly addwn: readonly string[] | undefined;
+  readonly rejwn: readonly string[] | undefined;
+  readonly clipthresh: number;
+  readonly clipniter: number;
+}
+
+/** Check the parameters, before any work starts. */
+export function baselineSettings(par: BaselineParameters): BaselineSettings {
+  const automatic = (par.maskmode ?? (par.masklist ? "list" : "auto")) === "auto";
+  return {
+    shape: shapeOf(par),
+    ranges: par.masklist,
+    finder: automatic ? finderOptions(par) : undefined,
+    clip: { threshold: par.clipthresh, rounds: par.clipniter },
+  };
+}
+
+/** The rows less their baselines. One that fails alone is logged and comes out blank. */
+export function removeBaselines(
+  rows: Rows,
+  settings: BaselineSettings,
+  par: { readonly verbosebl: boolean },
+  log: TaskLog,
+  onFit?: BaselineListeners["onFit"],
+): Rows {
+  return subtractBaselines(rows, settings, {
+    warn: log.warning,
+    onFailure: (header, error) => log.skip(rowLabel(header), error),
+    onFit(index, header, fit): void {
+      if (par.verbosebl) {
+        const outcome = fit ? `rms ${fit.rms.toPrecision(6)} over ${fit.usedCount} channels` : "blank";
+        log.summary(`${rowLabel(header)}: ${outcome}`);
+      }
+      onFit?.(index, header, fit);
+    },
+  });
+}
+
+function shapeOf(par: BaselineParameters): BaselineShape {
+  if (par.blfunc === "cspline") return { kind: "cspline", pieces: par.npiece };
+  if (par.blfunc !== "sinusoid") return { kind: par.blfunc, order: par.order };
+  if (!par.applyfft && !par.addwn) {
+    throw new SaltParameterError("With applyfft=no there are no waves to fit. Give addwn, as in addwn=0~4.");
+  }
+  return {
+    kind: "sinusoid",
+    fourier: par.applyfft ? fourierRule(par.fftthresh) : undefined,
+    added: waveRanges("addwn", par.addwn),
+    rejected: waveRanges("rejwn", par.rejwn),
+  };
+}
+
+function fourierRule(text: string): WaveChoice["fourier"] {
+  const top = /^top\s*([1-9]\d*)$/i.exec(text.trim());
+  if (top) return { strongest: Number(top[1]) };
+  const sigmas = Number(text.replace(/sigma\s*$/i, ""));
+  if (sigmas > 0 && Number.isFinite(sigmas)) return { sigmas };
+  throw new SaltParameterError(`fftthresh=${text} is not understood. Give a positive number, 3sigma or top5.`);
+}
+
+function waveRanges(name: string, words: readonly string[] = []): Range[] {
+  return words.map((word) => {
+    const span = /^(\d+)(?:[-~](\d+))?$/.exec(word);
+    if (span) {
+      const ends = [Number(span[1]), Number(span[2] ?? span[1])];
+      return [Math.min(...ends), Math.max(...ends)];
+    }
+    const bound = /^(=?[<>]=?)(\d+)$/.exec(word);
+    if (!bound) {
+      throw new SaltParameterError(`${name} has ${word}. Give wave numbers as 3, 2~5, 2-5, <4, <=4, >4 or >=4.`);
+    }
+    const [wave, margin] = [Number(bound[2]), bound[1].includes("=") ? 0 : 1];
+    return bound[1].includes("<") ? [0, wave - margin] : [wave + margin, Number.POSITIVE_INFINITY];
+  });
+}

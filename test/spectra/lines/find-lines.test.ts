@@ -1,0 +1,111 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { findLines, type LineFinderOptions, searchedValues } from "../../../src/spectra/lines/find-lines.ts";
+import { FINDER, type Line, noiseOf, spectrumOf } from "./cases.ts";
+
+function find(values: Float32Array, changes: Partial<LineFinderOptions> = {}) {
+  const options = { ...FINDER, ...changes };
+  return findLines(searchedValues(values, options.edge), options);
+}
+
+/** One range for each line, which holds its half-power points and little more than its wings. */
+function expectFound(values: Float32Array, lines: readonly Line[], changes: Partial<LineFinderOptions> = {}) {
+  const found = find(values, changes);
+  expect(found.map(({ peak }) => Math.sign(peak))).toEqual(lines.map(([peak]) => Math.sign(peak)));
+  for (const [k, [, centre, fwhm]] of lines.entries()) {
+    expect(found[k].first).toBeLessThanOrEqual(Math.max(0, centre - fwhm / 2 + 1));
+    expect(found[k].last).toBeGreaterThanOrEqual(Math.min(values.length, centre + fwhm / 2) - 1);
+    expect(found[k].last - found[k].first).toBeLessThan(5 * fwhm + 80);
+  }
+}
+
+const SEEDS = [1, 2, 3, 4, 5, 6, 7, 8];
+const curved = (seed: number) => noiseOf(seed).map((y, i) => y + 500 + 80 * Math.sin(i / 300) + 3e-5 * i * i);
+
+describe.each<[string, Line[]]>([
+  ["nothing", []],
+  [
+    "emission and absorption",
+    [
+      [12, 500, 20],
+      [-12, 1500, 30],
+    ],
+  ],
+  [
+    "a weak line beside a very strong one",
+    [
+      [5000, 1000, 20],
+      [10, 1150, 15],
+    ],
+  ],
+  [
+    "lines cut by both ends of the band",
+    [
+      [30, 0, 30],
+      [30, 2045, 30],
+    ],
+  ],
+  ["a line wider than the box", [[60, 1000, 300]]],
+])("%s", (_, lines) => {
+  test("in white noise", () => {
+    for (const seed of SEEDS) expectFound(spectrumOf(lines, noiseOf(seed)), lines);
+  });
+  test("in smoothed noise", () => {
+    for (const seed of SEEDS) expectFound(spectrumOf(lines, noiseOf(seed, 2048, [1, 1, 1, 1, 1])), lines);
+  });
+  test("without noise", () => expectFound(spectrumOf(lines, new Float32Array(2048)), lines));
+  test("among blanks", () => {
+    const values = spectrumOf(lines, noiseOf(1)).map((y, i) => (i % 7 === 3 ? Number.NaN : y));
+    expectFound(values.fill(Number.POSITIVE_INFINITY, 200, 330), lines);
+  });
+});
+
+test("a curved baseline neither hides a line nor is taken for one", () => {
+  for (const seed of SEEDS) {
+    expectFound(curved(seed), []);
+    expectFound(spectrumOf([[10, 700, 20]], curved(seed)), [[10, 700, 20]]);
+  }
+});
+
+test("a forest of lines is found whole", () => {
+  const lines = Array.from({ length: 100 }, (_, k): Line => [20 + 3 * k, 200 + 320 * k, 15]);
+  expectFound(spectrumOf(lines, noiseOf(1, 32768)), lines);
+});
+
+test("each parameter has ASAP's meaning", () => {
+  const broad = spectrumOf([[3.5, 1000, 60]], noiseOf(1));
+  expect([1, 4].map((averageLimit) => find(broad, { averageLimit }).length)).toEqual([0, 1]);
+  expect(find(broad, { threshold: 10 })).toEqual([]);
+  const spike = noiseOf(2).fill(50, 1001, 1003);
+  expect([2, 3].map((minChannels) => find(spike, { minChannels }).length)).toEqual([1, 0]);
+  const ends = spectrumOf(
+    [
+      [30, 50, 10],
+      [30, 2000, 10],
+    ],
+    noiseOf(3),
+  );
+  expectFound(ends, [[30, 2000, 10]], { edge: [100, 0] });
+  expect(() => find(ends, { edge: [1024, 1024] })).toThrow(/edge/);
+  const wide = spectrumOf([[8, 1000, 150]], noiseOf(4));
+  expect([0.02, 0.5].map((boxFraction) => find(wide, { boxFraction }).length)).toEqual([0, 1]);
+});
+
+test("a noise box follows noise that changes across the band", () => {
+  const values = spectrumOf(
+    [[9, 500, 10]],
+    noiseOf(5).map((y, i) => (i >= 1536 ? 12 * y : y)),
+  );
+  expectFound(values, [[9, 500, 10]], { noiseBoxFraction: 0.125, noiseStatistic: "median" });
+  expect(find(values).length).toBeGreaterThan(1);
+});
+
+test("any values give ordered ranges within the band", () => {
+  fc.assert(
+    fc.property(fc.float32Array({ minLength: 1, maxLength: 300, size: "max" }), (values) => {
+      const ends = find(values, { threshold: 2 }).flatMap(({ first, last }) => [first, last + 0.5]);
+      const all = [0, ...ends, values.length];
+      expect(all).toEqual([...all].sort((a, b) => a - b));
+    }),
+  );
+});

@@ -6,9 +6,12 @@ import type { ByteSource } from "../files/byte-source.ts";
 import { fileAccess } from "../files/system-error.ts";
 import { isFits, listHdus } from "../fits/hdu.ts";
 import { concatRows, type Rows, sliceOf, type Warn } from "../spectra/rows.ts";
+import { readFitsSpectrum } from "./image/read-spectrum.ts";
 import { OpenFiles, RecentlyUsed } from "./open-files.ts";
+import { isRpfits, readRpfits } from "./rpfits/read-rpfits.ts";
 import { isSpectraTable, readSdfits } from "./sdfits/read-sdfits.ts";
 import type { ReadContext, SpectraFile } from "./spectra-file.ts";
+import { isText, readTextSpectra } from "./text/read-text.ts";
 
 export interface OpenSpectra {
   readonly rows: Rows;
@@ -23,7 +26,11 @@ interface Format {
 }
 
 /** The first that recognises a file reads it. */
-const FORMATS: readonly Format[] = [{ recognises: isFits, read: readFits }];
+const FORMATS: readonly Format[] = [
+  { recognises: isFits, read: readFits },
+  { recognises: isRpfits, read: readRpfits },
+  { recognises: isText, read: readTextSpectra },
+];
 const MAX_PARSED_FILES = 64;
 const BANK_NAME = /^[^.].*\.(sd)?fits?(\.gz)?$/i;
 
@@ -98,6 +105,5 @@ function readFile(source: ByteSource, context: ReadContext): SpectraFile {
 
 function readFits(source: ByteSource, context: ReadContext): SpectraFile {
   const hdus = listHdus(source);
-  if (!hdus.some(isSpectraTable)) throw new SaltFormatError(`${source.path} has no SINGLE DISH table.`);
-  return readSdfits(source, hdus, context);
+  return (hdus.some(isSpectraTable) ? readSdfits : readFitsSpectrum)(source, hdus, context);
 }

@@ -1,4 +1,5 @@
 /** How FITS files spell frames, velocity conventions, polarisations, directions, units and dates. */
+import { HERTZ_PER_UNIT } from "../spectra/axes/abscissa.ts";
 import type { Direction, Doppler, Polarisation, VelocityFrame } from "../spectra/row.ts";
 
 const DAY_MS = 86_400_000;
@@ -43,6 +44,7 @@ const STOKES: readonly Polarisation[] = [
   ...(["ImXY", "ReXY", "YY", "XX", "ImRL", "ReRL", "LL", "RR"] as const),
   ...(["unknown", "I", "Q", "U", "V"] as const),
 ];
+export const POLARISATIONS: readonly Polarisation[] = [...STOKES, "Plinear", "Pangle"];
 const STOKES_ZERO = STOKES.indexOf("unknown");
 
 export function frameOfCode(code: string): VelocityFrame | undefined {
@@ -113,6 +115,17 @@ export function fluxUnitOf(text: string): string {
   const unit = text.trim();
   if (/^(K|kelvins?|T_?(a|mb|r)[*']?|K ?\(T.*\))$/i.test(unit)) return "K";
   return /^(Jy|jansky)(\/beam)?$/i.test(unit) ? "Jy" : unit;
+}
+
+/** For Hz, kHz, MHz and GHz in any letter case. */
+export function hertzPer(unit: string): number | undefined {
+  return Object.entries(HERTZ_PER_UNIT).find(([name]) => name.toLowerCase() === unit.trim().toLowerCase())?.[1];
+}
+
+/** Enough digits to give the same single-precision number back. */
+export function float32Text(value: number): string {
+  const short = Number(value.toPrecision(7));
+  return String(Math.fround(short) === value ? short : Number(value.toPrecision(9)));
 }
 
 /** A quantity for which files write 0 when they do not know it. */

@@ -1,55 +1,107 @@
 /** The parts of a header that are stored as text. What comes back from a file is checked before it is believed. */
 import { SaltFormatError } from "../errors.ts";
-import { type AxisView, type Doppler, FRAMES, type SpectralUnit, type StoredFit } from "../spectra/row.ts";
+import { type AxisView, FRAMES, type RowHeader, type StoredFit } from "../spectra/row.ts";
+import { DIRECTION_CODES, POLARISATIONS } from "./spectral-codes.ts";
 
-const UNITS: readonly SpectralUnit[] = ["channel", "km/s", "GHz", "MHz", "kHz", "Hz"];
-const DOPPLERS: readonly Doppler[] = ["RADIO", "OPTICAL", "Z", "BETA", "GAMMA"];
-const PROFILES = ["gauss", "lorentz"] as const;
+/** Gives back a value from JSON as it should be, or calls `fail`. */
+type Check<T> = (value: unknown, fail: () => never) => T;
+
+const real: Check<number> = (value, fail) => (typeof value === "number" ? value : value === null ? Number.NaN : fail());
+const whole: Check<number> = (value, fail) => (value === (Number(value) | 0) ? Number(value) : fail());
+const text: Check<string> = (value, fail) => (typeof value === "string" ? value : fail());
+const truth: Check<boolean> = (value, fail) => (typeof value === "boolean" ? value : fail());
+
+function oneOf<const T>(choices: readonly T[]): Check<T> {
+  return (value, fail) => choices.find((choice) => choice === value) ?? fail();
+}
+
+function optional<T>(check: Check<T>): Check<T | undefined> {
+  return (value, fail) => (value === undefined ? undefined : check(value, fail));
+}
+
+function listOf<T>(check: Check<T>, length?: number): Check<T[]> {
+  return (value, fail) =>
+    Array.isArray(value) && value.length === (length ?? value.length) ? value.map((item) => check(item, fail)) : fail();
+}
+
+function record<T>(checks: { readonly [Key in keyof T]: Check<T[Key]> }): Check<T> {
+  const entries = Object.entries<Check<unknown>>(checks);
+  return (value, fail) =>
+    Object.fromEntries(entries.map(([key, check]) => [key, check(Object(value)[key], fail)])) as T;
+}
+
+const frame = oneOf(FRAMES);
+const doppler = oneOf(["RADIO", "OPTICAL", "Z", "BETA", "GAMMA"]);
+const view = record<AxisView>({ unit: oneOf(["channel", "km/s", "GHz", "MHz", "kHz", "Hz"]), frame, doppler });
+const component = record({
+  profile: oneOf(["gauss", "lorentz"]),
+  values: listOf(real, 3),
+  errors: listOf(real, 3),
+  fixed: listOf(truth, 3),
+});
+const fits = listOf(record<StoredFit>({ view, restFrequencyHz: real, fluxUnit: text, components: listOf(component) }));
+const system = oneOf(Object.keys(DIRECTION_CODES) as (keyof typeof DIRECTION_CODES)[]);
+const header = record<RowHeader>({
+  ...{ input: whole, scan: whole, cycle: whole, beam: whole, ifNumber: whole, pol: whole },
+  ...{ polarisation: oneOf(POLARISATIONS), source: text, telescope: text, timeMjd: real },
+  site: optional(record({ longitudeDeg: real, latitudeDeg: real, heightM: real })),
+  direction: optional(record({ system, longitudeDeg: real, latitudeDeg: real })),
+  ...{ azimuthDeg: real, elevationDeg: real, parallacticDeg: real, resolutionHz: real, restFrequencyHz: real, view },
+  axis: record({ channels: whole, referenceChannel: real, referenceHz: real, stepHz: real, frame }),
+  velocities: optional(record({ frame, doppler, sourceMs: real, frameMs: real })),
+  ...{ fluxUnit: text, tsys: real, tcal: real, exposureS: real, durationS: real, fits },
+  switching: optional(
+    record({
+      mode: text,
+      step: whole,
+      steps: whole,
+      role: text,
+      diodeOn: truth,
+      signalPhase: truth,
+      feedOffsetDeg: real,
+    }),
+  ),
+  averaged: optional(record({ weighting: text, weight: real, rowCount: real })),
+  carried: () => undefined,
+});
 
 /** Such as `km/s LSRK RADIO`. */
 export function viewText({ unit, frame, doppler }: AxisView): string {
   return `${unit} ${frame} ${doppler}`;
 }
 
-export function parseView(text: string, path: string): AxisView {
-  const words = text.split(" ");
-  const unit = UNITS.find((each) => each === words[0]);
-  const frame = FRAMES.find((each) => each === words[1]);
-  const doppler = DOPPLERS.find((each) => each === words[2]);
-  if (unit && frame && doppler) return { unit, frame, doppler };
-  throw new SaltFormatError(`${path} is damaged: "${text}" is no unit, frame and doppler. Write the file again.`);
+export function parseView(words: string, path: string): AxisView {
+  const [unit, frame, doppler] = words.split(" ");
+  return view({ unit, frame, doppler }, failure(path, "unit, frame and doppler"));
 }
 
 /** JSON, with null for a number that is not known; empty if there are no fits. */
-export function fitsText(fits: readonly StoredFit[]): string {
-  return fits.length === 0 ? "" : JSON.stringify(fits.map((fit) => ({ ...fit, view: viewText(fit.view) })));
+export function fitsText(stored: readonly StoredFit[]): string {
+  return stored.length === 0 ? "" : JSON.stringify(stored);
 }
 
-export function parseFits(text: string, path: string): StoredFit[] {
-  if (text === "") return [];
-  const fail = (): never => {
-    throw new SaltFormatError(`${path} is damaged: its stored fits cannot be read. Write the file again.`);
+export function parseFits(json: string, path: string): StoredFit[] {
+  return json === "" ? [] : fits(parseJson(json), failure(path, "fits"));
+}
+
+/** All but the carried columns, as one line of JSON. */
+export function headerText(stored: RowHeader): string {
+  return JSON.stringify({ ...stored, carried: undefined });
+}
+
+export function parseHeaderText(json: string, path: string): RowHeader {
+  return header(parseJson(json), failure(path, "header"));
+}
+
+function failure(path: string, what: string): () => never {
+  return () => {
+    throw new SaltFormatError(`${path} is damaged: its stored ${what} cannot be read. Write the file again.`);
   };
-  const list = (value: unknown): unknown[] => (Array.isArray(value) ? value : fail());
-  const records = (value: unknown): Record<string, unknown>[] => list(value).map((item) => Object(item));
-  const triple = (value: unknown): unknown[] => (list(value).length === 3 ? list(value) : fail());
-  const real = (value: unknown): number => (typeof value === "number" ? value : value === null ? Number.NaN : fail());
-  return records(parseJson(text)).map((fit) => ({
-    view: parseView(typeof fit.view === "string" ? fit.view : fail(), path),
-    restFrequencyHz: real(fit.restFrequencyHz),
-    fluxUnit: typeof fit.fluxUnit === "string" ? fit.fluxUnit : fail(),
-    components: records(fit.components).map((component) => ({
-      profile: PROFILES.find((each) => each === component.profile) ?? fail(),
-      values: triple(component.values).map(real),
-      errors: triple(component.errors).map(real),
-      fixed: triple(component.fixed).map(Boolean),
-    })),
-  }));
 }
 
-function parseJson(text: string): unknown {
+function parseJson(json: string): unknown {
   try {
-    return JSON.parse(text);
+    return JSON.parse(json);
   } catch {
     return undefined;
   }

@@ -2,14 +2,20 @@
 import { SaltFormatError, SaltParameterError } from "../errors.ts";
 import { checkOutput, type OutputFile } from "../files/safe-write.ts";
 import type { Rows } from "../spectra/rows.ts";
+import { writeSpectraImages } from "./image/write-spectra-images.ts";
 import { writeSdfits } from "./sdfits/write-sdfits.ts";
+import { writeTextSpectra } from "./text/write-text.ts";
 
 export type SpectraFormat = "SDFITS" | "FITS" | "ASCII";
 
 /** Returns the names of the files that it made. */
 type Writer = (output: OutputFile, rows: Rows, history: readonly string[]) => string[];
 
-const WRITERS: Partial<Record<SpectraFormat, Writer>> = { SDFITS: writeSdfits };
+const WRITERS: Record<SpectraFormat, Writer> = {
+  SDFITS: writeSdfits,
+  FITS: writeSpectraImages,
+  ASCII: writeTextSpectra,
+};
 
 /** Refuse an output that `writeSpectra` would refuse. Tasks call this before they start work. */
 export function checkSpectraOutput(output: OutputFile, { format }: { readonly format?: SpectraFormat } = {}): void {
@@ -24,7 +30,7 @@ export function writeSpectra(
   { format, history }: { readonly format?: SpectraFormat; readonly history: readonly string[] },
 ): string[] {
   if (rows.length === 0) throw new SaltFormatError(`There are no spectra to write to ${output.path}.`);
-  return (WRITERS[formatOf(output.path, format)] ?? writeSdfits)(output, rows, history);
+  return WRITERS[formatOf(output.path, format)](output, rows, history);
 }
 
 function formatOf(path: string, format: SpectraFormat | undefined): SpectraFormat {

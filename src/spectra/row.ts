@@ -92,7 +92,7 @@ export interface StoredFit {
 }
 
 export interface RowHeader {
-  /** Which of the inputs the row came from, counted from 0. Scan numbers mean something only within one. */
+  /** Which input the row first came from, counted from 0; saving keeps them apart. Scan numbers hold only within one. */
   readonly input: number;
   readonly scan: number;
   /** The integration within its scan, from 0. */

@@ -3,6 +3,7 @@ import { SaltFormatError } from "../../errors.ts";
 import { type Column, isNumeric, parseDimensions } from "../../fits/columns.ts";
 import { damaged, product } from "../../fits/hdu.ts";
 import type { BinaryTable, TableRow } from "../../fits/read-table.ts";
+import { parseCoverage } from "./coverage-text.ts";
 import { type Field, type Fields, parsed } from "./fields.ts";
 
 /** One spectrum of a table's row. Products from `parallel` on are the real and imaginary parts of XPOLDATA. */
@@ -25,7 +26,7 @@ export class DataCells {
   readonly #table: BinaryTable;
   readonly #cross: Column | undefined;
   readonly #flags: Column | undefined;
-  readonly #coverage: Column | undefined;
+  readonly #coverage: Field<string>;
   readonly #dimensions: Field<readonly number[] | undefined>;
   readonly #stokesAxis: number;
   /** The count of spectra before each row, unless every row has one. */
@@ -44,10 +45,10 @@ export class DataCells {
     this.#stokesAxis = stokesAxis;
     this.#cross = table.column("XPOLDATA");
     this.#flags = table.column("FLAGS") ?? table.column("FLAGGED");
-    this.#coverage = table.column("RL_COVERAGE");
+    this.#coverage = fields.text("RL_COVERAGE");
     this.flagged = this.#flags !== undefined;
     const described = table.columns.filter(({ name }) => /^TDIM\d+$/i.test(name));
-    this.columns = [data, this.#cross, this.#flags, this.#coverage, ...described].filter((each) => each !== undefined);
+    this.columns = [data, this.#cross, this.#flags, ...described].filter((each) => each !== undefined);
     this.#dimensions = parsed(fields.text(`TDIM${data.index + 1}`), parseDimensions);
     const single = table.rowCount === 0 || (stokesAxis === 4 && !data.heap && this.#productCount(table.row(0)) === 1);
     this.#starts = single ? undefined : this.#countSpectra();
@@ -80,8 +81,7 @@ export class DataCells {
   }
 
   coverage({ row, channels }: Place): Float32Array | undefined {
-    const shares = this.#coverage && this.#table.vector(row, this.#coverage, { count: channels });
-    return shares?.every(Number.isNaN) ? undefined : shares;
+    return parseCoverage(this.#coverage(row), channels, this.#table.path);
   }
 
   #storedFlags(column: Column, { row, product, channels, parallel }: Place, first: number, count: number): Uint8Array {

@@ -9,6 +9,7 @@ import {
   directionSystem,
   fluxUnitOf,
   frameOfCode,
+  hertzPer,
   parseDate,
   parseVeldef,
   polarisationOfCode,
@@ -21,7 +22,6 @@ import { type Field, type Fields, parsed } from "./fields.ts";
 
 /** DATE-OBS is written to a hundredth of a second. */
 const DATE_STEP_DAYS = 0.01 / 86_400;
-const HERTZ: Record<string, number> = { KHZ: 1e3, MHZ: 1e6, GHZ: 1e9 };
 
 export function headerDecoder(
   fields: Fields,
@@ -86,7 +86,7 @@ function axisField(fields: Fields): (place: Place) => RowHeader["axis"] {
   const missing = ["CRVAL1", "CRPIX1", "CDELT1"].find((name) => !fields.has(name));
   if (missing) throw damaged(table.path, `it has no ${missing}, so its frequencies are not known`);
   const [value, pixel, step] = ["CRVAL1", "CRPIX1", "CDELT1"].map((name) => fields.number(name));
-  const unitOf = (name: string): number => HERTZ[(table.column(name)?.unit ?? fields.keyword("CUNIT1")).toUpperCase()];
+  const unitOf = (name: string): number | undefined => hertzPer(table.column(name)?.unit ?? fields.keyword("CUNIT1"));
   const [valueUnitHz = 1, stepUnitHz = 1] = [unitOf("CRVAL1"), unitOf("CDELT1")];
   const [type, specsys] = [fields.text("CTYPE1"), fields.text("SPECSYS")];
   const frame = parsed(

@@ -5,6 +5,7 @@ import type { TableWriter } from "../../fits/write-table.ts";
 import type { FrequencyAxis, Row, RowHeader } from "../../spectra/row.ts";
 import { type Carried, type CarriedCells, carriedBy, type Origin } from "../spectra-file.ts";
 import { isModelled, MODELLED, STAND_INS, type Value } from "./columns.ts";
+import { coverageText } from "./coverage-text.ts";
 import { carriedKeywords, isOnHeap, keptColumns } from "./table-plan.ts";
 
 /** One part of filling the open row. */
@@ -24,7 +25,7 @@ export function rowEncoder(writer: TableWriter): (row: Row) => void {
     for (const step of carried ? stepsOf(carried) : plainSteps) step(row.header, carried);
     if (data) writer.set(data, row.data);
     if (flags && row.flags) writer.set(flags, row.flags);
-    if (coverage && row.coverage) writer.set(coverage, row.coverage);
+    if (coverage) writer.set(coverage, coverageText(row.coverage));
     writer.endRow();
   };
 }

@@ -7,10 +7,12 @@ import type { Row, RowHeader } from "../../spectra/row.ts";
 import type { Rows } from "../../spectra/rows.ts";
 import { type Carried, carriedBy, type Origin } from "../spectra-file.ts";
 import { FREE_TEXT, isModelled, standardColumns } from "./columns.ts";
+import { coverageText } from "./coverage-text.ts";
 
 /** Keywords that describe the input's axes or format, and would be wrong in the output. */
 const NOT_CARRIED =
   /^(EXT(NAME|VER|LEVEL)|HISTORY|NMATRIX|MAXIS\d*|C(TYPE|RVAL|RPIX|DELT|UNIT|ROTA)\d+|SPECSYS|BUNIT|RL.*)$/;
+const SPARE_FACTOR = 8;
 const FREE_TEXTS = Object.entries(FREE_TEXT);
 /** A carried column this long, with a value for each channel, is a spectrum of some kind. */
 const MIN_SPECTRUM_CHANNELS = 32;
@@ -27,7 +29,6 @@ export class TablePlan {
   readonly #flaggedOrigins = new Set<boolean>();
   #keywords: Header | undefined;
   #hasFlags = false;
-  #hasCoverage = false;
 
   constructor(readonly channels: number) {}
 
@@ -47,14 +48,15 @@ export class TablePlan {
 
   /**
    * Make room for what only a finished row shows, and say whether the columns changed. While there are rows `unseen`,
-   * stored fits get room to spare, and flags are expected if only some inputs have them.
+   * fits and coverage get room to spare, and flags are expected if only some inputs have them.
    */
   widen(row: Row, unseen: boolean): boolean {
     const needsFlags = row.flags !== undefined || (unseen && this.#flaggedOrigins.size > 1);
-    const grew = (needsFlags && !this.#hasFlags) || (row.coverage !== undefined && !this.#hasCoverage);
+    const gainsFlags = needsFlags && !this.#hasFlags;
     this.#hasFlags ||= needsFlags;
-    this.#hasCoverage ||= row.coverage !== undefined;
-    return this.#fitText(row.header, unseen ? 8 : 1) || grew;
+    const spare = unseen ? SPARE_FACTOR : 1;
+    const gainsCoverage = this.#needWidth("RL_COVERAGE", coverageText(row.coverage).length, spare);
+    return this.#fitText(row.header, spare) || gainsCoverage || gainsFlags;
   }
 
   columns(): ColumnSpec[] {
@@ -71,7 +73,6 @@ export class TablePlan {
       if (columns.has(name)) widenText(name, width);
     }
     for (const [name, width] of this.#textWidths) widenText(name, width);
-    if (this.#hasCoverage) put({ name: "RL_COVERAGE", type: "E", repeat: this.channels });
     if (this.#hasFlags) put({ name: "FLAGS", type: "B", repeat: this.channels });
     return [...columns.values()];
   }
@@ -89,7 +90,7 @@ export class TablePlan {
       this.#carried.set(column.name.toUpperCase(), { ...column, repeat, unit: known?.unit ?? column.unit });
     }
     for (const { name, type, repeat = 1 } of origin.columns) {
-      if (type === "A" && isModelled(name)) this.#needWidth(name.toUpperCase(), repeat, 1);
+      if (type === "A" && isModelled(name) && !name.startsWith("RL_")) this.#needWidth(name.toUpperCase(), repeat, 1);
     }
     const keywords = carriedKeywords(origin.keywords);
     this.#keywords ??= keywords;

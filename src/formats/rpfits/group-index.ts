@@ -1,0 +1,144 @@
+/** Where each data group of an RPFITS file lies, and which calibration records apply to it. */
+import type { ByteSource } from "../../files/byte-source.ts";
+import type { Warn } from "../../spectra/rows.ts";
+import { type DataGroup, rowCountOf, type SyscalGroup } from "./groups.ts";
+import type { ScanHeader } from "./scan-header.ts";
+import { vaxReal } from "./vax-reals.ts";
+import { Walk } from "./walk.ts";
+
+/** Positions are in bytes, and 0 where there is no such record. */
+const FIELDS = ["firstRow", "position", "scan", "cycle", "day", "calibration", "housekeeping", "quantities"] as const;
+export type IndexEntry = Record<(typeof FIELDS)[number], number>;
+
+type Placed<Group> = Group & { readonly position: number };
+
+const FLAG_QUANTITY = 12;
+const HALF_DAY_S = 43_200;
+
+export class GroupIndex {
+  readonly scans: ScanHeader[] = [];
+  rowCount = 0;
+  flagged = false;
+  #entries = new Float64Array(64 * FIELDS.length);
+  #count = 0;
+  #syscal: Placed<SyscalGroup> | undefined;
+  /** The calibration records of the latest time, by beam and IF. */
+  readonly #records = new Map<string, number>();
+  #clock = { utS: 0, cycle: -1, day: 0 };
+
+  constructor(
+    private readonly source: ByteSource,
+    warn: Warn,
+  ) {
+    const walk = new Walk(source, warn);
+    const skipped = new Set<string>();
+    for (const item of walk.items()) {
+      if (item.kind === "header") this.#startScan(item.scan);
+      else if (item.kind === "syscal") this.#noteSyscal(item, walk);
+      else {
+        const reason = reasonToSkip(item, this.#scan);
+        if (reason) skipped.add(reason);
+        else this.#add(item);
+      }
+    }
+    for (const reason of skipped) warn(`${source.path} has ${reason}, which are left out.`);
+  }
+
+  /** The entry of the group that holds a row. */
+  find(row: number): IndexEntry {
+    let [low, high] = [0, this.#count];
+    while (high - low > 1) {
+      const middle = (low + high) >>> 1;
+      if (this.#entries[middle * FIELDS.length] <= row) low = middle;
+      else high = middle;
+    }
+    return Object.fromEntries(FIELDS.map((name, at) => [name, this.#entries[low * FIELDS.length + at]])) as IndexEntry;
+  }
+
+  get #scan(): ScanHeader {
+    return this.scans[this.scans.length - 1];
+  }
+
+  #startScan(scan: ScanHeader): void {
+    const sameDate = scan.dayMjd === this.scans.at(-1)?.dayMjd;
+    this.#clock = sameDate ? { ...this.#clock, cycle: -1 } : { utS: 0, cycle: -1, day: 0 };
+    this.#syscal = undefined;
+    this.scans.push(scan);
+  }
+
+  #noteSyscal(group: Placed<SyscalGroup>, walk: Walk): void {
+    if (group.utS !== this.#syscal?.utS || group.quantities !== this.#syscal.quantities) this.#records.clear();
+    this.#syscal = group;
+    for (let record = 0; group.quantities > 1 && record < this.#beamsIn(group) * group.ifs; record++) {
+      const position = this.#recordPosition(group, record);
+      const labels = walk.peek(position, 8);
+      this.#records.set(`${Math.round(vaxReal(labels, 0))} ${Math.round(vaxReal(labels, 1))}`, position);
+    }
+  }
+
+  /** An antenna beyond those of the table stands for the telescope's housekeeping. */
+  #beamsIn({ antennas }: SyscalGroup): number {
+    return antennas > (this.#scan.telescope.beams || antennas) ? antennas - 1 : antennas;
+  }
+
+  #recordPosition(group: Placed<SyscalGroup>, record: number): number {
+    return group.position + 4 * (this.#scan.parameterCount + record * group.quantities);
+  }
+
+  /** The record that is labelled with the group's beam and IF, or else the one in their place. */
+  #calibrationOf({ beam, ifNumber }: DataGroup): number {
+    const syscal = this.#syscal;
+    if (!syscal) return 0;
+    const beams = this.#beamsIn(syscal);
+    const place = (beams === 1 ? 0 : beam - 1) * syscal.ifs + (syscal.ifs === 1 ? 0 : ifNumber - 1);
+    const unlabelled = place < beams * syscal.ifs ? this.#recordPosition(syscal, place) : 0;
+    return this.#records.get(`${beam} ${ifNumber}`) ?? unlabelled;
+  }
+
+  #add(group: Placed<DataGroup>): void {
+    const { utS, cycle, day } = this.#clock;
+    const isNewDay = group.utS < utS - HALF_DAY_S;
+    const isNewCycle = cycle < 0 || isNewDay || group.utS > utS;
+    if (isNewCycle) this.#clock = { utS: group.utS, cycle: cycle + 1, day: day + Number(isNewDay) };
+    const syscal = this.#syscal;
+    const hasHousekeeping = syscal && this.#beamsIn(syscal) < syscal.antennas;
+    const entry: IndexEntry = {
+      ...this.#clock,
+      firstRow: this.rowCount,
+      position: group.position,
+      scan: this.scans.length - 1,
+      calibration: this.#calibrationOf(group),
+      housekeeping: hasHousekeeping ? this.#recordPosition(syscal, (syscal.antennas - 1) * syscal.ifs) : 0,
+      quantities: syscal?.quantities ?? 0,
+    };
+    this.flagged ||= isFlagged(group, readRecord(this.source, entry.calibration, entry.quantities));
+    this.rowCount += rowCountOf(group);
+    this.#append(entry);
+  }
+
+  #append(entry: IndexEntry): void {
+    const at = this.#count++ * FIELDS.length;
+    if (at === this.#entries.length) {
+      const grown = new Float64Array(2 * at);
+      grown.set(this.#entries);
+      this.#entries = grown;
+    }
+    for (const [offset, name] of FIELDS.entries()) this.#entries[at + offset] = entry[name];
+  }
+}
+
+/** The quantities of a calibration or housekeeping record; none if `position` is 0. */
+export function readRecord(source: ByteSource, position: number, quantities: number): number[] {
+  if (position === 0) return [];
+  const bytes = source.read(position, 4 * quantities);
+  return Array.from({ length: quantities }, (_, at) => vaxReal(bytes, at));
+}
+
+export function isFlagged(group: DataGroup, calibration: readonly number[]): boolean {
+  return group.flag !== 0 || Math.abs(calibration[FLAG_QUANTITY]) >= 0.5;
+}
+
+function reasonToSkip(group: DataGroup, { telescope, obsType }: ScanHeader): string | undefined {
+  if (!group.isAutocorrelation) return "correlations between antennas";
+  return telescope.name.startsWith("AT") && /(SL|PA)$/.test(obsType) ? "slew or paddle scans" : undefined;
+}

@@ -1,0 +1,91 @@
+/** The words that start a group: a spectrum's labels, or the size of a calibration ("syscal") group. */
+import type { Band, ScanHeader } from "./scan-header.ts";
+import { vaxReal } from "./vax-reals.ts";
+
+export interface DataGroup {
+  readonly kind: "data";
+  /** With the leading words. */
+  readonly bytes: number;
+  readonly utS: number;
+  readonly longitudeRad: number;
+  readonly latitudeRad: number;
+  /** Counted from 1, as is `ifNumber`. */
+  readonly beam: number;
+  readonly isAutocorrelation: boolean;
+  readonly ifNumber: number;
+  readonly band: Band;
+  readonly sourceNumber: number;
+  readonly flag: number;
+  readonly bin: number;
+  readonly exposureS: number;
+  readonly wordsPerSample: number;
+}
+
+export interface SyscalGroup {
+  readonly kind: "syscal";
+  readonly bytes: number;
+  readonly utS: number;
+  readonly antennas: number;
+  readonly ifs: number;
+  readonly quantities: number;
+}
+
+const MAX_ANTENNAS = 16;
+const MAX_IFS = 48;
+const MAX_QUANTITIES = 100;
+const MAX_UT_S = 172_800;
+const MAX_COORDINATE = 1e10;
+const PADDING = 32_768;
+
+const within = (value: number, low: number, high: number): boolean => value >= low && value <= high;
+
+/** Whether these words are the filling after a cycle's last group. */
+export function isPadding(words: Buffer): boolean {
+  if (words.readInt32LE(0) === PADDING) return true;
+  return [0, 3, 4].every((at) => 4 * at >= words.length || words.readInt32LE(4 * at) === 0);
+}
+
+/** Undefined if the words cannot start a group. */
+export function parseGroup(words: Buffer, scan: ScanHeader): DataGroup | SyscalGroup | undefined {
+  const { parameterCount } = scan;
+  const integer = (at: number): number => words.readInt32LE(4 * at);
+  const [baseline, utS] = [vaxReal(words, 3), vaxReal(words, 4)];
+  if (!Number.isInteger(baseline) || !within(utS, 0, MAX_UT_S)) return undefined;
+  if ([0, 1, 2].some((at) => Math.abs(vaxReal(words, at)) > MAX_COORDINATE)) return undefined;
+  if (baseline === -1) {
+    const [antennas, ifs, quantities] = [integer(5), integer(6), integer(7)];
+    const valid = within(antennas, 1, MAX_ANTENNAS) && within(ifs, 1, MAX_IFS) && within(quantities, 1, MAX_QUANTITIES);
+    const bytes = 4 * (parameterCount + antennas * ifs * quantities);
+    return valid ? { kind: "syscal", bytes, utS, antennas, ifs, quantities } : undefined;
+  }
+  const [beam, partner] = [Math.floor(baseline / 256), baseline % 256];
+  const ifNumber = integer(7) || 1;
+  const band = scan.bands.get(ifNumber);
+  const wordsPerSample = parameterCount > 10 ? integer(10) : scan.wordsPerSample;
+  const beams = scan.telescope.beams || MAX_ANTENNAS;
+  if (!band || !within(beam, 1, beams) || !within(partner, 1, beams) || ![1, 2, 3].includes(wordsPerSample)) {
+    return undefined;
+  }
+  const exposureS = parameterCount > 9 ? vaxReal(words, 9) : 0;
+  return {
+    kind: "data",
+    bytes: 4 * (parameterCount + band.channels * band.products * wordsPerSample),
+    utS,
+    longitudeRad: vaxReal(words, 0),
+    latitudeRad: vaxReal(words, 1),
+    beam,
+    isAutocorrelation: beam === partner,
+    ifNumber,
+    band,
+    sourceNumber: integer(8),
+    flag: integer(5),
+    bin: integer(6),
+    exposureS: exposureS > 0 ? exposureS : scan.exposureS,
+    wordsPerSample,
+  };
+}
+
+/** The two hands give a row each. A third product gives two more, its real and imaginary parts. */
+export function rowCountOf({ band, wordsPerSample }: DataGroup): number {
+  return band.products <= 2 ? band.products : 2 + Math.min(2, wordsPerSample);
+}

@@ -1,14 +1,20 @@
 /** Checks that the rows of one average belong together. */
 import { SaltError } from "../../errors.ts";
+import { frequencyAt } from "../axes/abscissa.ts";
+import { axisInFrame } from "../axes/frames.ts";
 import type { FrequencyAxis, RowHeader } from "../row.ts";
 import type { Warn } from "../rows.ts";
 import { hasPhysicalUnit, isDiodeOn, isNod, isSignalPhase, positionOf } from "../switching.ts";
+
+/** Within a minute and a hundredth of a degree, a frame's velocity changes by under 10 m/s. */
+const STEADY = { days: 1 / 1440, degrees: 0.01, channels: 0.02 };
 
 /** A function that compares each header that it is given with `first`, and warns of each kind of doubt once. */
 export function agreementWith(first: RowHeader, warn: Warn): (header: RowHeader) => void {
   const subject = `${first.source || "the source"} in IF ${first.ifNumber}`;
   let mixed: string | undefined;
   let misaligned = false;
+  let compared = first;
   return (header) => {
     if (header.fluxUnit !== first.fluxUnit) {
       throw new SaltError(
@@ -20,14 +26,39 @@ export function agreementWith(first: RowHeader, warn: Warn): (header: RowHeader)
       mixed = mixedStates(first, header);
       if (mixed) warn(`Raw spectra ${mixed} are averaged together. To calibrate them first, use sdcal's calmode.`);
     }
-    if (!misaligned && channelsApart(first.axis, header.axis) > 0.5) {
-      misaligned = true;
+    if (misaligned || !hasMoved(compared, header)) return;
+    compared = header;
+    const [a, b] = comparableAxes(first, header);
+    misaligned = a.frame !== b.frame || channelsApart(a, b) > 0.5;
+    if (misaligned) {
       warn(
-        `The frequency axes of ${subject} differ by over half a channel, and the average does not align them, ` +
-          "so lines may be smeared. Select scans whose axes agree.",
+        `The ${a.frame} frequency axes of ${subject} differ by over half a channel, and the average does not align ` +
+          "them, so lines may be smeared. Select scans whose axes agree.",
       );
     }
   };
+}
+
+/** Frames are slow to compute, so a row is compared only if it may differ from the last that was. */
+function hasMoved(a: RowHeader, b: RowHeader): boolean {
+  const turnedDeg = (angle: "longitudeDeg" | "latitudeDeg"): number =>
+    Math.abs((a.direction?.[angle] ?? 0) - (b.direction?.[angle] ?? 0));
+  return (
+    a.axis.frame !== b.axis.frame ||
+    channelsApart(a.axis, b.axis) > STEADY.channels ||
+    Math.abs(a.timeMjd - b.timeMjd) > STEADY.days ||
+    turnedDeg("longitudeDeg") + turnedDeg("latitudeDeg") > STEADY.degrees
+  );
+}
+
+/** In the frame that the average will be shown in, where Doppler-tracked scans agree; failing that, as recorded. */
+function comparableAxes(first: RowHeader, other: RowHeader): [FrequencyAxis, FrequencyAxis] {
+  try {
+    return [axisInFrame(first, first.view.frame), axisInFrame(other, first.view.frame)];
+  } catch (error) {
+    if (!(error instanceof SaltError)) throw error;
+    return [first.axis, other.axis];
+  }
 }
 
 function mixedStates(a: RowHeader, b: RowHeader): string | undefined {
@@ -41,9 +72,6 @@ function mixedStates(a: RowHeader, b: RowHeader): string | undefined {
 
 /** The larger of the differences at the two ends of the band, in channels of `a`. */
 function channelsApart(a: FrequencyAxis, b: FrequencyAxis): number {
-  const apartHz = (channel: number): number =>
-    a.referenceHz +
-    (channel - a.referenceChannel) * a.stepHz -
-    (b.referenceHz + (channel - b.referenceChannel) * b.stepHz);
+  const apartHz = (channel: number): number => frequencyAt(a, channel) - frequencyAt(b, channel);
   return Math.max(Math.abs(apartHz(0)), Math.abs(apartHz(a.channels - 1))) / Math.abs(a.stepHz);
 }

@@ -1,0 +1,130 @@
+/** Green Bank integrations: a row with the noise diode off and, if the diode was used, one with it on. */
+import { SaltError } from "../../errors.ts";
+import { isBlank } from "../average/mean.ts";
+import { type Row, type RowHeader, usableData } from "../row.ts";
+import { hasPhysicalUnit } from "../switching.ts";
+import type { CalibrationOptions } from "./options.ts";
+import { type Plan, streamLabel } from "./plan.ts";
+import { SAME_TIME_DAYS, type Scans } from "./scans.ts";
+
+const NO_DIODE = -1;
+const INCOMPLETE = -2;
+
+/** An integration goes by the number of its diode-off row, or of its only row. */
+export class Integrations {
+  readonly #diodeRows: Int32Array;
+
+  constructor(
+    private readonly scans: Scans,
+    private readonly plan: Plan,
+    private readonly options: CalibrationOptions,
+  ) {
+    this.#diodeRows = new Int32Array(scans.rows.length).fill(NO_DIODE);
+  }
+
+  /** Those of one phase of a series, in order. Whether the diode was used is told from the rows, not from the mode. */
+  of(series: number, signalPhase = true): number[] {
+    const { diodeOn, timesMjd } = this.scans;
+    const rows = [...this.scans.members(series)].filter((row) => this.scans.signalPhase[row] === Number(signalPhase));
+    const off = rows.filter((row) => !diodeOn[row]);
+    const on = rows.filter((row) => diodeOn[row]);
+    if (on.length === 0 || off.length === 0) return rows;
+    const integrations: number[] = [];
+    for (let i = 0, j = 0; i < off.length || j < on.length; ) {
+      const lead = on.length === off.length ? 0 : timesMjd[on[j]] - timesMjd[off[i]];
+      const offAlone = j === on.length || lead > SAME_TIME_DAYS;
+      const onAlone = i === off.length || lead < -SAME_TIME_DAYS;
+      const row = onAlone ? on[j++] : off[i++];
+      this.#diodeRows[row] = offAlone || onAlone ? INCOMPLETE : on[j++];
+      integrations.push(row);
+    }
+    return integrations;
+  }
+
+  isSelected(integration: number): boolean {
+    return this.plan.isSelected(integration) || this.plan.isSelected(this.#diodeRows[integration]);
+  }
+
+  isComplete(integration: number): boolean {
+    return this.#diodeRows[integration] !== INCOMPLETE;
+  }
+
+  /** Plan to calibrate `signal`, unless it or `partner` lacks a diode state that the other rows have. */
+  add(signal: number, partner = signal, reference = partner): void {
+    const states = (row: number): number => (this.#diodeRows[row] >= 0 ? 2 : this.scans.diodeOn[row]);
+    if (this.isComplete(signal) && this.isComplete(partner) && states(signal) === states(partner)) {
+      this.plan.add(signal, reference);
+      return;
+    }
+    const header = this.scans.rows.header(signal);
+    this.plan.fail(
+      header,
+      `or its reference lacks one state of the noise diode in integration ${header.cycle} of ${streamLabel(header)}. ` +
+        "Use the whole recording, or select the complete integrations with rowlist.",
+    );
+  }
+
+  /** The mean of the two diode states, with their times added and with Tsys: GBTIDL's total power. */
+  totalPower(integration: number): Row {
+    const { tsys, warn } = this.options;
+    const row = this.scans.rows.row(integration);
+    const { header } = row;
+    const off = usableData(row);
+    if (hasPhysicalUnit(header)) {
+      warn(`The spectra are in ${header.fluxUnit}, so they may be calibrated already. If so, use calmode=none.`);
+    }
+    if (this.#diodeRows[integration] < 0) return { header: { ...header, tsys: tsys ?? header.tsys }, data: off };
+
+    const diodeRow = this.scans.rows.row(this.#diodeRows[integration]);
+    const on = usableData(diodeRow);
+    const data = new Float32Array(off.length);
+    for (let i = 0; i < data.length; i++) data[i] = (on[i] + off[i]) / 2;
+    const exposureS = header.exposureS + diodeRow.header.exposureS;
+    const durationS = header.durationS + diodeRow.header.durationS;
+    const measured = tsys ?? (isBlank(data) ? Number.NaN : this.#measuredTsys(header, on, off));
+    return { header: { ...header, tsys: measured, exposureS, durationS }, data };
+  }
+
+  #measuredTsys(header: RowHeader, on: Float32Array, off: Float32Array): number {
+    if (!(header.tcal > 0)) {
+      throw new SaltError(`Scan ${header.scan} has no valid diode temperature (TCAL) to find Tsys from. Give tsys.`);
+    }
+    const tsys = header.tcal * (skyOverDiode(on, off) + 0.5);
+    if (tsys > header.tcal / 2 && Number.isFinite(tsys)) return tsys;
+    this.options.warn(
+      `The noise diode adds no power in some integrations of scan ${header.scan}, so they have no Tsys, ` +
+        "and what is calibrated against them is blank. Giving tsys would keep it.",
+    );
+    return Number.NaN;
+  }
+
+  /** Check that an integration without a diode has a Tsys to set the scale with. */
+  checkScale(integration: number, { scan, tsys }: RowHeader): void {
+    if (this.#diodeRows[integration] < 0 && this.options.tsys === undefined) {
+      checkRecordedTsys(scan, tsys, this.options);
+    }
+  }
+}
+
+export function checkRecordedTsys(scan: number, tsys: number, { warn }: CalibrationOptions): void {
+  if (!(tsys > 0)) throw new SaltError(`Scan ${scan} has no valid Tsys to set the scale with. Give tsys.`);
+  if (tsys === 1) {
+    warn("No noise diode gives Tsys, and the file has 1, so the spectra are in units of Tsys. Give tsys for kelvins.");
+  }
+}
+
+/** mean(off) / mean(on - off) over the channels ⌊N/10⌋ to N - ⌊N/10⌋, both included, as in GBTIDL. */
+function skyOverDiode(on: Float32Array, off: Float32Array): number {
+  const edge = Math.floor(off.length / 10);
+  const last = Math.min(off.length - edge, off.length - 1);
+  let [skySum, skyCount, diodeSum, diodeCount] = [0, 0, 0, 0];
+  for (let i = edge; i <= last; i++) {
+    if (!Number.isFinite(off[i])) continue;
+    skySum += off[i];
+    skyCount++;
+    if (!Number.isFinite(on[i])) continue;
+    diodeSum += on[i] - off[i];
+    diodeCount++;
+  }
+  return skySum / skyCount / (diodeSum / diodeCount);
+}

@@ -1,0 +1,109 @@
+/** Which rows a calibration will give, what each takes as its reference, and why others were left out. */
+import { SaltError } from "../../errors.ts";
+import type { Polarisation, RowHeader } from "../row.ts";
+import { hasPhysicalUnit, isNod, positionOf } from "../switching.ts";
+import type { CalibrationOptions } from "./options.ts";
+import type { Scans } from "./scans.ts";
+
+const POWERS: readonly Polarisation[] = ["XX", "YY", "RR", "LL", "I", "unknown"];
+const MAX_NAMED_SCANS = 10;
+
+export class Plan {
+  readonly #selected: Uint8Array;
+  readonly #planned: Uint8Array;
+  readonly #references: Int32Array;
+  readonly #failures = new Map<string, string>();
+  readonly #foreignScans = new Set<number>();
+  #firstForeign: RowHeader | undefined;
+
+  constructor(
+    private readonly scans: Scans,
+    private readonly mode: string,
+    private readonly options: CalibrationOptions,
+  ) {
+    const { selected } = options;
+    this.#selected = new Uint8Array(scans.rows.length).fill(selected ? 0 : 1);
+    if (selected) for (let k = 0; k < selected.length; k++) this.#selected[selected[k]] = 1;
+    this.#planned = new Uint8Array(scans.rows.length);
+    this.#references = new Int32Array(scans.rows.length);
+  }
+
+  isSelected(row: number): boolean {
+    return this.#selected[row] === 1;
+  }
+
+  /** The series that have a selected row. Cross products are left out, as a ratio of them means nothing. */
+  *selectedSeries(): Generator<{ series: number; header: RowHeader }> {
+    for (let series = 0; series < this.scans.length; series++) {
+      if (!this.scans.members(series).some((row) => this.isSelected(row))) continue;
+      const header = this.scans.header(series);
+      if (POWERS.includes(header.polarisation)) yield { series, header };
+      else
+        this.options.warn(`calmode=${this.mode} calibrates total powers only, and leaves out ${header.polarisation}.`);
+    }
+  }
+
+  /** Calibrate `row`. What `reference` counts is the mode's affair. */
+  add(row: number, reference = 0): void {
+    this.#planned[row] = 1;
+    this.#references[row] = reference;
+  }
+
+  referenceOf(row: number): number {
+    return this.#references[row];
+  }
+
+  /** Note why some rows of a scan cannot be calibrated. `cause` follows the words "Scan N". */
+  fail({ input, scan }: RowHeader, cause: string): void {
+    const item = `${scan}${input > 0 ? ` of input ${input + 1}` : ""}`;
+    if (!this.#failures.has(item)) this.#failures.set(item, `Scan ${item} ${cause}`);
+  }
+
+  /** Note a scan that was not observed in this mode. */
+  passOver(header: RowHeader): void {
+    this.#firstForeign ??= header;
+    this.#foreignScans.add(header.scan);
+  }
+
+  /** The planned rows in rising order, after reporting the others. With none it is an error, for which `remedy` serves. */
+  finish(remedy = "Check the selection."): Uint32Array {
+    const planned = new Uint32Array(this.#planned.reduce((count, one) => count + one, 0));
+    for (let row = 0, count = 0; count < planned.length; row++) if (this.#planned[row]) planned[count++] = row;
+    const { skip, warn } = this.options;
+    for (const [item, message] of this.#failures) {
+      if (planned.length === 0 || !skip) throw new SaltError(message);
+      skip(`Scan ${item}`, new SaltError(message));
+    }
+    if (planned.length === 0) {
+      const advice = this.#firstForeign ? adviceFor(this.#firstForeign) : remedy;
+      throw new SaltError(`calmode=${this.mode} finds nothing to calibrate. ${advice}`);
+    }
+    if (this.#firstForeign) {
+      const scans = [...this.#foreignScans];
+      const names = scans.slice(0, MAX_NAMED_SCANS).join(", ") + (scans.length > MAX_NAMED_SCANS ? ", ..." : "");
+      warn(`calmode=${this.mode} leaves out scans that were observed in another way: ${names}.`);
+    }
+    return planned;
+  }
+}
+
+/** How messages name the part of a scan that a row belongs to. */
+export function streamLabel({ beam, ifNumber, pol }: RowHeader): string {
+  return `beam ${beam} IF ${ifNumber} pol ${pol}`;
+}
+
+/** A sentence to add to a message about raw data that may not be raw. */
+export function calibratedHint(header: RowHeader): string {
+  return hasPhysicalUnit(header) ? ` It is in ${header.fluxUnit}: if it is calibrated already, use calmode=none.` : "";
+}
+
+function adviceFor(header: RowHeader): string {
+  const mode = header.switching?.mode;
+  if (!mode) return `Scan ${header.scan} records no switching. For ATNF data use calmode=quotient.`;
+  const observed = `Scan ${header.scan} was observed as ${mode}.`;
+  if (hasPhysicalUnit(header)) return observed + calibratedHint(header);
+  if (positionOf(header)) return `${observed} Use calmode=ps.`;
+  if (isNod(header)) return `${observed} Use calmode=nod.`;
+  if (/FSWITCH/i.test(mode)) return `${observed} Use calmode=fs.`;
+  return `${observed} Use calmode=tp, or calmode=ps with refscan.`;
+}

@@ -1,0 +1,148 @@
+/** ASAP's quotient of source and reference scans, which are told apart by their names. */
+import { SaltError } from "../../errors.ts";
+import { moments } from "../../numeric/statistics.ts";
+import { isBlank } from "../average/mean.ts";
+import { averageOf } from "../average/times.ts";
+import { frequencyAt } from "../axes/abscissa.ts";
+import { KeyTable } from "../groups.ts";
+import { type Row, type RowHeader, usableData } from "../row.ts";
+import { eachHeader, pickRows, type Rows, type Warn } from "../rows.ts";
+import { hasPhysicalUnit } from "../switching.ts";
+import { checkRecordedTsys } from "./integrations.ts";
+import type { CalibrationOptions } from "./options.ts";
+import { missingNamedScan } from "./pairs.ts";
+import { Plan, streamLabel } from "./plan.ts";
+import { cachedRows, excessOver, smoothReference } from "./reference.ts";
+import { Scans } from "./scans.ts";
+
+export interface QuotientOptions extends CalibrationOptions {
+  /** Keep the source's continuum. */
+  readonly preserve: boolean;
+  /** time: the reference scan nearest to each row. order: the kth reference for the kth source scan, wrapping round. */
+  readonly pairing: "time" | "order";
+  readonly isReferenceName: (source: string) => boolean;
+  /** References from elsewhere: those with a reference's name, or all if none has one. */
+  readonly references?: Rows;
+}
+
+/** A reference that is tuned further from its source than this share of the band is doubtful. */
+const MAX_DETUNING = 0.05;
+/** A raw source spectrum has about the power of its reference; a quotient has far less. */
+const LEAST_POWER_RATIO = 0.3;
+
+/**
+ * Tr S / R - Tr, or without `preserve` Tr S / R - Ts, where R and Tr are the exposure-weighted means of a reference
+ * scan. Tsys, exposure and all else stay the source's.
+ */
+export function calibrateQuotient(rows: Rows, options: QuotientOptions): Rows {
+  const sources = new Scans(rows);
+  const references = options.references ? new Scans(options.references) : sources;
+  if ([sources, references].some((scans) => scans.diodeOn.includes(1) || scans.signalPhase.includes(0))) {
+    throw new SaltError(
+      "calmode=quotient cannot use noise-diode or frequency-switched rows. Use calmode=ps, nod or fs.",
+    );
+  }
+  const plan = new Plan(sources, "quotient", options);
+  planReferences(sources, references, plan, options);
+  const planned = plan.finish("Only references are selected. Select the source scans, or change reference.");
+
+  const referenceOf = cachedRows((series) => {
+    const members = pickRows(references.rows, references.members(series));
+    const { header, data } = averageOf(members, { weighting: "tint", warn: options.warn });
+    if (options.tsys === undefined && !isBlank(data)) checkRecordedTsys(header.scan, header.tsys, options);
+    return { header, data: smoothReference(data, options.referenceWidth) };
+  });
+  return {
+    length: planned.length,
+    header: (index) => calibrated(rows.header(planned[index]), options),
+    row: (index) => quotientOf(rows.row(planned[index]), referenceOf(plan.referenceOf(planned[index])), options),
+  };
+}
+
+function calibrated(header: RowHeader, { tsys = header.tsys }: QuotientOptions): RowHeader {
+  return { ...header, tsys, fluxUnit: hasPhysicalUnit(header) ? header.fluxUnit : "K", fits: [] };
+}
+
+function quotientOf(source: Row, reference: Row, options: QuotientOptions): Row {
+  const header = calibrated(source.header, options);
+  const signal = usableData(source);
+  const referenceTsys = options.tsys ?? reference.header.tsys;
+  checkPair(source.header, reference.header, options.warn);
+  if (!options.preserve && options.tsys === undefined && !isBlank(signal)) {
+    checkRecordedTsys(header.scan, header.tsys, options);
+  }
+  const data = excessOver(signal, reference.data, referenceTsys, options.preserve ? 0 : referenceTsys - header.tsys);
+  if (header.cycle === 0 && moments(signal).mean < LEAST_POWER_RATIO * moments(reference.data).mean) {
+    options.warn(`Scan ${header.scan} has far less power than its reference, so it may be calibrated already.`);
+  }
+  return { header, data, coverage: source.coverage };
+}
+
+function checkPair(source: RowHeader, reference: RowHeader, warn: Warn): void {
+  if (source.fluxUnit !== reference.fluxUnit) {
+    throw new SaltError(
+      `Scan ${source.scan} is in "${source.fluxUnit}" but its reference is in "${reference.fluxUnit}". ` +
+        "Use raw spectra for both, or convert one with fluxunit first.",
+    );
+  }
+  const { axis } = source;
+  const detuningHz = frequencyAt(axis, 0) - frequencyAt(reference.axis, 0);
+  if (Math.abs(detuningHz / axis.stepHz) > MAX_DETUNING * axis.channels) {
+    warn(`Scan ${source.scan} and its reference, scan ${reference.scan}, are tuned to different frequencies.`);
+  }
+}
+
+/** In the plan, a reference is a series of `references`. */
+function planReferences(sources: Scans, references: Scans, plan: Plan, options: QuotientOptions): void {
+  const isReference = referenceTest(options);
+  const isSource = (header: RowHeader): boolean =>
+    !options.isReferenceName(header.source) && (references !== sources || !isReference(header));
+  const search = references.index((header) => (isReference(header) ? references.streamKey(header) : undefined));
+  const ranks = options.pairing === "order" ? sourceRanks(sources, isSource, references === sources) : undefined;
+
+  for (const { series, header } of plan.selectedSeries()) {
+    if (!isSource(header)) continue;
+    const candidates = search(references === sources ? header.input : -1, references.streamKey(header));
+    if (candidates.length === 0) {
+      plan.fail(header, missingReference(header, options));
+      continue;
+    }
+    if (!ranks && candidates.length > 1 && Number.isNaN(header.timeMjd + references.meanTimeMjd(candidates[0]))) {
+      plan.fail(header, "has no time by which to choose its reference. Use pairing=order or refscan.");
+      continue;
+    }
+    for (const row of sources.members(series)) {
+      if (!plan.isSelected(row)) continue;
+      const inOrder = ranks && candidates[ranks[series] % candidates.length];
+      plan.add(row, inOrder ?? references.nearest(candidates, sources.timesMjd[row]));
+    }
+  }
+}
+
+function referenceTest({ referenceScan, references, isReferenceName }: QuotientOptions): (row: RowHeader) => boolean {
+  if (referenceScan !== undefined) return ({ scan }) => scan === referenceScan;
+  const byName = ({ source }: RowHeader): boolean => isReferenceName(source);
+  if (!references) return byName;
+  for (const header of eachHeader(references)) if (byName(header)) return byName;
+  return () => true;
+}
+
+/** Each source series' place among those of its beam, IF and polarisation, whatever is selected. */
+function sourceRanks(scans: Scans, isSource: (header: RowHeader) => boolean, withinInputs: boolean): Uint32Array {
+  const streams = new KeyTable();
+  const counts = new Uint32Array(scans.length);
+  return new Uint32Array(scans.length).map((_, series) => {
+    const header = scans.header(series);
+    return isSource(header) ? counts[streams.add([withinInputs ? header.input : 0, ...scans.streamKey(header)])]++ : 0;
+  });
+}
+
+function missingReference(header: RowHeader, { referenceScan, references }: QuotientOptions): string {
+  if (referenceScan !== undefined) return missingNamedScan(header, referenceScan);
+  const missing = `(${header.source}) has no reference scan with ${streamLabel(header)} and the same channels`;
+  if (references) return `${missing} in reffile. Give a file of the same set-up.`;
+  return (
+    `${missing}. Say how references' names end with reference, or give refscan or reffile. ` +
+    "If it is calibrated already, use calmode=none."
+  );
+}

@@ -1,0 +1,182 @@
+import { describe, expect, test } from "vitest";
+import { averageTimes } from "../../../src/spectra/average/times.ts";
+import {
+  calibrateFrequencySwitched,
+  calibrateNod,
+  calibratePositionSwitched,
+  calibrateTotalPower,
+} from "../../../src/spectra/calibrate/green-bank.ts";
+import type { CalibrationOptions } from "../../../src/spectra/calibrate/options.ts";
+import type { Row, RowHeader, Switching } from "../../../src/spectra/row.ts";
+import { rowsOf } from "../../../src/spectra/rows.ts";
+import { expectClose } from "../../support/numbers.ts";
+import { makeRow } from "../../support/rows.ts";
+import { outcome } from "./outcome.ts";
+
+const ON = { mode: "OnOff:PSWITCHON:TPWCAL", step: 1 };
+const OFF = { mode: "OnOff:PSWITCHOFF:TPWCAL", step: 2 };
+
+/** Both diode states of a receiver at 19 K with a 2 K diode, so that Tsys is 20 K on blank sky. */
+function integration(sky: number | number[], state: Partial<Switching>, header: Partial<RowHeader>): Row[] {
+  const kelvins = typeof sky === "number" ? Array<number>(20).fill(sky) : sky;
+  return [true, false].map((diodeOn) =>
+    makeRow(
+      kelvins.map((value, i) => 64 * (10 + (i % 3)) * (19 + value + (diodeOn ? 2 : 0))),
+      {
+        fluxUnit: "Counts",
+        tsys: 1,
+        tcal: 2,
+        switching: { mode: "", step: 1, steps: 2, role: "", signalPhase: true, feedOffsetDeg: 0, diodeOn, ...state },
+        ...header,
+      },
+    ),
+  );
+}
+
+const at = (scan: number, minute = scan) => ({ scan, timeMjd: 59255 + minute / 1440 });
+const pair = (sky: number, scan: number, minute = scan, header = {}) => [
+  ...integration(sky, ON, { ...at(scan, minute), ...header }),
+  ...integration(0, OFF, { ...at(scan + 1, minute + 1), ...header }),
+];
+const ps = (rows: Row[], options: Partial<CalibrationOptions> = {}) =>
+  outcome((reporting) => calibratePositionSwitched(rowsOf(rows), { ...reporting, ...options }));
+
+describe("position switching", () => {
+  test("gives the sky's temperature, the reference's Tsys and the combined exposure", () => {
+    const { rows, levels, warnings } = ps(pair(3, 1));
+    expect([levels, warnings]).toEqual([[3], ""]);
+    expect(rows[0].header).toMatchObject({ scan: 1, fluxUnit: "K", tsys: 20, exposureS: 1, durationS: 2 });
+  });
+
+  test("calibrates a pair once, whichever of its scans is selected", () => {
+    const rows = [...pair(3, 1), ...pair(5, 3)];
+    for (const selected of [
+      [4, 5],
+      [6, 7],
+      [4, 5, 6, 7],
+    ])
+      expect(ps(rows, { selected }).levels).toEqual([5]);
+  });
+
+  test("keeps repeated scan numbers and inputs apart, and joins a pair that was split", () => {
+    const again = [...integration(15, ON, at(1, 50)), ...integration(10, OFF, at(2, 51))];
+    expect(ps([...pair(3, 1), ...again]).rows.map(({ header }) => header.tsys)).toEqual([20, 30]);
+    expect(ps([...pair(3, 1), ...pair(5, 1, 1, { input: 1 })]).levels).toEqual([3, 5]);
+    expect(ps([...integration(3, ON, at(1)), ...integration(0, OFF, { ...at(2), input: 1 })]).levels).toEqual([3]);
+  });
+
+  test("skips a scan whose partner is missing, and does not borrow one from a later session", () => {
+    const { levels, skipped } = ps([...integration(3, ON, at(1)), ...pair(4, 7), ...pair(5, 1, 50)]);
+    expect([levels, skipped]).toEqual([[4, 5], [expect.stringMatching(/Scan 1 lacks its partner, scan 2.*refscan/)]]);
+    expect(() => ps(integration(3, ON, at(1)))).toThrow(/lacks its partner/);
+  });
+
+  test("with unequal counts of integrations, uses the average of the reference", () => {
+    const { levels, warnings } = ps([...integration(1, ON, at(1, 0.5)), ...pair(3, 1)]);
+    expect([levels, warnings]).toEqual([[1, 3], expect.stringContaining("unequal")]);
+  });
+
+  test("skips an integration that lacks a diode state, and keeps the others in step", () => {
+    const on = [1, 2, 3].flatMap((sky) => integration(sky, ON, at(1, sky)));
+    const off = [0, 0, 0].flatMap((sky, k) => integration(sky, OFF, at(2, 5 + k)));
+    for (const lost of [2, 3]) {
+      const { levels, skipped } = ps([...on.toSpliced(lost, 1), ...off]);
+      expect([levels, skipped]).toEqual([[1, 3], [expect.stringContaining("noise diode")]]);
+    }
+  });
+
+  test("without a diode takes the given Tsys, or warns that there is none", () => {
+    const rows = pair(1.9, 1).filter(({ header }) => !header.switching?.diodeOn);
+    expect(ps(rows, { tsys: 19 })).toMatchObject({ levels: [1.9], warnings: "" });
+    expect(ps(rows)).toMatchObject({ levels: [0.1], warnings: expect.stringContaining("units of Tsys") });
+  });
+
+  test("a dead diode gives a blank and a warning, and an unknown one an error", () => {
+    const rows = pair(3, 1);
+    expect(ps(rows.with(2, { ...rows[2], data: rows[3].data }))).toMatchObject({
+      levels: [NaN],
+      warnings: expect.stringContaining("adds no power"),
+    });
+    expect(() => ps(pair(3, 1, 1, { tcal: NaN }))).toThrow(/TCAL.*tsys/);
+  });
+
+  test("takes any scan as a named reference", () => {
+    const rows = [1, 0, 4].flatMap((sky, k) => integration(sky, { mode: "Track:NONE:TPWCAL", steps: 1 }, at(k)));
+    expect(ps(rows, { referenceScan: 1 }).levels).toEqual([1, 4]);
+    expect(() => ps(rows, { referenceScan: 9 })).toThrow(/no scan 9/);
+    expect(() => ps(rows)).toThrow(/Track:NONE.*refscan/);
+  });
+
+  test("says so when the data are calibrated already, or are averaged raw", () => {
+    expect(() => ps(ps(pair(3, 1)).rows)).toThrow(/calibrated already/);
+    const { warnings } = outcome(({ warn }) => averageTimes(rowsOf(pair(3, 1).slice(1)), { weighting: "tint", warn }));
+    expect(warnings).toContain("on and off the source");
+  });
+});
+
+test("total power is the mean of the diode states", () => {
+  const { rows, levels } = outcome((reporting) => calibrateTotalPower(rowsOf(pair(3, 1)), reporting));
+  expect(levels).toEqual([640 * 23, 640 * 20]);
+  expect(rows[0].header).toMatchObject({ fluxUnit: "Counts", tsys: 23, exposureS: 2 });
+});
+
+describe("nod", () => {
+  const nod = (beams: number[], offset: (onSource: boolean) => number, selected?: number[]) => {
+    const rows = [1, 2].flatMap((step) =>
+      beams.flatMap((beam, k) => {
+        const state = { mode: "Nod:NONE:TPWCAL", step, feedOffsetDeg: offset(k === step - 1) };
+        return integration(k === step - 1 ? beam : 0, state, { ...at(step), beam });
+      }),
+    );
+    return outcome((reporting) => calibrateNod(rowsOf(rows), { ...reporting, selected }));
+  };
+  const recorded = (onSource: boolean) => (onSource ? 0 : 0.05);
+
+  test("gives the two nodding beams, from either scan", () => {
+    expect(nod([6, 2, 4], recorded).levels).toEqual([6, 2]);
+    expect(nod([6, 2, 4], recorded, [0, 1, 2, 3, 4, 5]).levels).toEqual([6, 2]);
+    expect(() => nod([6, 2, 4], recorded, [4])).toThrow(/No selected beam/);
+  });
+
+  test("without offsets, takes two beams in order and says so", () => {
+    expect(nod([1, 2], () => NaN)).toMatchObject({ levels: [1, 2], warnings: expect.stringContaining("feed offsets") });
+  });
+});
+
+describe("frequency switching", () => {
+  const line = (centre: number) => Array.from({ length: 600 }, (_, i) => 0.02 * Math.exp(-(((i - centre) / 12) ** 2)));
+  const switched = (shift: number, fold: boolean) => {
+    const { axis } = makeRow(line(0)).header;
+    const mode = "Track:FSWITCH:FSW01";
+    const rows = [
+      ...integration(line(300), { mode }, {}),
+      ...integration(
+        line(300 - shift),
+        { mode, signalPhase: false },
+        { axis: { ...axis, referenceHz: 1.42e9 + 1000 * shift } },
+      ),
+    ];
+    return outcome((reporting) => calibrateFrequencySwitched(rowsOf(rows), { ...reporting, fold })).rows[0];
+  };
+
+  test.each([100, 100.4, -99.5])(
+    "a throw of %d channels folds to the line and two ghosts of half its height",
+    (shift) => {
+      const [before, after] = [line(300 - shift), line(300 + shift)];
+      const { data, header } = switched(shift, true);
+      expectClose(
+        data,
+        line(300).map((value, i) => value - (before[i] + after[i]) / 2),
+        0,
+        5e-5,
+      );
+      expect(header.exposureS).toBe(2);
+    },
+  );
+
+  test("unfolded, it is the signal phase alone; and with no throw it cannot be folded", () => {
+    const { data } = switched(100, false);
+    expectClose([data[200], data[300], data[400]], [-0.02, 0.02, 0], 0, 5e-5);
+    expect(() => switched(0, true)).toThrow(/fold=no/);
+  });
+});

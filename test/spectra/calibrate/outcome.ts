@@ -1,0 +1,13 @@
+import type { CalibrationOptions } from "../../../src/spectra/calibrate/options.ts";
+import { eachRow, type Rows } from "../../../src/spectra/rows.ts";
+
+/** Run a calibration, and keep all that it gives and says. */
+export function outcome(calibrate: (reporting: Pick<CalibrationOptions, "warn" | "skip">) => Rows) {
+  const warnings = new Set<string>();
+  const skipped: string[] = [];
+  const rows = [
+    ...eachRow(calibrate({ warn: (text) => warnings.add(text), skip: (_, error) => skipped.push(error.message) })),
+  ];
+  const levels = rows.map(({ data }) => Number(data[0].toFixed(4)));
+  return { rows, levels, skipped, warnings: [...warnings].join("\n") };
+}

@@ -1,0 +1,70 @@
+import { expect, test } from "vitest";
+import { calibrateQuotient, type QuotientOptions } from "../../../src/spectra/calibrate/quotient.ts";
+import type { Row } from "../../../src/spectra/row.ts";
+import { rowsOf } from "../../../src/spectra/rows.ts";
+import { makeRow } from "../../support/rows.ts";
+import { outcome } from "./outcome.ts";
+
+const row = (source: string, scan: number, level: number, header = {}) =>
+  makeRow([level], { source, scan, timeMjd: 59255 + scan / 1440, ...header });
+const quotient = (rows: Row[], options: Partial<QuotientOptions> = {}) =>
+  outcome((reporting) =>
+    calibrateQuotient(rowsOf(rows), {
+      preserve: true,
+      pairing: "time",
+      isReferenceName: (source) => source.endsWith("_R"),
+      ...reporting,
+      ...options,
+    }),
+  );
+
+test("the reference is the exposure-weighted mean of its scan, and preserve decides which Tsys is taken off", () => {
+  const rows = [
+    row("A_R", 0, 4, { tsys: 14 }),
+    row("A_R", 0, 12, { tsys: 22, exposureS: 3 }),
+    row("A", 1, 15, { tsys: 26 }),
+  ];
+  expect(quotient(rows).levels).toEqual([10]);
+  expect(quotient(rows, { preserve: false }).levels).toEqual([4]);
+  expect(quotient(rows, { tsys: 100 }).levels).toEqual([50]);
+  expect(quotient(rows).rows[0].header).toMatchObject({ source: "A", tsys: 26, exposureS: 1 });
+});
+
+test("references are chosen by time, by order or by number, whatever is selected", () => {
+  const rows = [row("A_R", 0, 10), row("A", 3, 20), row("A_R", 4, 5), row("A", 5, 20), row("A", 6, 20)];
+  expect(quotient(rows).levels).toEqual([60, 60, 60]);
+  expect(quotient(rows, { pairing: "order" }).levels).toEqual([20, 60, 20]);
+  expect(quotient(rows, { pairing: "order", selected: [3] }).levels).toEqual([60]);
+  expect(quotient(rows, { referenceScan: 0 }).levels).toEqual([20, 20, 20]);
+});
+
+test("a tie goes to the first, and an input's own references come before another's", () => {
+  expect(quotient([row("A_R", 0, 10), row("A", 1, 20), row("A_R", 2, 5)]).levels).toEqual([20]);
+  expect(quotient([row("A_R", 0, 10), row("A", 5, 20), row("A_R", 5, 5, { input: 1 })]).levels).toEqual([20]);
+  expect(quotient([row("A", 5, 20), row("A_R", 5, 5, { input: 1 })]).levels).toEqual([60]);
+});
+
+test("references from elsewhere need no special name", () => {
+  const references = rowsOf([row("SKY", 0, 10)]);
+  expect(quotient([row("A", 0, 20)], { references }).levels).toEqual([20]);
+  expect(quotient([row("A", 0, 0.1)], { references }).warnings).toContain("calibrated already");
+});
+
+test("a reference of 0 gives a blank, and cross products are left out", () => {
+  const cross = { pol: 2, polarisation: "ReXY" };
+  const { levels, warnings } = quotient([
+    row("A_R", 0, 0),
+    row("A_R", 0, 1, cross),
+    row("A", 1, 2),
+    row("A", 1, 2, cross),
+  ]);
+  expect([levels, warnings]).toEqual([[NaN], expect.stringContaining("leaves out ReXY")]);
+});
+
+test("what is missing is named, with the remedy", () => {
+  expect(() => quotient([row("A", 1, 2)])).toThrow(/Scan 1 \(A\) has no reference.*reffile/);
+  expect(() => quotient([row("A_R", 1, 2)])).toThrow(/Only references/);
+  expect(() => quotient([row("A_R", 0, 1, { tsys: NaN }), row("A", 1, 2)])).toThrow(/no valid Tsys.*tsys/);
+  const { levels, skipped } = quotient([row("A_R", 0, 1), row("A", 1, 2), row("A", 2, 2, { ifNumber: 1 })]);
+  expect([levels, skipped]).toEqual([[20], [expect.stringContaining("IF 1")]]);
+});

@@ -1,0 +1,79 @@
+/**
+ * Calibration against GBTIDL's results. The observations (projects TGBT21A_501_11, TGBT21A_504_01, AGBT17B_173_04,
+ * TGBT22A_503_02 and TGBT24B_613_15) and the results come from the test data of dysh, by Green Bank Observatory, an NSF
+ * facility operated by Associated Universities, Inc.
+ */
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { openSpectra } from "../../src/formats/open-spectra.ts";
+import { madSigma } from "../../src/numeric/robust.ts";
+import { averageTimes } from "../../src/spectra/average/times.ts";
+import { foldPhases } from "../../src/spectra/calibrate/fold.ts";
+import {
+  calibrateNod,
+  calibratePositionSwitched,
+  calibrateTotalPower,
+} from "../../src/spectra/calibrate/green-bank.ts";
+import { type Row, rowLabel } from "../../src/spectra/row.ts";
+import { eachRow, rowsOf } from "../../src/spectra/rows.ts";
+import { expectClose } from "../support/numbers.ts";
+import { hasRealData, realData } from "../support/peers.ts";
+
+const warn = () => {};
+
+function read(...names: string[]) {
+  const input = openSpectra(
+    names.map((name) => join(realData, "gbt", `${name}.fits`)),
+    { warn },
+  );
+  const rows = [...eachRow(input.rows)];
+  input.close();
+  return rows;
+}
+
+const peakOf = ({ data }: Row) => data.reduce((peak, value) => Math.max(peak, Math.abs(value) || 0), 0);
+const blanksAsMinus1 = ({ data }: Row) => data.map((value) => (Number.isNaN(value) ? -1 : value));
+
+describe.skipIf(!hasRealData)("GBTIDL", () => {
+  test.each([
+    ["onoff", ["onoff.getps"], calibratePositionSwitched, {}],
+    ["onoff", ["onoff.getps-smooth15"], calibratePositionSwitched, { referenceWidth: 15 }],
+    ["onoff", ["onoff.gettp"], calibrateTotalPower, { selected: [0] }],
+    ["onoff3", ["onoff3.getps-pol0", "onoff3.getps-pol1"], calibratePositionSwitched, {}],
+    ["offon", ["offon.getps"], calibratePositionSwitched, {}],
+    ["nodiode", ["nodiode.getsigref"], calibratePositionSwitched, { referenceScan: 24 }],
+    ["nod", ["nod.getnod"], calibrateNod, {}],
+  ])("%s gives %s", (raw, answers, calibrate, options) => {
+    const calibrated = calibrate(rowsOf(read(`${raw}.raw`)), { ...options, warn });
+    const byLabel = (a: Row, b: Row) => rowLabel(a.header).localeCompare(rowLabel(b.header));
+    const got = [...eachRow(averageTimes(calibrated, { weighting: "tintsys", warn }))].sort(byLabel);
+    const expected = read(...answers).sort(byLabel);
+    expect(got.map(({ header }) => rowLabel(header))).toEqual(expected.map(({ header }) => rowLabel(header)));
+    for (const [k, answer] of expected.entries()) {
+      expectClose(blanksAsMinus1(got[k]), blanksAsMinus1(answer), 0, 1e-5 * peakOf(answer));
+      const numbers = ({ header }: Row) => [header.tsys, header.exposureS, header.durationS];
+      expectClose(numbers(got[k]), numbers(answer), 0, 1e-5);
+      expect(got[k].header.axis).toEqual(answer.header.axis);
+      expect(got[k].header.fluxUnit).toBe(answer.header.fluxUnit);
+    }
+  });
+
+  // There is no raw file. With r = (S - R) / R from the signal phase, the reference phase is -Tsys r / (1 + r), which
+  // holds only roughly for averages of integrations.
+  test.each([0, 1])("the fold of polarisation %d", (pol) => {
+    const [signal, answer] = ["fs.unfolded", "fs.folded"].map(
+      (name) => read(name).filter(({ header }) => header.pol === pol)[0],
+    );
+    const { axis, tsys } = signal.header;
+    const otherTsys = (2 / answer.header.tsys ** 2 - 1 / tsys ** 2) ** -0.5;
+    const reference = {
+      header: { ...signal.header, tsys: otherTsys, axis: { ...axis, referenceHz: axis.referenceHz - 5e6 } },
+      data: signal.data.map((kelvins) => (-otherTsys * kelvins) / (tsys + kelvins)),
+    };
+    const { data, header } = foldPhases(signal, reference, warn);
+    const differences = data.map((value, i) => value - answer.data[i]);
+    expect(peakOf({ header, data: differences })).toBeLessThan(0.005 * peakOf(answer));
+    expect(madSigma(differences.subarray(7000))).toBeLessThan(0.05 * madSigma(answer.data.subarray(7000)));
+    expectClose([header.exposureS, header.durationS], [answer.header.exposureS, answer.header.durationS], 0, 1e-4);
+  });
+});

@@ -3,8 +3,11 @@ import { SaltError } from "../errors.ts";
 import type { Colour, ColourMap } from "./colours.ts";
 
 export type Range = readonly [number, number];
-export type Dash = "solid" | "dashed" | "dotted" | "dashdot";
-export type PointSymbol = "dot" | "circle" | "square" | "triangle" | "diamond" | "cross" | "plus";
+
+export const DASHES = ["solid", "dashed", "dotted", "dashdot", "dashdotdot", "dashdashdot"] as const;
+export type Dash = (typeof DASHES)[number];
+export const POINT_SYMBOLS = ["dot", "circle", "cross", "square", "triangle", "plus", "diamond"] as const;
+export type PointSymbol = (typeof POINT_SYMBOLS)[number];
 
 export interface Axis {
   readonly label: string;

@@ -13,11 +13,13 @@ const BAND_STRENGTH = 0.16;
 const CIRCLE_SIDES = 720;
 /** Symbols shrink when there are more points than this. */
 const CROWD = 500;
-const DASHES: Record<Dash, number[] | undefined> = {
+const DASH_LENGTHS: Record<Dash, number[] | undefined> = {
   solid: undefined,
   dashed: [4, 2.5],
   dotted: [0.3, 2],
   dashdot: [5, 2.2, 0.3, 2.2],
+  dashdotdot: [5, 2.2, 0.3, 2.2, 0.3, 2.2],
+  dashdashdot: [4, 2.2, 4, 2.2, 0.3, 2.2],
 };
 
 const polygon = (sides: number, radius: number, turn = 0): number[] =>
@@ -91,7 +93,7 @@ function strokesOf(frame: Frame, layer: ColouredLayer): Stroke[] {
 function lineStroke(layer: ColouredLayer, lines: number[][]): Stroke {
   const width = layer.kind === "line" ? (layer.width ?? LINE_WIDTH) : layer.kind === "circle" ? 1 : LINE_WIDTH;
   const style = layer.kind === "markers" ? "dotted" : ("dash" in layer && layer.dash) || "solid";
-  const dash = DASHES[style]?.map((length) => length * Math.max(1, width));
+  const dash = DASH_LENGTHS[style]?.map((length) => length * Math.max(1, width));
   return { kind: "stroke", lines, colour: layer.colour, width, dash };
 }
 

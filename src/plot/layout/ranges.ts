@@ -6,6 +6,8 @@ const PADDING = 0.05;
 /** Below this share of its ends, a span is lost in rounding error. */
 const LEAST_SPAN = 1e-13;
 const LARGEST = 1e300;
+/** An axis of one value reaches this share of it to either side. */
+const LONE_REACH = 1e-4;
 
 class Extent {
   low = Number.POSITIVE_INFINITY;
@@ -29,7 +31,7 @@ class Extent {
 export function drawable(range: Range): Range {
   const [from, to] = range.map((end) => Math.max(-LARGEST, Math.min(LARGEST, end || 0)));
   if (Math.abs(to - from) > Math.max(LEAST_SPAN * Math.abs(from), 1 / LARGEST)) return [from, to];
-  const half = Math.abs(from) > 1 / LARGEST ? PADDING * Math.abs(from) : 1;
+  const half = Math.abs(from) > 1 / LARGEST ? LONE_REACH * Math.abs(from) : 1;
   return [from - half, from + half];
 }
 

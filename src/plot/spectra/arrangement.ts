@@ -1,0 +1,99 @@
+/** Which rows share a panel, which share a trace, and what each is called. */
+import { formatDate } from "../../formats/spectral-codes.ts";
+import { isUsableTime } from "../../spectra/axes/earth.ts";
+import { groupBy } from "../../spectra/groups.ts";
+import type { RowHeader } from "../../spectra/row.ts";
+import type { Rows } from "../../spectra/rows.ts";
+
+export type Facet = "pol" | "if" | "beam" | "scan" | "time" | "row" | "source" | "file" | "integration";
+
+export interface Trace {
+  readonly label: string;
+  /** Which of the colours and styles it takes. A label keeps its style from panel to panel where it can. */
+  readonly style: number;
+  readonly members: Uint32Array;
+}
+
+export interface ArrangedPanel {
+  readonly title: string;
+  readonly traces: readonly Trace[];
+}
+
+export interface Arrangement {
+  readonly stack: Facet;
+  readonly panel: Facet | undefined;
+  /** Rows that agree in `stack` and `panel` but differ in one of these get a trace each. */
+  readonly apart: readonly Facet[];
+  /** Rows that differ in this cannot share axes. */
+  axesOf(header: RowHeader): string;
+}
+
+export const MAX_STACK = 25;
+
+const NAMES: Record<Facet, (header: RowHeader, index: number) => string> = {
+  pol: ({ pol, polarisation }) => (polarisation === "unknown" ? `pol ${pol}` : polarisation),
+  if: ({ ifNumber }) => `IF ${ifNumber}`,
+  beam: ({ beam }) => `beam ${beam}`,
+  scan: ({ scan }) => `scan ${scan}`,
+  time: ({ timeMjd, scan, cycle }) => (isUsableTime(timeMjd) ? utText(timeMjd) : `scan ${scan} integration ${cycle}`),
+  row: (_, index) => `spectrum ${index}`,
+  source: ({ source }) => source,
+  file: ({ input }) => `file ${input + 1}`,
+  integration: ({ cycle }) => `integration ${cycle}`,
+};
+
+/** What a title tells of a panel's rows, if they agree in it and other panels' do not. */
+const IN_TITLES: readonly Facet[] = ["file", "scan", "beam", "if", "pol"];
+
+/** To the second. */
+export function utText(timeMjd: number): string {
+  return formatDate(Math.round(timeMjd * 86_400) / 86_400)
+    .slice(0, 19)
+    .replace("T", " ");
+}
+
+/** Every row is in one trace. A panel with more than MAX_STACK traces goes on in further panels. */
+export function arrange(rows: Rows, { stack, panel, apart, axesOf }: Arrangement): ArrangedPanel[] {
+  const namesOf = (index: number, facets: readonly Facet[]): string[] => {
+    const header = rows.header(index);
+    return facets.map((facet) => NAMES[facet](header, index));
+  };
+  const byFacets = (members: Uint32Array, facets: readonly Facet[]): Uint32Array[] =>
+    split(members, (index) => namesOf(index, facets));
+  const nameOf = (members: Uint32Array, facets: readonly Facet[]): string =>
+    namesOf(members[0], [...new Set(facets)])
+      .filter(Boolean)
+      .join(", ");
+
+  const all = new Uint32Array(rows.length).map((_, index) => index);
+  const own = panel ? [panel] : [];
+  const varying = IN_TITLES.filter((facet) => byFacets(all, [facet]).length > 1);
+  const panels = split(all, (index) => [...namesOf(index, own), axesOf(rows.header(index))]).flatMap((members) => {
+    const facets = [stack];
+    let traces = byFacets(members, facets);
+    for (const facet of apart) {
+      const finer = traces.length < members.length ? byFacets(members, [...facets, facet]) : traces;
+      if (finer.length > traces.length) facets.push(facet);
+      traces = finer;
+    }
+    const agreed = (among: readonly Facet[]): Facet[] => among.filter((one) => byFacets(members, [one]).length === 1);
+    const title = nameOf(members, [...agreed(["source"]), ...own, ...agreed(varying.filter((one) => one !== stack))]);
+    const named = traces.map((trace) => ({ label: nameOf(trace, facets), members: trace }));
+    return Array.from({ length: Math.ceil(named.length / MAX_STACK) }, (_, part) => ({
+      title: part === 0 ? title : `${title} (continued)`,
+      traces: named.slice(part * MAX_STACK, (part + 1) * MAX_STACK),
+    }));
+  });
+
+  const labels = [...new Set(panels.flatMap(({ traces }) => traces.map(({ label }) => label)))];
+  const isShared = panels.some(({ traces }) => traces.length === labels.length) || labels.length <= 4;
+  return panels.map(({ title, traces }) => ({
+    title,
+    traces: traces.map((trace, at) => ({ ...trace, style: isShared ? labels.indexOf(trace.label) : at })),
+  }));
+}
+
+function split(members: Uint32Array, keyOf: (index: number) => string[]): Uint32Array[] {
+  const groups = groupBy(members.length, (at) => keyOf(members[at]));
+  return Array.from({ length: groups.length }, (_, group) => groups.members(group).map((at) => members[at]));
+}

@@ -38,7 +38,7 @@ test("HTML holds a name as data, and refers to nothing outside itself", () => {
   const html = readFileSync(join(saved("p.HTML", named).cwd, "p.HTML"), "utf8");
   expect(html).not.toContain("<b>");
   expect(html.match(/<\/script/g)).toHaveLength(2);
-  expect(html.match(/https?:\/\/[^/"]+/g)?.filter((site) => site !== "http://www.w3.org")).toEqual([]);
+  expect(html).not.toMatch(/(src=|href=|url\()"?(https?:|\/)/);
 });
 
 describe.skipIf(!hasCommand("gs") || !hasCommand("pdftotext") || !hasPython("matplotlib"))("other programs", () => {

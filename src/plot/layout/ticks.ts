@@ -21,7 +21,7 @@ const LEAST_SPACING = { horizontal: 36, vertical: 19 };
 export function chooseTicks(axis: Axis, range: Range, length: number, direction: "horizontal" | "vertical"): Ticks {
   const [low, high] = range[0] < range[1] ? range : [range[1], range[0]];
   const search = (maxDigits: number): Ticks => {
-    let step = stepAbove(((high - low) * LEAST_SPACING[direction]) / Math.max(length, 2.5 * LEAST_SPACING[direction]));
+    let step = stepAbove(((high - low) * LEAST_SPACING[direction]) / Math.max(length, 5 * LEAST_SPACING[direction]));
     for (; ; step = nextStep(step)) {
       const ticks = ticksAt(axis, [low, high], step, maxDigits);
       const widest = Math.max(0, ...ticks.major.map(({ text }) => textWidth(text, SMALL_FONT_SIZE)));

@@ -32,7 +32,7 @@ export function totalPowerPanels(rows: Rows, options: Options): Panel[] {
   checkFigureSize(arranged.length, rows.length);
   const means = new Float64Array(rows.length).map((_, index) => {
     const row = rows.row(index);
-    const used = xRange && channelMask(row.header, [[...xRange]], {});
+    const used = xRange && channelMask(row.header, [xRange]);
     return moments(used ? usableData(row).filter((_, channel) => used[channel]) : usableData(row)).mean;
   });
   return arranged.map(({ title, traces }) => {

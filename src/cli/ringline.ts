@@ -1,4 +1,4 @@
-/** The entry point of `ringline`: a task by name, or one of the verbs. */
+/** The entry point of every executable: a task by name, or one of the verbs of `ringline`. */
 import { taskNames } from "../runtime/installation.ts";
 import { taskCommand } from "./task-command.ts";
 

@@ -1,4 +1,4 @@
-/** The entry point of every task's executable. It starts the task's thread before it loads anything else. */
+/** Running a task by name. Its thread is started before anything else is loaded. */
 import { TaskThread } from "./task-thread.ts";
 
 export async function taskCommand(task: string, words: string[]): Promise<void> {

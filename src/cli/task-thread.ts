@@ -9,7 +9,6 @@ import type { Call } from "../runtime/parameters/resolve.ts";
 import { Interrupt, SIGNALS } from "./interrupt.ts";
 
 export interface ThreadData {
-  readonly task: string;
   readonly port: MessagePort;
   /** How many events are on their way, so that the task can wait for a slow reader of its output. */
   readonly unread: Int32Array;
@@ -31,9 +30,9 @@ export class TaskThread {
 
   constructor(task: string) {
     const { port1, port2 } = new MessageChannel();
-    const workerData: ThreadData = { task, port: port2, unread: this.#unread };
+    const workerData: ThreadData = { port: port2, unread: this.#unread };
     this.#port = port1;
-    this.#worker = new Worker(new URL("./task-worker.js", import.meta.url), {
+    this.#worker = new Worker(new URL(`./task-${task}.cjs`, import.meta.url), {
       workerData,
       transferList: [port2],
       resourceLimits: { maxYoungGenerationSizeMb: 16 },

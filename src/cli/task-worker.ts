@@ -1,4 +1,4 @@
-/** The second thread of a command: load the task, wait for its parameters, and run it. */
+/** The second thread of a command: wait for the task's parameters, and run it. */
 import { once } from "node:events";
 import { workerData } from "node:worker_threads";
 import { execute } from "../runtime/execute.ts";
@@ -7,7 +7,7 @@ import type { Task } from "../runtime/task.ts";
 import type { ThreadData, ThreadMessage } from "./task-thread.ts";
 
 const MAX_UNREAD = 64;
-const { task: name, port, unread }: ThreadData = workerData;
+const { port, unread }: ThreadData = workerData;
 
 function send(message: ThreadMessage): void {
   for (let count = Atomics.load(unread, 0); count > MAX_UNREAD; count = Atomics.load(unread, 0)) {
@@ -17,13 +17,14 @@ function send(message: ThreadMessage): void {
   port.postMessage(message);
 }
 
-const { default: task }: { default: Task } = await import(new URL(`./tasks/${name}.js`, import.meta.url).href);
-const call: Call = (await once(port, "message"))[0];
-try {
-  const { json } = call.values;
-  const { result, failure } = await execute(task, { call, emit: send, wantsResult: json });
-  send({ type: "done", outcome: { result: json ? JSON.stringify({ ...result, error: failure }) : "", failure } });
-} catch (thrown) {
-  const { name, message, stack } = thrown instanceof Error ? thrown : new Error(String(thrown));
-  send({ type: "failed", name, message, stack });
+export async function serveTask(task: Task): Promise<void> {
+  const call: Call = (await once(port, "message"))[0];
+  try {
+    const { json } = call.values;
+    const { result, failure } = await execute(task, { call, emit: send, wantsResult: json });
+    send({ type: "done", outcome: { result: json ? JSON.stringify({ ...result, error: failure }) : "", failure } });
+  } catch (thrown) {
+    const { name, message, stack } = thrown instanceof Error ? thrown : new Error(String(thrown));
+    send({ type: "failed", name, message, stack });
+  }
 }

@@ -1,0 +1,66 @@
+/** The JavaScript in dist/. Dependencies are bundled too, which cuts the start of a command to about a third. */
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { type BuildOptions, build } from "esbuild";
+
+/** Build the library and the commands, and return the source files that went into them. */
+export async function bundle(tasks: readonly string[]): Promise<string[]> {
+  const sources = await Promise.all([
+    bundleLibrary(),
+    bundleScript("command", 'export { ringlineCommand } from "./src/cli/ringline.ts";'),
+    ...tasks.map((task) =>
+      bundleScript(
+        `task-${task}`,
+        `import { serveTask } from "./src/cli/task-worker.ts"; import task from "./tasks/${task}.ts"; serveTask(task);`,
+      ),
+    ),
+  ]);
+  writeExecutables(tasks);
+  return sources.flat();
+}
+
+/** Each of package.json's exports is built from the source file that its `types` entry was made from. */
+function bundleLibrary(): Promise<string[]> {
+  const { exports } = JSON.parse(readFileSync("package.json", "utf8"));
+  const entryPoints = Object.values<{ types: string; default: string }>(exports).map((entry) => ({
+    in: entry.types.replace(/^\.\/dist\/types\/(.*)\.d\.ts$/, "$1.ts"),
+    out: entry.default.replace(/^\.\/dist\/|\.js$/g, ""),
+  }));
+  // The entry points share chunks, and with them one SaltError. Bundled CommonJS packages need a `require`.
+  const js =
+    'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);';
+  return sourcesOf({ entryPoints, outdir: "dist", format: "esm", splitting: true, banner: { js } });
+}
+
+/** One CommonJS file loads several times faster than ES module chunks. What it imports dynamically runs only on demand. */
+function bundleScript(name: string, contents: string): Promise<string[]> {
+  return sourcesOf({
+    stdin: { contents, resolveDir: process.cwd() },
+    outfile: `dist/${name}.cjs`,
+    format: "cjs",
+    banner: { js: '"use strict"; const moduleUrl = require("node:url").pathToFileURL(__filename).href;' },
+    define: { "import.meta.url": "moduleUrl" },
+  });
+}
+
+async function sourcesOf(options: BuildOptions): Promise<string[]> {
+  const { metafile } = await build({
+    ...options,
+    bundle: true,
+    platform: "node",
+    target: "node20",
+    mainFields: ["module", "main"],
+    define: { ...options.define, "process.env.NODE_ENV": '"production"' },
+    metafile: true,
+  });
+  return Object.keys(metafile.inputs);
+}
+
+function writeExecutables(tasks: readonly string[]): void {
+  mkdirSync("dist/bin");
+  writeFileSync("dist/bin/package.json", '{ "type": "commonjs" }\n');
+  for (const name of ["ringline", ...tasks]) {
+    const words = name === "ringline" ? "process.argv.slice(2)" : `["${name}", ...process.argv.slice(2)]`;
+    const code = `#!/usr/bin/env node\nrequire("../command.cjs").ringlineCommand(${words});\n`;
+    writeFileSync(`dist/bin/${name}.js`, code, { mode: 0o755 });
+  }
+}

@@ -1,0 +1,56 @@
+/** Simulates observations, reduces them with the shell commands, and sets the results beside the truth. */
+import { execFileSync } from "node:child_process";
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+
+const ringline = fileURLToPath(new URL("../../dist/bin/ringline.js", import.meta.url));
+const folder = fileURLToPath(new URL("../../demo", import.meta.url));
+
+rmSync(folder, { recursive: true, force: true });
+mkdirSync(folder);
+process.chdir(folder);
+// The demo must not pick up values that you have saved.
+process.env.XDG_CONFIG_HOME = folder;
+
+/** Show a command, run it, and return its JSON document. */
+function run(command) {
+  console.log(`$ ${command}`);
+  const words = [ringline, ...command.split(" "), "json=yes", "verbose=no"];
+  return JSON.parse(execFileSync(process.execPath, words, { encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] }));
+}
+
+/** Each row is a label, the truth, the measurement and perhaps its error. */
+function compare(rows) {
+  const line = (label, cells) => label.padEnd(24) + cells.map((cell) => cell.padStart(12)).join("");
+  console.log(`\n${line("", ["truth", "measured", "difference", "error"])}`);
+  for (const [label, truth, measured, error] of rows) {
+    console.log(
+      line(
+        label,
+        [truth, measured, measured - truth, error].map((value) => value?.toFixed(4) ?? ""),
+      ),
+    );
+  }
+  console.log();
+}
+
+function rings() {
+  console.log("Fabry-Perot rings, in pixels: a plain frame, one full of stars, and one that the aperture cuts\n");
+  const truths = [
+    "plain.fits radius=320",
+    "stars.fits radius=280 stars=300 peak=300 seed=2",
+    "cut.fits radius=440 xc=570 yc=500 seed=3",
+  ].map((frame) => run(`saltfpsim ${frame}`).images[0]);
+  writeFileSync("rplist", truths.map(({ file }) => `${file}\n`).join(""));
+  const measured = run("saltfpcalring images=@rplist outfile=calring.out waves=6598.953").rings;
+  compare(
+    measured.flatMap(({ file, xc, yc, radius, radius_err }, index) => [
+      [`${file} xc`, truths[index].xc, xc],
+      [`${file} yc`, truths[index].yc, yc],
+      [`${file} radius`, truths[index].rings[0].radius, radius, radius_err],
+    ]),
+  );
+}
+
+rings();
+console.log(`The files and their log are in ${folder}`);

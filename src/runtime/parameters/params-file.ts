@@ -8,7 +8,8 @@ import type { ParFile } from "./par-file.ts";
 import { parseValue, valueText } from "./values.ts";
 
 export function readParamsFile(parFile: ParFile, path: string): Settings {
-  const text = readText(path);
+  // Text that was pasted from a web page has no-break spaces, which YAML does not take for blanks.
+  const text = readText(path).replaceAll("\u00a0", " ");
   return concerning(path, () => {
     const settings: Settings = new Map();
     for (const [key, value] of Object.entries(parseMapping(text))) {
@@ -30,7 +31,7 @@ function parseMapping(text: string): object {
     documents = loadAll(text, { schema: FAILSAFE_SCHEMA }).filter(Boolean);
   } catch (error) {
     if (!(error instanceof YAMLException)) throw error;
-    const place = error.mark ? `line ${error.mark.line + 1}: ` : "";
+    const place = error.mark ? `line ${error.mark.line + 1} (${text.split("\n")[error.mark.line]?.trim()}): ` : "";
     throw new SaltParameterError(
       `${place}${error.reason}. Indent with spaces, and quote a value that starts with @ or *.`,
     );

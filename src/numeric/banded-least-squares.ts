@@ -73,19 +73,19 @@ export class BandedLeastSquares {
   }
 
   /**
-   * The band of the covariance C: element `j * width + k` is C[j][j + k]. It follows from RC = R⁻ᵀ, whose right side is
-   * zero above the diagonal (Hutchinson and de Hoog 1985, Numer. Math. 47, 99).
+   * A band of the covariance C, at least as wide as the rows: element `j * span + k` is C[j][j + k]. It follows from
+   * RC = R⁻ᵀ, whose right side is zero above the diagonal (Hutchinson and de Hoog 1985, Numer. Math. 47, 99).
    */
-  covarianceBand(): Float64Array {
+  covarianceBand(span = this.width): Float64Array {
     const { termCount, width, upper } = this;
-    const band = new Float64Array(termCount * width);
+    const band = new Float64Array(termCount * span);
     for (let j = termCount - 1; j >= 0; j--) {
-      const reach = Math.min(width, termCount - j);
-      for (let k = reach - 1; k >= 0; k--) {
+      for (let k = Math.min(span, termCount - j) - 1; k >= 0; k--) {
         let sum = k === 0 ? 1 / upper[j * width] : 0;
-        for (let m = 1; m < reach; m++)
-          sum -= upper[j * width + m] * band[(j + Math.min(m, k)) * width + Math.abs(m - k)];
-        band[j * width + k] = sum / upper[j * width];
+        for (let m = 1; m < width && j + m < termCount; m++) {
+          sum -= upper[j * width + m] * band[(j + Math.min(m, k)) * span + Math.abs(m - k)];
+        }
+        band[j * span + k] = sum / upper[j * width];
       }
     }
     return band;

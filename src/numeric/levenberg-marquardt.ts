@@ -8,6 +8,8 @@ const CHOLESKY_CONDITION = 1e4;
 
 export interface NonlinearModel {
   pointCount: number;
+  /** For a model that condenses its data into fewer residuals: how many points there really are. */
+  observationCount?: number;
   /**
    * Write every `residuals[i]` = (model - data) / σ and every `jacobian[j][i]` = ∂residuals[i] / ∂parameters[j];
    * the arrays hold rubbish on entry. A NaN residual marks the parameters as out of bounds, and the step is shortened.
@@ -101,7 +103,7 @@ class Descent {
     this.freeColumns = this.free.map((j) => this.jacobian[j]);
     this.spareColumn = columns[2];
     this.region = new TrustRegion(this.free.length);
-    this.dof = model.pointCount - this.free.length;
+    this.dof = (model.observationCount ?? model.pointCount) - this.free.length;
     [this.best, this.trial] = [columns[0], columns[1]].map((residuals) => ({
       parameters: new Float64Array(start),
       residuals,

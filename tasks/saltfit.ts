@@ -1,0 +1,70 @@
+import { concerning, SaltParameterError } from "../src/errors.ts";
+import { expandTemplate } from "../src/files/templates.ts";
+import { parseNumber } from "../src/files/text-table-cells.ts";
+import { readFitData } from "../src/formats/fit-data.ts";
+import { writeFitImage, writeFitTable } from "../src/formats/fit-output.ts";
+import { fitReport } from "../src/formats/fit-report.ts";
+import { type CurveOptions, checkOptions, fitCurve, hasOrder } from "../src/numeric/curves/fit-curve.ts";
+import { defineTask, type Par } from "../src/runtime/task.ts";
+import { checkedOutputs } from "./common/files.ts";
+
+/** Fit a curve or surface to a table or an image. */
+export default defineTask("saltfit", (par, log) => {
+  const options = curveOptions(par);
+  const [file, ...more] = expandTemplate(par.infile);
+  if (more.length > 0)
+    throw new SaltParameterError(`infile names ${more.length + 1} files, and saltfit fits one. Run it on each.`);
+  if (par.xerrcol && !par.yerrcol)
+    throw new SaltParameterError("Errors in x are weighed against errors in y. Give yerrcol as well as xerrcol.");
+  if (par.order !== 3 && !hasOrder(par.function)) log.warning(`order has no effect on function=${par.function}.`);
+  const [output] = checkedOutputs(par.outfile ? [par.outfile] : [], par);
+
+  const columns = { x: par.xcol, y: par.ycol, x2: par.x2col, xerr: par.xerrcol, yerr: par.yerrcol };
+  const { points, image, warnings } = readFitData(file, columns, {
+    delimiter: par.delimiter,
+    decimal: par.decimal,
+    skipLines: par.skiplines,
+  });
+  warnings.forEach(log.warning);
+  const fit = concerning(file, () => fitCurve(points, options, { thresh: par.thresh, niter: par.niter }));
+  fit.warnings.forEach(log.warning);
+  if (fit.skipped > 0 && !image)
+    log.warning(`${file}: ${fit.skipped} of ${fit.kept.length} rows lack a value and were skipped.`);
+
+  if (output && image) writeFitImage(output, { points, image }, fit, { content: par.outtype, history: log.history });
+  else if (output) writeFitTable(output, points, fit, log.history);
+  log.result(fitReport(fit, par.function, options.fixed));
+  const { chiSquare: chisq, dof, rms, rejected, skipped, domain } = fit;
+  const [coef, errors, names] = [[...fit.coefficients], [...fit.errors], [...fit.form.names]];
+  return { coef, errors, chisq, dof, rms, rejected, skipped, names, domain, knots: fit.knots && [...fit.knots] };
+});
+
+function curveOptions(par: Par<"saltfit">): CurveOptions {
+  // `fixed=a=3` gives the value as well.
+  const settings = [...(par.guess ?? []), ...(par.fixed ?? []).filter((item) => item.includes("="))];
+  const guess = new Map<string, number>();
+  for (const setting of settings) {
+    const [name, text = "", ...extra] = setting.split("=").map((part) => part.trim());
+    const value = parseNumber(text, "point");
+    if (Number.isNaN(value) || extra.length > 0) {
+      throw new SaltParameterError(`guess: "${setting}" is not NAME=NUMBER. Write it as in guess='a=500,b=1e-4'.`);
+    }
+    if (guess.has(name)) throw new SaltParameterError(`guess: ${name} is given two values. Give one.`);
+    guess.set(name, value);
+  }
+  const { order, expression, background, xterms, knots, pieces, s } = par;
+  const fixed = par.fixed?.map((item) => item.split("=")[0].trim());
+  const named = guess.size > 0 ? Object.fromEntries(guess) : undefined;
+  return checkOptions({
+    function: par.function,
+    order,
+    expression,
+    guess: named,
+    fixed,
+    background,
+    xterms,
+    knots,
+    pieces,
+    s,
+  });
+}

@@ -1,0 +1,64 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { curfit, interfit } from "../../../src/numeric/saltfit/index.ts";
+import { expectClose, linspace, normalNoise } from "../../support/numbers.ts";
+
+const x = linspace(0, 10, 81);
+const wobble = (i: number) => 0.05 * Math.sin(i * 2.4);
+const dropped = (mask: boolean[]) => [...mask.keys()].filter((i) => !mask[i]);
+
+it("rejects one huge outlier wherever it lies, and nothing else from exact data", () => {
+  const cases = fc.tuple(fc.integer({ min: 10, max: 60 }), fc.nat(), fc.constantFrom(-1e30, 1e4, 1e9), fc.nat(3));
+  fc.assert(
+    fc.property(cases, ([count, place, size, order]) => {
+      const at = linspace(0.1, 7, count);
+      const exact = at.map((v) => 0.3 + 0.7 * v ** order);
+      expect(dropped(interfit(at, exact, { order }).interfit().mask)).toEqual([]);
+      const fit = interfit(at, exact.with(place % count, size), { order }).interfit();
+      expect(dropped(fit.mask)).toEqual([place % count]);
+      expectClose(fit(at), exact, 1e-11);
+    }),
+  );
+});
+
+it.each([
+  ["32-bit floats", Math.fround],
+  ["six digits", (v: number) => Number(v.toPrecision(6))],
+])("keeps exact data that were stored as %s", (_, store) => {
+  const y = x.map((v) => store(Math.exp(v) / 3));
+  const fit = interfit(x, y, { function: "expr", expression: "a*exp(b*x)", coef: [1, 0.9] }).interfit();
+  expect(dropped(fit.mask)).toEqual([]);
+});
+
+it.each([
+  { function: "gauss" },
+  { function: "gauss", xerr: 0.01, yerr: 0.04 },
+  { function: "spline", pieces: 12 },
+  { function: "spline", yerr: 0.045 },
+] as const)("rejects spikes beside a line: %j", (options) => {
+  const y = x.map((v, i) => 2 * Math.exp(-((v - 5) ** 2) / 2) + wobble(i) + (i === 9 ? 1e5 : i === 60 ? -3 : 0));
+  const fit = interfit(x, y, options).interfit();
+  expect(dropped(fit.mask)).toEqual([9, 60]);
+  expectClose([fit(5)], [2], 0.06);
+});
+
+it("judges each point by its own error, and ends on the fit to the points kept", () => {
+  const noise = normalNoise(4);
+  const yerr = x.map((_, i) => (i % 4 ? 0.01 : 1));
+  const y = x.map((v, i) => v + yerr[i] * noise() + (i === 21 ? 0.2 : 0));
+  const fit = interfit(x, y, yerr, null, "poly", 1, 4, 1).interfit();
+  expect(dropped(fit.mask)).toEqual([21]);
+  expectClose(fit.coef, curfit(x, y.with(21, Number.NaN), yerr, { order: 1 }).fit().coef, 1e-12);
+});
+
+it("lets a script drive the mask itself", () => {
+  const y = x.map((v, i) => 2 * v + (i === 7 ? 50 : 0));
+  const fit = interfit(x, y, { order: 1 }).fit();
+  fit.set_mask();
+  fit.set_arrays(x, y, fit.mask);
+  fit.fit().set_mask();
+  expect([dropped(fit.mask), fit.x.length]).toEqual([[7], 80]);
+  expectClose(fit.coef, [0, 2], 0, 1e-13);
+  fit.set_mask(true);
+  expect(dropped(fit.mask)).toEqual([]);
+});

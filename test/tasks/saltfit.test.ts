@@ -1,0 +1,108 @@
+import { describe, expect, it } from "vitest";
+import { expectClose } from "../support/numbers.ts";
+import { hasCommand, hasPython, python } from "../support/peers.ts";
+import { shell } from "../support/shell.ts";
+
+it("gives York's line through Pearson's points", () => {
+  const sh = shell();
+  const x = [0, 0.9, 1.8, 2.6, 3.3, 4.4, 5.2, 6.1, 6.5, 7.4];
+  const y = [5.9, 5.4, 4.4, 4.6, 3.5, 3.7, 2.8, 2.8, 2.4, 1.5];
+  const wx = [1000, 1000, 500, 800, 200, 80, 60, 20, 1.8, 1];
+  const wy = [1, 1.8, 4, 8, 20, 20, 70, 70, 100, 500];
+  sh.write("t.txt", x.map((v, i) => `${v} ${y[i]} ${wx[i] ** -0.5} ${wy[i] ** -0.5}\n`).join(""));
+  const { coef, errors, chisq } = sh.json("saltfit t.txt xerrcol=3 yerrcol=4 order=1");
+  expectClose([...coef, chisq], [5.479910224, -0.480533407, 11.86635319], 1e-8);
+  expectClose(errors, [0.294971, 0.057985], 1e-5);
+});
+
+it("numbers rejected rows among all the data rows, and writes every row", () => {
+  const sh = shell();
+  const cells = [1, "INDEF", 5, 7, 900, 11, 13, 15, 17];
+  sh.write("t.csv", `Run one\n\nT;V\n${cells.map((cell, i) => `${i};${cell}`).join("\n")}`);
+  expect(sh.json("saltfit t.csv out.csv xcol=t ycol=v order=1 niter=3")).toMatchObject({
+    rejected: [4],
+    skipped: 1,
+    dof: 5,
+  });
+  const rows = sh.read("out.csv").trim().split("\n");
+  expect([rows[0], rows.length]).toEqual(["x,y,model,residual,kept", 10]);
+  expectClose(rows[5].split(",").map(Number), [4, 900, 9, 891, 0], 1e-13);
+  expect(sh.fails("saltfit t.csv out.csv")).toContain("clobber");
+});
+
+it("fits an expression to a pipe, in the order of the guess", () => {
+  const line = "saltfit <(printf '0 5\\n1 7\\n2 13\\n') function=expr expression='a*x^n+b' guess='b=1, a=1' fixed=n=2";
+  const { coef, names } = shell().json(line);
+  expect(names).toEqual(["b", "a", "n"]);
+  expectClose(coef, [5, 2, 2], 1e-12);
+});
+
+it.each([
+  ["order=5", 1, "too few points"],
+  ["ycol=flux", 1, "no column called flux"],
+  ["function=expr expression='a*(x' guess=a=1", 2, "needs an operator or )"],
+  ["function=expr expression='a*x+b' guess=a=1", 2, "guess='b=1'"],
+  ["function=expr expression='a*log(x-2)' guess=a=1", 1, "not finite"],
+  ["expression='a*x' guess=a=1", 2, "function=expr"],
+  ["xerrcol=1", 2, "yerrcol"],
+])("refuses %s", (words, status, message) => {
+  const sh = shell();
+  sh.write("t.txt", "1 2\n2 4.1\n3 6\n");
+  expect(sh.fails(`saltfit t.txt ${words}`, status)).toContain(message);
+});
+
+it("is also a library, which shares the package's error classes", () => {
+  const sh = shell();
+  sh.write(
+    "a.mjs",
+    `import { SaltFitError } from "ringline";
+    import { curfit } from "ringline/saltfit";
+    try { curfit([1], [1]).fit(); } catch (error) { console.log(error instanceof SaltFitError); }`,
+  );
+  expect(sh.ok("node a.mjs")).toBe("true\n");
+});
+
+describe.skipIf(!hasPython("astropy") || !hasCommand("fitsverify"))("FITS files from astropy", () => {
+  const PRELUDE = "import numpy as np\nfrom astropy.io import fits\n";
+
+  it("fits a surface to an image with blanks and hot pixels, and writes the residual", () => {
+    const sh = shell();
+    python(
+      `${PRELUDE}y, x = np.mgrid[:300, :400]
+z = 5 + .1 * x - .2 * y + 1e-3 * x * y
+z[3, 7] += 1e6
+z[10] = np.nan
+fits.HDUList([fits.PrimaryHDU(), fits.ImageHDU(z, fits.Header({"BUNIT": "adu"}), "SCI")]).writeto("a.fits")`,
+      sh.cwd,
+    );
+    const found = sh.json("saltfit a.fits r.fits order=2 niter=5 outtype=residual");
+    expectClose(found.coef, [5, 0.1, -0.2, 0, 1e-3, 0], 0, 1e-10);
+    expect(found).toMatchObject({ rejected: [1207], skipped: 400 });
+    sh.ok("fitsverify -q r.fits");
+    const written = python(
+      `${PRELUDE}z, h = fits.getdata("r.fits", header=True)\nprint([z[3, 7], z[200, 9], int(h["BUNIT"] == "adu")])`,
+      sh.cwd,
+    );
+    expectClose(written, [1e6, 0, 1], 0, 1e-8);
+    const typed = sh.json(
+      "saltfit 'a.fits[*,21:300]' function=expr expression='a+b*(x+c)*(y+d)' guess=a=1,b=.01,c=-100,d=50",
+    );
+    expectClose(typed.coef, [25, 1e-3, -200, 120], 1e-8);
+    expectClose(sh.json("saltfit 'a.fits[*,1]' order=1").coef, [5, 0.1], 1e-12);
+  });
+
+  it("reads binary, ASCII and one-row tables, and writes one", () => {
+    const sh = shell();
+    python(
+      `${PRELUDE}columns = lambda form, shape: [fits.Column(n, form, array=np.reshape(a, shape)) for n, a in [("A", [1., 2, 4]), ("B", [3., 5, 9])]]
+tables = [fits.BinTableHDU.from_columns(columns("J", 3)), fits.TableHDU.from_columns(columns("F8.2", 3)), fits.BinTableHDU.from_columns(columns("3E", (1, 3)), name="SPEC")]
+fits.HDUList([fits.PrimaryHDU(), *tables]).writeto("t.fits")`,
+      sh.cwd,
+    );
+    for (const name of ["t.fits", "t.fits[2]", "t.fits[spec]"]) {
+      expectClose(sh.json(`saltfit '${name}' o.fits xcol=a ycol=b order=1 clobber+`).coef, [1, 2], 1e-13);
+    }
+    sh.ok("fitsverify -q o.fits");
+    expectClose(python(`${PRELUDE}print(list(fits.getdata("o.fits")["MODEL"]))`, sh.cwd), [3, 5, 9], 1e-13);
+  });
+});

@@ -8,6 +8,8 @@ export interface Abscissa {
   readonly unit: SpectralUnit;
   /** Such as "LSRK radio velocity (km/s)". */
   readonly label: string;
+  /** Whether all channels have the same width. */
+  readonly linear: boolean;
   /** The value at a 0-based channel, which may be fractional or outside the band. */
   at(channel: number): number;
   /** The inverse of `at`. Of GAMMA's two answers, it is the one on the band centre's side of the rest frequency. */
@@ -25,6 +27,7 @@ const DOPPLER_WORDS = { RADIO: "radio", OPTICAL: "optical", Z: "redshift", BETA:
 const CHANNELS: Abscissa = {
   unit: "channel",
   label: "Channel",
+  linear: true,
   at: (channel) => channel,
   channelOf: (x) => x,
   widthAt: () => 1,
@@ -43,6 +46,7 @@ export function abscissaOf(header: RowHeader): Abscissa {
   return {
     unit,
     label: `${frame} frequency (${unit})`,
+    linear: true,
     at: (channel) => frequencyAt(axis, channel) / hertz,
     channelOf: (x) => channelAt(axis, x * hertz),
     widthAt: () => Math.abs(axis.stepHz) / hertz,
@@ -78,6 +82,7 @@ function velocityAbscissa(
   const abscissa: Abscissa = {
     unit: "km/s",
     label: `${frame} ${DOPPLER_WORDS[doppler]} velocity (km/s)`,
+    linear: doppler === "RADIO",
     at,
     channelOf,
     widthAt: (channel) => Math.abs(at(channel + 0.5) - at(channel - 0.5)),

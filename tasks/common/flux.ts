@@ -1,0 +1,44 @@
+/** The parameters `fluxunit` and `telescopeparm`. */
+import { SaltParameterError } from "../../src/errors.ts";
+import { listed } from "../../src/runtime/parameters/names.ts";
+import { convertFlux, type Gain, gainOfDish } from "../../src/spectra/flux/convert.ts";
+import { findTelescope, TELESCOPES } from "../../src/spectra/flux/telescopes.ts";
+import type { Rows, Warn } from "../../src/spectra/rows.ts";
+
+export interface FluxParameters {
+  readonly fluxunit?: "K" | "Jy";
+  readonly telescopeparm?: readonly string[];
+}
+
+/** Check the parameters, and give the conversion that they ask for. */
+export function fluxConversion({ fluxunit, telescopeparm }: FluxParameters, warn: Warn): (rows: Rows) => Rows {
+  const gain = telescopeparm && parseGain(telescopeparm);
+  if (fluxunit) return (rows) => convertFlux(rows, { unit: fluxunit, gain, warn });
+  if (gain) throw new SaltParameterError("telescopeparm needs the unit to convert to. Give fluxunit=K or fluxunit=Jy.");
+  return (rows) => rows;
+}
+
+function parseGain(words: readonly string[]): Gain {
+  const text = words.join(",");
+  if (text.toUpperCase() === "FIX") return { kind: "relabel" };
+  const telescope = findTelescope(text);
+  if (telescope) return { kind: "telescope", telescope };
+  const refusal = (advice: string): Error => new SaltParameterError(`telescopeparm=${text}: ${advice}.`);
+  const numbers = text
+    .split(/[\s,()]+/)
+    .filter(Boolean)
+    .map(Number);
+  if (numbers.length === 0 || numbers.length > 2 || !numbers.every(Number.isFinite)) {
+    const names = listed(TELESCOPES.map(({ names }) => names[0]));
+    throw refusal(`give [diameter,efficiency], [Jy/K], FIX, or one of ${names}`);
+  }
+  if (numbers.length === 1) {
+    if (numbers[0] <= 0) throw refusal("a gain in Jy/K must be above 0");
+    return { kind: "given", jyPerK: numbers[0] };
+  }
+  const [diameterM, efficiency] = numbers;
+  if (!(diameterM > 0 && efficiency > 0 && efficiency <= 1)) {
+    throw refusal("give the diameter in metres, then an aperture efficiency above 0 and at most 1");
+  }
+  return { kind: "given", jyPerK: gainOfDish(diameterM, efficiency) };
+}

@@ -1,0 +1,93 @@
+/** sdsim's parameters, checked against each other. */
+import { SaltParameterError } from "../../src/errors.ts";
+import type { Par } from "../../src/runtime/task.ts";
+import { LIGHT_MS } from "../../src/spectra/axes/doppler.ts";
+import { isUsableTime } from "../../src/spectra/axes/earth.ts";
+import { parseRestFrequency } from "../../src/spectra/axes/rest-frequency.ts";
+import type { SimulatedLine, Simulation } from "../../src/spectra/simulate.ts";
+import { rowCountOf, scheduledRow } from "../../src/spectra/simulate-schedule.ts";
+
+const MAX_ROWS = 10_000_000;
+const UNIX_EPOCH_MJD = 40587;
+const MS_PER_DAY = 86_400_000;
+
+export function simulationOf(par: Par<"sdsim">): Simulation {
+  const restFrequenciesHz = (par.restfreq ?? ["HI"]).map(parseRestFrequency);
+  const simulation: Simulation = {
+    mode: par.calmode,
+    repeats: par.nscan,
+    integrations: par.nint,
+    restFrequenciesHz: oneForEach("restfreq", restFrequenciesHz, par.nif ?? restFrequenciesHz.length, "IF"),
+    polarisations: par.npol,
+    channels: par.nchan,
+    stepKms: par.dv,
+    centreKms: par.vlsr,
+    throwChannels: par.fsthrow ?? Math.ceil(par.nchan / 8),
+    exposureS: par.exposure,
+    gapS: par.gap,
+    tracking: par.track,
+    startMjd: mjdOf(par.date),
+    source: par.source,
+    direction: { system: "J2000", longitudeDeg: par.ra, latitudeDeg: par.dec },
+    tsys: par.tsys,
+    tcal: par.tcal,
+    lines: linesOf(par),
+    profile: par.profile,
+    stokes: par.stokes ?? [],
+    baseline: par.baseline ?? [],
+    rippleK: par.ripple,
+    rippleCycles: par.nripple,
+    noise: par.noise,
+    seed: par.seed,
+  };
+  const fault = faultOf(par, simulation);
+  if (fault) throw new SaltParameterError(fault);
+  return simulation;
+}
+
+function faultOf(par: Par<"sdsim">, simulation: Simulation): string | undefined {
+  const { stokes, throwChannels } = simulation;
+  const rowCount = rowCountOf(simulation);
+  const fastestKms = par.vlsr + Math.abs(par.dv) * (par.nchan / 2 + Math.abs(throwChannels));
+  if (par.npol === 3) return "npol=3: give 1, 2 or 4.";
+  if (par.dv === 0) return "dv=0: give the width of a channel in km/s.";
+  if (fastestKms >= LIGHT_MS / 1000) return "The band would reach zero frequency. Lower dv, nchan or vlsr.";
+  if (stokes.length > 3 || Math.hypot(...stokes) > 1) {
+    return `stokes=${stokes}: give Q/I, U/I and V/I, whose squares add up to at most 1.`;
+  }
+  if (par.fsthrow !== undefined && par.calmode !== "fs") return "fsthrow is for frequency switching. Give calmode=fs.";
+  if (throwChannels === 0) return "fsthrow=0 would cancel the lines. Give a number of channels.";
+  if (rowCount > MAX_ROWS) return `That makes ${rowCount} rows, and the limit is ${MAX_ROWS}. Lower nscan or nint.`;
+  const days = (par.nscan * (2 * par.nint * par.exposure + par.gap) * 1000) / MS_PER_DAY;
+  if (!isUsableTime(simulation.startMjd + days)) return "The observation would outlast 2199. Lower nscan or gap.";
+  if (scheduledRow(simulation, 0).header.switching && par.tcal >= 2 * par.tsys) {
+    return "tsys includes half of tcal, so tcal must be under twice tsys.";
+  }
+  return undefined;
+}
+
+function linesOf({ peak = [2], centre, fwhm = [5], vlsr }: Par<"sdsim">): SimulatedLine[] {
+  if (fwhm.includes(0)) throw new SaltParameterError("fwhm must be above 0. For no line, give peak=0.");
+  const count = Math.max(peak.length, centre?.length ?? 1, fwhm.length);
+  const centres = oneForEach("centre", centre ?? [vlsr], count, "line");
+  const widths = oneForEach("fwhm", fwhm, count, "line");
+  return oneForEach("peak", peak, count, "line")
+    .map((height, at) => ({ peak: height, centreKms: centres[at], fwhmKms: widths[at] }))
+    .filter((line) => line.peak !== 0);
+}
+
+function oneForEach(name: string, values: readonly number[], count: number, noun: string): readonly number[] {
+  if (values.length === count) return values;
+  if (values.length === 1) return new Array(count).fill(values[0]);
+  throw new SaltParameterError(
+    `${name} has ${values.length} values for ${count} ${noun}${count === 1 ? "" : "s"}. Give one for each, or one for all.`,
+  );
+}
+
+function mjdOf(date: string): number {
+  const [, day, time = "00:00"] = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)Z?)?$/.exec(date) ?? [];
+  const moment = new Date(`${day}T${time}Z`);
+  const mjd = UNIX_EPOCH_MJD + moment.getTime() / MS_PER_DAY;
+  if (isUsableTime(mjd) && moment.toISOString().startsWith(day)) return mjd;
+  throw new SaltParameterError(`date=${date}: give a UTC date from 1900 to 2199, as in 2020-03-01T06:00:00.`);
+}

@@ -1,0 +1,81 @@
+/** The input of a single-dish task: opened, selected, and shown as the shared parameters ask. */
+import { concerning, SaltError } from "../../src/errors.ts";
+import { expandTemplate } from "../../src/files/templates.ts";
+import { openSpectra } from "../../src/formats/open-spectra.ts";
+import type { TaskLog } from "../../src/runtime/task-log.ts";
+import { averageScans } from "../../src/spectra/average/times.ts";
+import { parseRestFrequency } from "../../src/spectra/axes/rest-frequency.ts";
+import { ifNumbersOf, withView } from "../../src/spectra/axes/view.ts";
+import type { Doppler, SpectralUnit, VelocityFrame } from "../../src/spectra/row.ts";
+import { pickRows, type Rows } from "../../src/spectra/rows.ts";
+import { type Selection, selectedIndices } from "../../src/spectra/select.ts";
+import { type FluxParameters, fluxConversion } from "./flux.ts";
+import { type ProgressParameters, withProgress } from "./progress.ts";
+
+/** A task declares those that make sense for it. */
+export interface InputParameters extends Selection, FluxParameters, ProgressParameters {
+  readonly infile: string;
+  readonly scanaverage?: boolean;
+  readonly specunit?: SpectralUnit;
+  readonly restfreq?: readonly string[];
+  readonly frame?: VelocityFrame;
+  readonly doppler?: Doppler;
+}
+
+/** All its rows have the view and rest frequencies that were asked for, and reading them moves the progress bar. */
+export interface Input {
+  readonly paths: readonly string[];
+  readonly history: readonly string[];
+  /** Every row of the files, for finding references. */
+  readonly all: Rows;
+  /** The places in `all` of the selected rows. */
+  readonly indices: Uint32Array;
+  /** The selected rows, neither averaged nor converted. */
+  readonly selected: Rows;
+  /** The selected rows after `scanaverage` and flux conversion, which is what most tasks work on. */
+  prepared(): Rows;
+  /** Apply `fluxunit` and `telescopeparm`, for a task that starts from `all` or `selected`. */
+  convertFlux(rows: Rows): Rows;
+  /** The IFs that a list of `count` values is for: the selected ones if they are that many, or else the file's. */
+  ifNumbersFor(count: number): number[] | undefined;
+}
+
+/** Check the shared parameters, open the input, and close it after `work`. */
+export function withSpectra<T>(par: InputParameters, log: TaskLog, work: (input: Input) => T): T {
+  const warn = log.warning;
+  const convertFlux = fluxConversion(par, warn);
+  const restFrequencies = par.restfreq?.map(parseRestFrequency) ?? [];
+  const paths = expandTemplate(par.infile);
+  const file = openSpectra(paths, { warn });
+  try {
+    const indices = selectedIndices(file.rows, par, { warn });
+    const ifNumbersFor = (count: number): number[] | undefined => listedIfs(file.rows, indices, count);
+    const all = withView(withProgress(file.rows, indices, par, log), {
+      unit: par.specunit,
+      frame: par.frame,
+      doppler: par.doppler,
+      restFrequencies,
+      ifNumbers: ifNumbersFor(restFrequencies.length),
+    });
+    const selected = indices.length === all.length ? all : pickRows(all, indices);
+    const prepared = (): Rows =>
+      convertFlux(par.scanaverage ? averageScans(selected, { weighting: "tint", warn }) : selected);
+    return work({ paths, history: file.history, all, indices, selected, prepared, convertFlux, ifNumbersFor });
+  } catch (error) {
+    // A plain SaltError is about the data, and comes from code that does not know the file's name.
+    if (!(error instanceof SaltError) || error.name !== "SaltError") throw error;
+    return concerning(par.infile, () => {
+      throw error;
+    });
+  } finally {
+    file.close();
+  }
+}
+
+function listedIfs(rows: Rows, indices: Uint32Array, count: number): number[] | undefined {
+  if (count <= 1) return undefined;
+  const selected = ifNumbersOf(pickRows(rows, indices));
+  if (selected.length === count) return selected;
+  const all = ifNumbersOf(rows);
+  return all.length === count ? all : selected;
+}

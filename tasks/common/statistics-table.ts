@@ -1,0 +1,111 @@
+/** The statistics of a row under CASA's names, and as lines of text. */
+import { SaltParameterError } from "../../src/errors.ts";
+import type { Abscissa } from "../../src/spectra/axes/abscissa.ts";
+import type { RowHeader } from "../../src/spectra/row.ts";
+import type { SpectrumStatistics } from "../../src/spectra/statistics.ts";
+
+const LABELS = ["scan", "beam", "if", "pol"] as const;
+const COLUMNS = [
+  "max",
+  "max_abscissa",
+  "min",
+  "min_abscissa",
+  "sum",
+  "mean",
+  "median",
+  "rms",
+  "stddev",
+  "totint",
+  "eqw",
+] as const;
+const ON_THE_AXIS: readonly string[] = ["max_abscissa", "min_abscissa", "eqw"];
+const LEAST_WIDTH = 9;
+
+type Unprinted = "tsys" | "exposure" | "xfirst" | "xlast" | "npoints" | "sumsq" | "var" | "avdev";
+export type StatisticsRecord = Record<(typeof LABELS)[number] | (typeof COLUMNS)[number] | Unprinted, number> &
+  Record<"source" | "specunit" | "fluxunit", string>;
+
+export function statisticsRecord(header: RowHeader, abscissa: Abscissa, found: SpectrumStatistics): StatisticsRecord {
+  return {
+    scan: header.scan,
+    beam: header.beam,
+    if: header.ifNumber,
+    pol: header.pol,
+    source: header.source,
+    specunit: abscissa.unit,
+    fluxunit: header.fluxUnit,
+    tsys: header.tsys,
+    exposure: header.exposureS,
+    xfirst: abscissa.at(0),
+    xlast: abscissa.at(header.axis.channels - 1),
+    npoints: found.count,
+    min: found.min,
+    max: found.max,
+    sum: found.sum,
+    sumsq: found.sumOfSquares,
+    mean: found.mean,
+    var: found.variance,
+    stddev: Math.sqrt(found.variance),
+    avdev: found.meanDeviation,
+    rms: found.rms,
+    median: found.median,
+    min_abscissa: found.minAbscissa,
+    max_abscissa: found.maxAbscissa,
+    totint: found.integral,
+    eqw: found.equivalentWidth,
+  };
+}
+
+/** Gives each record's line, after a heading wherever the units change. `format` is as in printf, such as 3.3f. */
+export function statisticsTable(format: string): (record: StatisticsRecord, abscissa: Abscissa) => string {
+  const { width, write } = parseFormat(format);
+  const line = (start: string, labels: readonly (string | number)[], cells: readonly string[]): string =>
+    start +
+    [
+      ...labels.map((label) => String(label).padStart(4)),
+      ...cells.map((cell, at) => cell.padStart(Math.max(width, LEAST_WIDTH, COLUMNS[at].length))),
+    ].join(" ");
+  let lastUnits = "";
+  return (record, abscissa) => {
+    const decimals = abscissa.unit === "channel" ? 0 : decimalsFor(abscissa.widthAt(0));
+    const cell = (name: (typeof COLUMNS)[number]): string => {
+      const value = record[name];
+      if (!Number.isFinite(value)) return "INDEF";
+      return ON_THE_AXIS.includes(name)
+        ? value.toFixed(name === "eqw" ? Math.max(decimals, 2) : decimals)
+        : write(value);
+    };
+    const values = line(
+      "  ",
+      LABELS.map((name) => record[name]),
+      COLUMNS.map(cell),
+    );
+    const units = `# Flux: ${record.fluxunit.replace(/\s+/g, " ") || "no unit"}. Abscissa: ${abscissa.label}.`;
+    if (units === lastUnits) return values;
+    lastUnits = units;
+    return [units, line("# ", LABELS, COLUMNS), values].join("\n");
+  };
+}
+
+/** Enough to show a hundredth of a channel. */
+function decimalsFor(channelWidth: number): number {
+  return Math.min(15, Math.max(0, Math.ceil(2 - Math.log10(channelWidth))));
+}
+
+function parseFormat(format: string): { width: number; write: (value: number) => string } {
+  const match = /^%?(\d{0,2})(?:\.(1?\d))?([feg])$/i.exec(format.trim());
+  if (!match) {
+    throw new SaltParameterError(
+      `format=${format}: give a width, up to 19 digits, and f, e or g, as in 3.3f or 12.5e.`,
+    );
+  }
+  const [, width, precision = "6", letter] = match;
+  const digits = Number(precision);
+  const kind = letter.toLowerCase();
+  const write = (value: number): string => {
+    if (kind === "f" && (value === 0 || Math.abs(value) >= 0.5 * 10 ** -digits)) return value.toFixed(digits);
+    const text = kind === "g" ? value.toPrecision(Math.max(digits, 1)) : value.toExponential(digits);
+    return letter === kind ? text : text.toUpperCase();
+  };
+  return { width: Number(width), write };
+}

@@ -1,32 +1,57 @@
 /** Frames of SALT's Robert Stobie Spectrograph, or any other two-dimensional image, as FITS files. */
-import { SaltFormatError } from "../errors.ts";
 import type { Frame } from "../fabry-perot/frame.ts";
 import { type OutputFile, writeSafely } from "../files/safe-write.ts";
-import type { Header } from "../fits/header.ts";
-import { readImage } from "../fits/read-image.ts";
+import { Header } from "../fits/header.ts";
+import { readPixels } from "../fits/read-image.ts";
 import { type AxisRange, type AxisSlice, resolveSection } from "../fits/section.ts";
 import { writeImages } from "../fits/write-image.ts";
+import { type FrameLayout, frameHeader, withFrameLayout } from "./rss-layout.ts";
 
-export interface RssFrame extends Frame {
+/** All that is known of a frame without its pixels. */
+export interface FrameDescription {
   readonly path: string;
-  /** The primary header, with the image's own set over it. */
+  readonly width: number;
+  readonly height: number;
+  /** The primary header, with the image's own set over it. Its coordinates and wavelength solution are the section's. */
   readonly header: Header;
   readonly section: readonly AxisSlice[] | undefined;
 }
 
-/** `name` may end in an extension and a section. */
-export function readFrame(name: string): RssFrame {
-  const { path, shape, pixels, header, primaryHeader, section } = readImage(name);
-  const [width, height = 1, ...more] = shape;
-  if (width === 1 || height === 1 || more.some((length) => length > 1)) {
-    const remedy = more.length > 0 ? ` Choose a plane, as in ${path}[*,*${",1".repeat(more.length)}].` : "";
-    throw new SaltFormatError(`${name} is ${shape.join(" x ")} pixels, not a two-dimensional frame.${remedy}`);
-  }
-  return { path, width, height, pixels, section, header: primaryHeader.without(/^(HISTORY|COMMENT)$/).merge(header) };
+/** Pixels that the file's bad-pixel image marks are NaN. */
+export interface RssFrame extends Frame, FrameDescription {
+  width: number;
+  height: number;
+  /** Of each pixel, if it was asked for and the file has it. */
+  readonly variance?: Float32Array;
 }
 
-export function writeFrame(output: OutputFile, { width, height, pixels }: Frame, header: Header): void {
-  writeSafely(output, (sink) => writeImages(sink, [{ header, shape: [width, height], pixels }]));
+/** `name` may end in an extension and a section. */
+export function readFrame(name: string, options: { readonly variance?: boolean } = {}): RssFrame {
+  return withFrameLayout(name, (layout) => {
+    const { source, section, variance, badPixels } = layout;
+    const pixels = readPixels(source, layout.science, { section });
+    if (badPixels) blankMarked(pixels, readPixels(source, badPixels, { section }));
+    const frame = { ...descriptionOf(layout), pixels };
+    return options.variance && variance ? { ...frame, variance: readPixels(source, variance, { section }) } : frame;
+  });
+}
+
+export function describeFrame(name: string): FrameDescription {
+  return withFrameLayout(name, descriptionOf);
+}
+
+/** Write a new frame, with VAR and BPM extensions if it has them. `copyFrame` writes a changed one. */
+export function writeFrame(
+  output: OutputFile,
+  frame: Frame & { readonly variance?: Float32Array; readonly badPixels?: Uint8Array },
+  header: Header,
+): void {
+  const shape = [frame.width, frame.height];
+  const extensions = Object.entries({ VAR: frame.variance, BPM: frame.badPixels }).flatMap(([name, pixels]) =>
+    pixels ? [{ header: Header.from({ EXTNAME: name }), shape, pixels }] : [],
+  );
+  const science = { header: header.without(/^(VAR|BPM)EXT$/), shape, pixels: frame.pixels };
+  writeSafely(output, (sink) => writeImages(sink, [science, ...extensions]));
 }
 
 /** The pixels of one section of a frame that has been read, row by row. */
@@ -35,4 +60,13 @@ export function sectionPixels({ width, height, pixels, path }: RssFrame, ranges:
   return new Float32Array(x.count * y.count).map((_, index) => {
     return pixels[(y.first + y.step * Math.floor(index / x.count)) * width + x.first + x.step * (index % x.count)];
   });
+}
+
+function descriptionOf(layout: FrameLayout): FrameDescription {
+  const { source, width, height, section } = layout;
+  return { path: source.path, width, height, section, header: frameHeader(layout) };
+}
+
+function blankMarked(pixels: Float32Array, marks: Float32Array): void {
+  for (let i = 0; i < pixels.length; i++) if (marks[i] !== 0) pixels[i] = Number.NaN;
 }

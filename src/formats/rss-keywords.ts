@@ -9,6 +9,8 @@ export interface FrameSetting {
   readonly warnings: string[];
 }
 
+export const HOUR_MS = 3_600_000;
+
 const SIMULATED_START_MS = Date.UTC(2020, 4, 16, 18);
 const SIMULATED_CADENCE_MS = 120_000;
 
@@ -18,17 +20,29 @@ export function frameSetting(header: Header): FrameSetting {
     warnings.push(`${cause}, so ${column} is nan.`);
     return Number.NaN;
   };
-  const state = header.string("ET-STATE");
-  const etalon = etalonInBeam(state ?? "");
-  const noEtalon = state === undefined ? "ET-STATE is missing" : `ET-STATE is "${state}", with no etalon in the beam`;
-  const z = etalon
-    ? (header.number(`ET${etalon}Z`) ?? unknown("z", `ET${etalon}Z is missing or not a number`))
-    : unknown("z", noEtalon);
-  const utHours =
-    clockHours(header.string("UTC-OBS")) ??
-    clockHours(header.string("TIME-OBS")) ??
-    unknown("ut", "neither UTC-OBS nor TIME-OBS holds a time");
+  const setting = etalonSetting(header);
+  const z = "fault" in setting ? unknown("z", setting.fault) : setting.z;
+  const utHours = startHours(header) ?? unknown("ut", "neither UTC-OBS nor TIME-OBS holds a time");
   return { z, utHours, warnings };
+}
+
+/** The etalon that scans, as the n of ETnZ, and its control value; or why the header does not give them. */
+export function etalonSetting(header: Header): { etalon: 1 | 2; z: number } | { fault: string } {
+  const state = header.string("ET-STATE");
+  if (state === undefined) return { fault: "ET-STATE is missing" };
+  const etalon = etalonInBeam(state);
+  if (!etalon) return { fault: `ET-STATE is "${state}", with no etalon in the beam` };
+  const z = header.number(`ET${etalon}Z`);
+  return z === undefined ? { fault: `ET${etalon}Z is missing or not a number` } : { etalon, z };
+}
+
+/** The middle of the exposure, in milliseconds of UTC since 1970. Undefined without a date and a time. */
+export function midExposureMs(header: Header): number | undefined {
+  const dates = ["UTC-OBS", "DATE-OBS"].map((keyword) => /^\s*(\d{4}-\d\d-\d\d)/.exec(header.string(keyword) ?? ""));
+  const midnightMs = Date.parse(`${(dates[0] ?? dates[1])?.[1]}T00:00:00Z`);
+  const hours = startHours(header);
+  if (hours === undefined || Number.isNaN(midnightMs)) return undefined;
+  return midnightMs + hours * HOUR_MS + 500 * Math.max(0, header.number("EXPTIME") ?? 0);
 }
 
 /** The header of the frame at `index` in a simulated series. */
@@ -63,6 +77,11 @@ export function simulatedHeader(
 function etalonInBeam(state: string): 1 | 2 | undefined {
   if (/S[24]/i.test(state)) return 1;
   return /S3/i.test(state) ? 2 : undefined;
+}
+
+function startHours(header: Header): number | undefined {
+  const clocks = ["UTC-OBS", "TIME-OBS", "DATE-OBS"].map((keyword) => clockHours(header.string(keyword)));
+  return clocks.find((hours) => hours !== undefined);
 }
 
 /** `HH:MM:SS.f`, alone or after a date. */

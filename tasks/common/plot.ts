@@ -2,6 +2,7 @@
 import { resolve } from "node:path";
 import { SaltError, SaltParameterError } from "../../src/errors.ts";
 import { checkOutput, type OutputFile } from "../../src/files/safe-write.ts";
+import { expandHome } from "../../src/files/templates.ts";
 import type { Figure, Range } from "../../src/plot/figure.ts";
 import { plotFormatOf } from "../../src/plot/plot-format.ts";
 import type { MaskEditing } from "../../src/plot/view/live-view.ts";
@@ -29,7 +30,7 @@ export function plotterOf(
 ): Plotter | undefined {
   const { plotfile, plotlevel = 0 } = par;
   if (!plotfile && plotlevel === 0) return undefined;
-  if (plotfile && otherOutputs.some((path) => path && resolve(path) === resolve(plotfile))) {
+  if (plotfile && otherOutputs.some((path) => path && resolve(expandHome(path)) === resolve(expandHome(plotfile)))) {
     throw new SaltParameterError(`plotfile ${plotfile} is also another output. Give each its own name.`);
   }
   const present = figurePresenter(plotfile ? outputFile(plotfile, par) : undefined, log);
@@ -37,7 +38,8 @@ export function plotterOf(
 }
 
 /** Check the output now, and return what writes a figure to it. With no output, figures go to the browser. */
-export function figurePresenter(output: OutputFile | undefined, log: TaskLog): Plotter["present"] {
+export function figurePresenter(given: OutputFile | undefined, log: TaskLog): Plotter["present"] {
+  const output = given && { ...given, path: expandHome(given.path) };
   if (output) {
     plotFormatOf(output.path);
     checkOutput(output);

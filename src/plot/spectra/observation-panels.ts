@@ -12,7 +12,7 @@ import { arrange, type Trace, utText } from "./arrangement.ts";
 import { fluxAxis } from "./row-axes.ts";
 import type { SpectraOptions } from "./spectra-panels.ts";
 
-type Options = Pick<SpectraOptions, "stack" | "panel" | "xRange" | "yRange" | "colours"> & { readonly warn: Warn };
+type Options = Pick<SpectraOptions, "stack" | "panel" | "xRange" | "yRange" | "colours" | "warn">;
 type Coordinate = (index: number) => number;
 
 const COORDINATES: Record<Direction["system"], [string, string]> = {
@@ -89,7 +89,8 @@ function unwrapped(traces: readonly Trace[], longitude: Coordinate): Coordinate 
 function rowsWith(rows: Rows, what: string, has: (header: RowHeader) => boolean, warn: Warn): Rows {
   const kept = new Uint32Array(rows.length).map((_, index) => index).filter((index) => has(rows.header(index)));
   if (kept.length === 0) throw new SaltError(`The data record no ${what}. Choose another plottype.`);
-  if (kept.length < rows.length) warn(`${rows.length - kept.length} rows have no ${what}, and are not in the plot.`);
+  if (kept.length < rows.length)
+    warn(`${rows.length - kept.length} of ${rows.length} rows have no ${what}, and are not in the plot.`);
   checkFigureSize(1, kept.length);
   return pickRows(rows, kept);
 }

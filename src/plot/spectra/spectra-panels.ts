@@ -3,7 +3,7 @@ import { SaltError } from "../../errors.ts";
 import { abscissaOf } from "../../spectra/axes/abscissa.ts";
 import { LIGHT_MS, ratioOfVelocity } from "../../spectra/axes/doppler.ts";
 import { type RowHeader, usableData } from "../../spectra/row.ts";
-import { eachHeader, type Rows } from "../../spectra/rows.ts";
+import { eachHeader, type Rows, type Warn } from "../../spectra/rows.ts";
 import { type Colour, PALETTE } from "../colours.ts";
 import {
   checkFigureSize,
@@ -15,6 +15,7 @@ import {
   type Range,
 } from "../figure.ts";
 import { arrange, type Facet, MAX_STACK } from "./arrangement.ts";
+import type { SpectralLine } from "./line-catalogue.ts";
 import { fluxAxis, spectralAxis, spectralValues } from "./row-axes.ts";
 
 export interface SpectraOptions {
@@ -28,8 +29,9 @@ export interface SpectraOptions {
   readonly dashes?: readonly Dash[];
   readonly lineWidth?: number;
   /** Lines to mark, where they fall for a source with `lineVelocityKms` in each row's frame and doppler. */
-  readonly lines?: readonly { readonly name: string; readonly frequencyHz: number }[];
+  readonly lines?: readonly SpectralLine[];
   readonly lineVelocityKms?: number;
+  readonly warn: Warn;
 }
 
 /** Every row is drawn, with a label that tells it from the others in its panel. */
@@ -48,7 +50,8 @@ export function spectraPanels(rows: Rows, options: SpectraOptions): Panel[] {
   if (xRange) checkOverlap(rows, xRange);
 
   const valuesOf = sharedValues();
-  return arranged.map(({ title, traces }): Panel => {
+  let marked = 0;
+  const panels = arranged.map(({ title, traces }): Panel => {
     const layers = traces.map(({ label, style, members }): LineLayer => {
       const row = rows.row(members[0]);
       const y = usableData(row);
@@ -64,13 +67,17 @@ export function spectraPanels(rows: Rows, options: SpectraOptions): Panel[] {
       };
     });
     const headers = traces.map(({ members }) => rows.header(members[0]));
+    const markers = lineMarkers(headers, options);
+    marked += markers.markers.length;
     return {
       title,
       x: { ...spectralAxis(headers[0]), range: xRange },
       y: { ...fluxAxis(headers[0]), range: yRange },
-      layers: [lineMarkers(headers, options), ...layers],
+      layers: [markers, ...layers],
     };
   });
+  if (options.lines && marked === 0) options.warn("No line of linecat falls within the plot.");
+  return panels;
 }
 
 function bandOf(header: RowHeader): Range {

@@ -1,0 +1,68 @@
+import { basename } from "node:path";
+import { SaltParameterError } from "../src/errors.ts";
+import { type Figure, pageCount } from "../src/plot/figure.ts";
+import { relabelled } from "../src/plot/relabel.ts";
+import { catalogueLines } from "../src/plot/spectra/line-catalogue.ts";
+import { observationNotes } from "../src/plot/spectra/notes.ts";
+import { azelPanels, pointingPanels, totalPowerPanels } from "../src/plot/spectra/observation-panels.ts";
+import { spectraPanels } from "../src/plot/spectra/spectra-panels.ts";
+import { defineTask, type Par } from "../src/runtime/task.ts";
+import { applyAveraging } from "./common/averaging.ts";
+import { outputFile } from "./common/files.ts";
+import { figurePresenter } from "./common/plot.ts";
+import { coloursOf, dashesOf, pageStyle, rangeOf } from "./common/plot-style.ts";
+import { smoothing } from "./common/smoothing.ts";
+import { withSpectra } from "./common/spectra.ts";
+
+const PANELS = { spectra: spectraPanels, totalpower: totalPowerPanels, azel: azelPanels, pointing: pointingPanels };
+const POINTS_PER_LINEWIDTH = 0.7;
+
+/** Plot the selected spectra, or their power or pointing, to a file or in the browser. */
+export default defineTask("sdplot", async (par, log) => {
+  const warn = log.warning;
+  const style = pageStyle(par);
+  const smooth = smoothing({ kernel: par.kernel, kwidth: par.kwidth, chanwidth: "", method: "linear" });
+  const options = {
+    stack: par.stack,
+    panel: par.panel,
+    xRange: rangeOf("sprange", par.sprange),
+    yRange: rangeOf("flrange", par.flrange),
+    histogram: par.histogram,
+    colours: coloursOf(par.colormap),
+    dashes: dashesOf(par.linestyles),
+    lineWidth: POINTS_PER_LINEWIDTH * par.linewidth,
+    lines: par.linecat && catalogueLines(par.linecat),
+    lineVelocityKms: par.linedop,
+    joined: par.scanpattern,
+    warn,
+  };
+  if (par.linedop !== 0 && !par.linecat) throw new SaltParameterError("linedop needs lines to shift. Give linecat.");
+  for (const name of idleParameters(par)) warn(`${name} has no effect with plottype=${par.plottype}.`);
+  const present = figurePresenter(par.outfile ? outputFile(par.outfile, par) : undefined, log);
+
+  const { figure, nrow } = withSpectra(par, log, (input): { figure: Figure; nrow: number } => {
+    const rows = smooth(input.convertFlux(applyAveraging(input.selected, par, warn)));
+    const wording = { titles: par.titles, legend: par.legend, xLabel: par.xlabel, yLabel: par.ylabel };
+    const panels = relabelled(PANELS[par.plottype](rows, options), wording);
+    const files = input.paths.map((path) => basename(path));
+    const notes = par.header ? observationNotes(rows, files) : [];
+    return { figure: { ...style, title: par.title, notes, noteSize: par.headsize, panels }, nrow: rows.length };
+  });
+  const files = await present(figure);
+  const counts = { nrow, panels: figure.panels.length, pages: pageCount(figure) };
+  if (files.length > 0) log.summary(`${par.outfile}: spectra ${nrow}, panels ${counts.panels}, pages ${counts.pages}`);
+  return { files, ...counts };
+});
+
+/** Those that were set, and that this type of plot does not use. */
+function idleParameters(par: Par<"sdplot">): string[] {
+  const { plottype, linecat, linestyles, histogram, scanpattern, sprange, flrange } = par;
+  const isOfSky = plottype === "azel" || plottype === "pointing";
+  const idle = {
+    ...(plottype !== "spectra" && { linecat, linestyles, histogram, linewidth: par.linewidth !== 1 }),
+    ...(plottype !== "pointing" && { scanpattern }),
+    ...(isOfSky && { sprange, flrange, stack: par.stack !== "pol", panel: par.panel !== "if" }),
+    ...(isOfSky && { kernel: par.kernel !== "none" }),
+  };
+  return Object.entries(idle).flatMap(([name, isSet]) => (isSet ? [name] : []));
+}

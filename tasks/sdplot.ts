@@ -20,7 +20,7 @@ const POINTS_PER_LINEWIDTH = 0.7;
 /** Plot the selected spectra, or their power or pointing, to a file or in the browser. */
 export default defineTask("sdplot", async (par, log) => {
   const warn = log.warning;
-  const style = pageStyle(par);
+  const style = pageStyle(par, par.plottype === "azel" ? { rows: 2, columns: 1 } : undefined);
   const smooth = smoothing({ kernel: par.kernel, kwidth: par.kwidth, chanwidth: "", method: "linear" });
   const options = {
     stack: par.stack,

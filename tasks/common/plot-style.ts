@@ -23,10 +23,10 @@ const COLOUR_NAMES: Record<string, Colour> = {
   brown: "#7f4f1f",
 };
 
-export function pageStyle(par: PageParameters): Pick<Figure, "grid" | "margins" | "legend"> {
+export function pageStyle(par: PageParameters, usualGrid?: Grid): Pick<Figure, "grid" | "margins" | "legend"> {
   const place = par.legendloc ?? (par.plotstyle ? 1 : 0);
   return {
-    grid: subplotGrid(par.subplot),
+    grid: subplotGrid(par.subplot) ?? usualGrid,
     margins: par.margin && marginsOf(par.margin),
     legend: place < 0 ? "none" : place === 0 ? undefined : { x: LEGEND_X[place - 1], y: LEGEND_Y[place - 1] },
   };

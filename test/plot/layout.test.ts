@@ -161,6 +161,11 @@ test("no text touches another or leaves the page, whatever the ranges and the wo
   );
 });
 
+test("a label that is too long is cut before its offset and unit", () => {
+  const y = { label: "A very long label ".repeat(9), unit: "Hz", range: [1420405751, 1420405756] };
+  expect(textsOf(drawn([], { y })).find(({ upright }) => upright)?.text).toMatch(/^A very.*… − 1420405750 Hz \(Hz\)$/);
+});
+
 test("any numbers at all give finite coordinates", () => {
   fc.assert(
     fc.property(fc.array(fc.tuple(fc.double(), fc.double())), (points) => {

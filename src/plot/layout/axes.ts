@@ -36,7 +36,7 @@ export function border(frame: Frame, xTicks: Ticks | undefined, yTicks: Ticks): 
 }
 
 /** A label that would reach more than `overhang` past the frame is left out. */
-export function xLabels(frame: Frame, { major, title }: Ticks, overhang: number): Shape[] {
+export function xLabels(frame: Frame, { major, title, unitLength }: Ticks, overhang: number): Shape[] {
   const { left, top, width, height } = frame.box;
   const [centre, y] = [left + width / 2, top + height + GAP + 1.5 + CAP_HEIGHT * SMALL_FONT_SIZE];
   const labels = major
@@ -44,12 +44,17 @@ export function xLabels(frame: Frame, { major, title }: Ticks, overhang: number)
     .filter(({ x, text, size }) => Math.abs(x - centre) + textWidth(text, size) / 2 <= width / 2 + overhang);
   return [
     ...labels,
-    fitted({ text: title, x: centre, y: y + 14, size: FONT_SIZE, anchor: "middle" }, width + 2 * overhang),
+    fitted({ text: title, x: centre, y: y + 14, size: FONT_SIZE, anchor: "middle" }, width + 2 * overhang, unitLength),
   ];
 }
 
 /** `room` is the width that they have on that side. */
-export function yLabels(frame: Frame, { major, title }: Ticks, side: "left" | "right", room: number): Shape[] {
+export function yLabels(
+  frame: Frame,
+  { major, title, unitLength }: Ticks,
+  side: "left" | "right",
+  room: number,
+): Shape[] {
   const { left, top, width, height } = frame.box;
   const [x, titleX, anchor] =
     side === "left"
@@ -61,6 +66,10 @@ export function yLabels(frame: Frame, { major, title }: Ticks, side: "left" | "r
       const y = Math.max(top + drop, pageY(frame, value) + drop);
       return fitted({ text, x, y, size: SMALL_FONT_SIZE, anchor });
     }),
-    fitted({ text: title, x: titleX, y: top + height / 2, size: FONT_SIZE, anchor: "middle", upright: true }, height),
+    fitted(
+      { text: title, x: titleX, y: top + height / 2, size: FONT_SIZE, anchor: "middle", upright: true },
+      height,
+      unitLength,
+    ),
   ];
 }

@@ -114,7 +114,8 @@ function headingOf(panel: Panel, cell: Cell, usual: Box): { height: number; over
   const entries = cell.legend === "none" ? [] : legendEntries(panel);
   const within = (box: Box): Shape[] | undefined =>
     typeof cell.legend === "object" && entries.length > 0 ? legendWithin(entries, box, cell.legend) : undefined;
-  const legend = legendOf(within(usual) ? [] : entries, usual.width);
+  const isWithin = !panel.aspect && within({ ...usual, width: usual.width - USUAL_LEFT }) !== undefined;
+  const legend = legendOf(isWithin ? [] : entries, usual.width);
   const titles = panel.title ? wrapped(panel.title, FONT_SIZE, usual.width) : [];
   const lineHeight = LINE_SPACING * FONT_SIZE;
   const height = titles.length * lineHeight + legend.height + markerNamesHeight(panel.layers) + 3;
@@ -128,7 +129,7 @@ function headingOf(panel: Panel, cell: Cell, usual: Box): { height: number; over
         ),
         ...legend.at(x - legend.width / 2, top + titles.length * lineHeight),
         ...markerNames(frame, panel.layers),
-        ...(legend.height === 0 ? (within(frame.box) ?? []) : []),
+        ...((isWithin && within(frame.box)) || []),
       ];
     },
   };

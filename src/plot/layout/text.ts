@@ -20,19 +20,24 @@ export function anchorShift({ text, size, anchor }: Text): number {
   return { start: 0, middle: 0.5, end: 1 }[anchor] * textWidth(text, size);
 }
 
-/** Text on one line, with no character that a format forbids, shrunk and then cut until it is no wider than `room`. */
-export function fitted(place: Omit<Text, "kind">, room = Number.POSITIVE_INFINITY): Text {
+/**
+ * Text on one line, with no character that a format forbids, shrunk and then cut until it is no wider than `room`.
+ * The last `protectedLength` characters are never cut.
+ */
+export function fitted(place: Omit<Text, "kind">, room = Number.POSITIVE_INFINITY, protectedLength = 0): Text {
   const text = place.text.replace(/[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Noncharacter_Code_Point}]/gu, " ");
-  const exact = Math.floor((10 * room) / textWidth(text, 1)) / 10;
-  if (!(exact < place.size)) return { ...place, kind: "text", text };
-  const size = Math.max(exact, Math.min(place.size, SMALLEST_FONT_SIZE));
-  if (size === exact) return { ...place, kind: "text", text, size };
-  let left = room - textWidth("…", size);
-  const kept = [...text].filter((character) => {
+  const sizeFor = (words: string): number => Math.min(place.size, Math.floor((10 * room) / textWidth(words, 1)) / 10);
+  const whole = sizeFor(text);
+  if (whole >= Math.min(place.size, SMALLEST_FONT_SIZE)) return { ...place, kind: "text", text, size: whole };
+  const end = text.length - protectedLength;
+  const tail = `…${text.slice(end)}`;
+  const size = Math.min(SMALLEST_FONT_SIZE, sizeFor(tail));
+  let left = room - textWidth(tail, size);
+  const kept = [...text.slice(0, end)].filter((character) => {
     left -= textWidth(character, size);
     return left >= 0;
   });
-  return { ...place, kind: "text", text: `${kept.join("")}…`, size };
+  return { ...place, kind: "text", text: kept.join("") + tail, size };
 }
 
 /** Break text between words into lines no wider than `room`. */

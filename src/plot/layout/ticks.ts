@@ -6,6 +6,8 @@ export interface Ticks {
   readonly major: readonly { readonly value: number; readonly text: string }[];
   readonly minor: readonly number[];
   readonly title: string;
+  /** The length of the title's offset and unit, without which the labels would be misread. */
+  readonly unitLength: number;
 }
 
 /** `digit` times ten to the `power`. */
@@ -69,6 +71,7 @@ function ticksAt(axis: Axis, range: Range, step: Step, maxDigits: number): Ticks
   const order = orderOf(largest(offset)) + power;
   const scale = order >= 6 || order <= -4 ? 3 * Math.floor(order / 3) : 0;
   const minorSize = sizeOf(step) / (digit === 2 ? 4 : 5);
+  const title = titleOf(axis, Number(`${offset}e${power}`), scale);
   return {
     major: counts.map((count) => ({
       value: Number(`${count}e${power}`),
@@ -77,7 +80,8 @@ function ticksAt(axis: Axis, range: Range, step: Step, maxDigits: number): Ticks
         .replace("-", "−"),
     })),
     minor: multiples(range, minorSize).map((multiple) => multiple * minorSize),
-    title: titleOf(axis, Number(`${offset}e${power}`), scale),
+    title,
+    unitLength: title.length - axis.label.length,
   };
 }
 

@@ -5,7 +5,8 @@ import { groupBy } from "../../spectra/groups.ts";
 import type { RowHeader } from "../../spectra/row.ts";
 import type { Rows } from "../../spectra/rows.ts";
 
-export type Facet = "pol" | "if" | "beam" | "scan" | "time" | "row" | "source" | "file" | "integration";
+export type Facet =
+  "pol" | "if" | "beam" | "scan" | "time" | "row" | "source" | "file" | "integration" | "diode" | "phase";
 
 export interface Trace {
   readonly label: string;
@@ -40,6 +41,8 @@ const NAMES: Record<Facet, (header: RowHeader, index: number) => string> = {
   source: ({ source }) => source,
   file: ({ input }) => `file ${input + 1}`,
   integration: ({ cycle }) => `integration ${cycle}`,
+  diode: ({ switching }) => (switching?.diodeOn ? "diode on" : ""),
+  phase: ({ switching }) => (switching?.signalPhase === false ? "reference" : ""),
 };
 
 /** What a title tells of a panel's rows, if they agree in it and other panels' do not. */

@@ -28,7 +28,12 @@ const PER_DAY = { d: 1, h: 24, min: 1440, s: 86_400 };
 export function totalPowerPanels(rows: Rows, options: Options): Panel[] {
   const { stack, panel, xRange, yRange } = options;
   const time = timeAxis(rows);
-  const arranged = arrange(rows, { stack, panel, apart: ["beam", "if", "pol"], axesOf: (h) => fluxAxis(h).unit ?? "" });
+  const arranged = arrange(rows, {
+    stack,
+    panel,
+    apart: ["beam", "if", "pol", "phase", "diode"],
+    axesOf: (h) => fluxAxis(h).unit ?? "",
+  });
   checkFigureSize(arranged.length, rows.length);
   const means = new Float64Array(rows.length).map((_, index) => {
     const row = rows.row(index);

@@ -43,7 +43,7 @@ export function spectraPanels(rows: Rows, options: SpectraOptions): Panel[] {
   const arranged = arrange(rows, {
     stack,
     panel,
-    apart: ["file", "scan", "beam", "if", "pol", "integration", "source", "row"],
+    apart: ["file", "source", "scan", "beam", "if", "pol", "integration", "phase", "diode", "row"],
     axesOf: (header) => JSON.stringify([spectralAxis(header), fluxAxis(header)]),
   });
   checkFigureSize(arranged.length, channels);

@@ -81,7 +81,7 @@ function clamped(image: Blocks): Blocks {
   const pixels = new Float32Array(image.pixels.length);
   for (let i = 0; i < pixels.length; i++) {
     const value = (image.pixels[i] - level) / sigma;
-    pixels[i] = value > CLAMP_SIGMA ? CLAMP_SIGMA : value < -CLAMP_SIGMA ? -CLAMP_SIGMA : value;
+    pixels[i] = Math.max(-CLAMP_SIGMA, Math.min(CLAMP_SIGMA, value));
   }
   return { ...image, pixels };
 }

@@ -11,9 +11,10 @@ const OUTLINE_TERMS = 5;
 export interface CellFitOptions {
   /** Every cell's sigma is multiplied by this. */
   inflation: number;
-  fixed: readonly boolean[];
+  fixed?: readonly boolean[];
   /** The fit stops when the step that remains is this share of a standard error. */
   tolerance: number;
+  maxIterations: number;
 }
 
 export function fitCells(
@@ -33,9 +34,9 @@ export function fitCells(
       residuals[row] = p[WIDTH] > 0 ? (p[j] - expected[j]) / sigmas[j] : Number.NaN;
     }
   };
-  const { fixed, tolerance } = options;
+
   const problem = { pointCount: cells.length + start.length, evaluate };
-  return levenbergMarquardt(problem, start, { fixed, tolerance, maxIterations: 60 });
+  return levenbergMarquardt(problem, start, options);
 }
 
 function writeCellRows(

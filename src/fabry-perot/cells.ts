@@ -1,4 +1,5 @@
 /** Sums of the residuals in cells of radius and azimuth. A few hundred cells hold all that the pixels say of a ring. */
+import type { Point } from "./frame.ts";
 import type { RingModel } from "./ring-model.ts";
 import type { Samples } from "./samples.ts";
 
@@ -14,6 +15,17 @@ export interface CellGrid {
 export interface Residuals {
   values: Float64Array;
   bins: Int32Array;
+}
+
+/** The samples that a ring is measured on, and how they are shared among cells. */
+export interface CellLayout {
+  samples: Samples;
+  grid: CellGrid;
+  centre: Point;
+  /** See `assignCells`. */
+  places: Int32Array;
+  /** The scatter of one sample, in each radial bin. */
+  noise: Float64Array;
 }
 
 export interface Cell {
@@ -44,17 +56,30 @@ export function residualsOf(samples: Samples, model: RingModel, p: Float64Array,
   return { values, bins };
 }
 
-/** The cells that hold any kept sample, by sector and then by radius. `noise` is that of one sample in each bin. */
-export function cellsOf(
+/** Which cell each sample belongs to, counting by sector and then by radius; -1 for a sample that is not used. */
+export function assignCells(
   samples: Samples,
-  residuals: Residuals,
-  { kept, noise }: { kept: Uint8Array; noise: Float64Array },
-  model: RingModel,
-  p: Float64Array,
+  bins: Int32Array,
+  kept: Uint8Array,
+  centre: Point,
   grid: CellGrid,
-): Cell[] {
-  const centre = model.line(p);
-  const sums = sumInCells(samples, residuals, kept, centre.x, centre.y, grid);
+): Int32Array {
+  const { x, y } = samples;
+  const { binCount, sectorCount } = grid;
+  const { x: xc, y: yc } = centre;
+  const places = new Int32Array(x.length);
+  for (let i = 0; i < x.length; i++) {
+    const sector = (turns(x[i] - xc, y[i] - yc) * sectorCount) | 0;
+    places[i] = kept[i] === 0 ? -1 : (sector % sectorCount) * binCount + bins[i];
+  }
+  return places;
+}
+
+/** The cells that hold any sample, in the order of `assignCells`. */
+export function cellsOf(layout: CellLayout, residuals: Float64Array, model: RingModel, p: Float64Array): Cell[] {
+  const { grid, noise, centre } = layout;
+  const sums = new Float64Array(SUMS * grid.binCount * grid.sectorCount);
+  sumInCells(layout.samples, residuals, layout.places, centre.x, centre.y, sums);
   const cells: Cell[] = [];
   for (let sector = 0, at = 0; sector < grid.sectorCount; sector++) {
     for (let bin = 0; bin < grid.binCount; bin++, at += SUMS) {
@@ -72,25 +97,23 @@ export function cellsOf(
 
 function sumInCells(
   { x, y }: Samples,
-  { values, bins }: Residuals,
-  kept: Uint8Array,
+  residuals: Float64Array,
+  places: Int32Array,
   xc: number,
   yc: number,
-  { binCount, sectorCount }: CellGrid,
-): Float64Array {
-  const sums = new Float64Array(SUMS * binCount * (sectorCount + 1));
+  sums: Float64Array,
+): void {
   for (let i = 0; i < x.length; i++) {
-    if (kept[i] === 0 || bins[i] < 0) continue;
+    if (places[i] < 0) continue;
     const dx = x[i] - xc;
     const dy = y[i] - yc;
-    const at = SUMS * (((turns(dx, dy) * sectorCount) | 0) * binCount + bins[i]);
+    const at = SUMS * places[i];
     sums[at]++;
-    sums[at + 1] += values[i];
+    sums[at + 1] += residuals[i];
     sums[at + 2] += dx;
     sums[at + 3] += dy;
     sums[at + 4] += dx * dx + dy * dy;
   }
-  return sums;
 }
 
 /** The direction of (dx, dy) in turns, 0 to 1. It is only good to a degree, which is enough to choose a sector. */

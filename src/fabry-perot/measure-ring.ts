@@ -2,14 +2,16 @@
 import type { Point } from "./frame.ts";
 import { radialWidth } from "./humps.ts";
 import type { Ring, RingOptions } from "./ring.ts";
-import { errorOf, type RingFit, refit } from "./ring-fit.ts";
-import { SHEAR, SQUARE, STRETCH, XC, YC } from "./ring-model.ts";
+import { errorOf, idealised, type RingFit, refit } from "./ring-fit.ts";
+import { SQUARE, XC, YC } from "./ring-model.ts";
 import { type Sectors, sectorsOf } from "./ring-sectors.ts";
 import { correctOutline, type Outline, ridgePoints, type SectorMethod } from "./sector-methods.ts";
 
-/** On a shorter arc an ellipse's errors are far larger than a circle's, so it is fitted only if the data ask for it. */
-const ELLIPSE_DEGREES = 270;
+/** On a shorter arc, an ellipse can pass for a circle with another centre and radius. */
+const SHORT_ARC_DEGREES = 150;
+/** A given centre is disputed when it is this far from the ring's own. */
 const SIGNIFICANT_SIGMA = 4;
+const LEAST_DISPUTE_PIXELS = 0.1;
 /** The model is not refitted about a given centre that is further than this share of the FWHM from the ring's own. */
 const FURTHEST_REFIT = 0.1;
 /** The variance of a Gaussian of unit FWHM is 1 over this. */
@@ -17,59 +19,66 @@ const EIGHT_LN_2 = 8 * Math.LN2;
 
 export type Measurement = { ring: Ring; warnings: string[] } | { fault: string };
 
-export function measureRing(selected: RingFit, sectors: Sectors, anchored: boolean, options: RingOptions): Measurement {
-  const circular = !anchored && sectors.degrees < ELLIPSE_DEGREES && !isElliptical(selected);
-  const round = circular
-    ? new Map([
-        [STRETCH, 0],
-        [SHEAR, 0],
-      ])
-    : new Map<number, number>();
-  const free = iterateFit(selected, round, options);
+export function measureRing(loose: RingFit, sectors: Sectors, anchored: boolean, options: RingOptions): Measurement {
+  const free = iterateFit(idealised(loose), new Map(), options);
   if (!free) return { fault: unsettled(options) };
-  const own = outlineOf(free);
-  const line = free.plan.model.line(free.parameters);
-  const blur = (EIGHT_LN_2 * (free.selection.samples.size ** 2 - 1)) / 12;
-  const fwhm = Math.sqrt(Math.max(0, radialWidth(line.square, line.width) ** 2 - blur));
+  const own = withDoubt(outlineOf(free), outlineOf(free), outlineOf(loose));
+  const fwhm = fwhmOf(free);
   const { method, fixedXc: xc = own.xc, fixedYc: yc = own.yc } = options;
   const offset = Math.hypot(xc - own.xc, yc - own.yc);
-  const refitted = offset < Math.max(FURTHEST_REFIT * fwhm, SIGNIFICANT_SIGMA * Math.hypot(own.xcError, own.ycError));
+  const disputed = Math.hypot((xc - own.xc) / own.xcError, (yc - own.yc) / own.ycError) > SIGNIFICANT_SIGMA;
+  const refitted = !disputed || offset < FURTHEST_REFIT * fwhm;
 
-  const held =
-    refitted && offset > 0 ? iterateFit(free, new Map([...round, ...givenCentre(free, options)]), options) : free;
+  const held = refitted && offset > 0 ? iterateFit(free, givenCentre(free, options), options) : free;
   if (!held) return { fault: unsettled(options) };
   const outline =
     method === "Fit" && refitted ? outlineOf(held) : outlineBySectors(held, method === "Fit" ? "Max" : method, options);
   if (typeof outline === "string") return { fault: outline };
 
   const warnings: string[] = [];
-  if (Math.hypot((xc - own.xc) / own.xcError, (yc - own.yc) / own.ycError) > SIGNIFICANT_SIGMA && offset > 0.1) {
+  if (disputed && offset > LEAST_DISPUTE_PIXELS) {
     warnings.push(
       `is centred on (${own.xc.toFixed(2)}, ${own.yc.toFixed(2)}), ${offset.toFixed(2)} px from the given centre`,
     );
   }
-  if (circular && sectors.degrees < 180) {
+  if (!anchored && sectors.degrees < SHORT_ARC_DEGREES) {
     warnings.push(`shows only ${Math.round(sectors.degrees)} degrees of arc; its errors hold if it is a true circle`);
   }
   const x = options.fixedXc === undefined ? {} : { xc, xcError: 0 };
   const y = options.fixedYc === undefined ? {} : { yc, ycError: 0 };
-  return { ring: { ...outline, ...x, ...y, fwhm, peak: sectors.peak }, warnings };
+  return {
+    ring: { ...withDoubt(outline, outlineOf(free), outlineOf(loose)), ...x, ...y, fwhm, peak: sectors.peak },
+    warnings,
+  };
 }
 
 function unsettled({ maxIterations, convergence }: RingOptions): string {
   return `has a centre that did not settle in ${maxIterations} iterations to ${convergence} of its error; raise niter or conv`;
 }
 
-function isElliptical(fit: RingFit): boolean {
-  return Math.hypot(...[STRETCH, SHEAR].map((j) => fit.parameters[j] / errorOf(fit, j))) > SIGNIFICANT_SIGMA;
+/** Add to the errors half of the difference between two other answers, either of which could be the right one. */
+function withDoubt(outline: Outline, a: Outline, b: Outline): Outline {
+  return {
+    ...outline,
+    xcError: Math.hypot(outline.xcError, (a.xc - b.xc) / 2),
+    ycError: Math.hypot(outline.ycError, (a.yc - b.yc) / 2),
+    radiusError: Math.hypot(outline.radiusError, (a.radius - b.radius) / 2),
+  };
+}
+
+/** Less the blur of the blocks, whose variance is (size² - 1) / 12. */
+function fwhmOf({ plan, parameters, layout }: RingFit): number {
+  const { square, width } = plan.model.line(parameters);
+  const blur = (EIGHT_LN_2 * (layout.samples.size ** 2 - 1)) / 12;
+  return Math.sqrt(Math.max(0, radialWidth(square, width) ** 2 - blur));
 }
 
 /** The given coordinates, as values of the model's parameters. */
-function givenCentre({ plan }: RingFit, { fixedXc, fixedYc }: RingOptions): [number, number][] {
+function givenCentre({ plan }: RingFit, { fixedXc, fixedYc }: RingOptions): Map<number, number> {
   const { origin, length } = plan.model.units;
-  const given: [number, number][] = [];
-  if (fixedXc !== undefined) given.push([XC, (fixedXc - origin.x) / length]);
-  if (fixedYc !== undefined) given.push([YC, (fixedYc - origin.y) / length]);
+  const given = new Map<number, number>();
+  if (fixedXc !== undefined) given.set(XC, (fixedXc - origin.x) / length);
+  if (fixedYc !== undefined) given.set(YC, (fixedYc - origin.y) / length);
   return given;
 }
 
@@ -83,7 +92,7 @@ function iterateFit(first: RingFit, held: ReadonlyMap<number, number>, options: 
   let fit = first;
   for (let iteration = 0; iteration < options.maxIterations; iteration++) {
     const start = fit.parameters.map((value, j) => held.get(j) ?? value);
-    fit = refit(fit, start, fixed);
+    fit = refit(fit, start, fixed, Math.min(0.02, Math.max(1e-6, options.convergence / 3)));
     if (hasSettled(fit.plan.model.line(start), outlineOf(fit), options)) return fit;
   }
   return undefined;
@@ -119,12 +128,10 @@ function outlineBySectors(fit: RingFit, method: SectorMethod, options: RingOptio
     if (Number.isNaN(outline.radiusError))
       return `has too few whole sectors for method ${method}; use method Fit with a free centre`;
     if (hasSettled(centre, outline, options)) {
-      return {
-        ...outline,
-        xcError: Math.hypot(outline.xcError, fitted.xcError),
-        ycError: Math.hypot(outline.ycError, fitted.ycError),
-        radiusError: Math.hypot(outline.radiusError, fitted.radiusError, (outline.radius - fitted.radius) / 2),
-      };
+      const xcError = Math.hypot(outline.xcError, fitted.xcError);
+      const ycError = Math.hypot(outline.ycError, fitted.ycError);
+      const radiusError = Math.hypot(outline.radiusError, fitted.radiusError);
+      return withDoubt({ ...outline, xcError, ycError, radiusError }, outline, fitted);
     }
     centre = { x: outline.xc, y: outline.yc };
   }

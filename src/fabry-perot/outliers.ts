@@ -9,7 +9,7 @@ const CLIP_SIGMA = 4;
 /** The noise in a radial bin is measured on about this many samples, from the bins beside it if need be. */
 const NOISE_SAMPLES = 300;
 
-export interface Weights {
+interface Weights {
   /** 1 for each sample that is believed. */
   kept: Uint8Array;
   /** The scatter of one sample about the model, in each radial bin. */

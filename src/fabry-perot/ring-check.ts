@@ -61,7 +61,7 @@ export function excessResidual({ plan: { model }, cells, parameters }: RingFit):
   return Math.sqrt(Math.max(0, excess / total));
 }
 
-function isBroad({ cells, selection: { grid } }: RingFit): boolean {
+function isBroad({ cells, layout: { grid } }: RingFit): boolean {
   const widths = new Set(cells.map((cell) => cell.bin)).size / grid.binsPerT;
   return widths < 1 / BROAD;
 }

@@ -1,13 +1,13 @@
 /** The fourth stage: fit one ring, choosing its pixels and their weights as the model improves. */
 import { blockSizeWithin } from "./blocks.ts";
-import { fitCells, misfitInflation } from "./cell-fit.ts";
-import { type Cell, type CellGrid, cellsOf, residualsOf } from "./cells.ts";
+import { type CellFitOptions, fitCells, misfitInflation } from "./cell-fit.ts";
+import { assignCells, type Cell, type CellLayout, cellsOf, residualsOf } from "./cells.ts";
 import type { Field } from "./field.ts";
 import { radialWidth } from "./humps.ts";
-import { type Weights, weigh } from "./outliers.ts";
-import { HEIGHT, type Line, SQUARE, XC, YC } from "./ring-model.ts";
+import { weigh } from "./outliers.ts";
+import { HEIGHT, type Line, SQUARE, WIDTH, XC, YC } from "./ring-model.ts";
 import type { RingPlan } from "./ring-priors.ts";
-import { type Samples, sampleAnnulus } from "./samples.ts";
+import { sampleAnnulus } from "./samples.ts";
 
 const BINS_PER_WIDTH = 6;
 const MOST_BINS = 60;
@@ -16,25 +16,25 @@ const SECTORS = 24;
 const MOST_SECTORS = 240;
 const FEWEST_CELLS = 60;
 const MOST_ROUNDS = 10;
+/** How many of the rounds may end before their fit has converged. */
+const MOST_FAILURES = 4;
 /** No sample is taken to be better than this share of the ring's height, which is as good as the line shape is. */
 const LEAST_NOISE = 2e-4;
 
-/** The pixels that a ring is measured on. */
-export interface Selection {
-  samples: Samples;
-  grid: CellGrid;
-  weights: Weights;
-  /** See `misfitInflation`. */
-  inflation: number;
-}
+/** The rise in chi-square at which the data are taken to contradict an ideal. */
+const CONTRADICTION = 16;
+const ROUGH = { tolerance: 0.1, maxIterations: 20 };
 
 export interface RingFit {
   plan: RingPlan;
-  selection: Selection;
+  layout: CellLayout;
   cells: Cell[];
+  /** See `misfitInflation`. */
+  inflation: number;
   parameters: Float64Array;
   /** NaN unless the fit converged. */
   covariance: Float64Array;
+  chiSquare: number;
 }
 
 /**
@@ -42,35 +42,55 @@ export interface RingFit {
  * much. Undefined when the fit wanders off to something that is no ring.
  */
 export function selectAndFit(field: Field, plan: RingPlan): RingFit | undefined {
-  const { model } = plan;
-  let parameters = plan.start;
   let previous: RingFit | undefined;
-  for (let round = 1; ; round++) {
-    const line = model.line(parameters);
-    const { samples, grid } = pixelsRound(field, plan, line);
-    const residuals = residualsOf(samples, model, parameters, grid);
-    const weights = weigh(samples, residuals, grid.binCount, field.blocks, LEAST_NOISE * line.height);
-    const cells = cellsOf(samples, residuals, weights, model, parameters, grid);
+  for (let round = 1, failures = 0; ; round++) {
+    const start = previous?.parameters ?? plan.expected;
+    const { layout, cells } = select(field, plan, start);
     if (cells.length < FEWEST_CELLS) return undefined;
-    const inflation = misfitInflation(cells, model, parameters, grid);
-    const solution = fitCells(cells, plan, parameters, { inflation, fixed: [], tolerance: 0.1 });
-    const selection = { samples, grid, weights, inflation };
-    const fit = { plan, selection, cells, parameters: solution.parameters, covariance: solution.covariance };
-    if (!isRingLike(fit.parameters)) return undefined;
+    const inflation = misfitInflation(cells, plan.model, start, layout.grid);
+    const fit = solve({ plan, layout, cells, inflation }, start, ROUGH);
+    if (Number.isNaN(errorOf(fit, SQUARE))) failures++;
+    if (!isRingLike(fit) || failures > MOST_FAILURES) return undefined;
     if (round === MOST_ROUNDS || (previous && isSteady(previous, fit))) return fit;
     previous = fit;
-    parameters = fit.parameters;
   }
 }
 
-/** One more iteration on the same pixels, from `start`, holding the parameters that are `fixed`. */
-export function refit(fit: RingFit, start: Float64Array, fixed: readonly boolean[]): RingFit {
-  const { plan, selection } = fit;
-  const { samples, grid, weights, inflation } = selection;
-  const residuals = residualsOf(samples, plan.model, fit.parameters, grid);
-  const cells = cellsOf(samples, residuals, weights, plan.model, fit.parameters, grid);
-  const { parameters, covariance } = fitCells(cells, plan, start, { inflation, fixed, tolerance: 0.003 });
-  return { plan, selection, cells, parameters, covariance };
+/** The fit under those of the plan's ideals that the data allow. */
+export function idealised(loose: RingFit): RingFit {
+  let fit = loose;
+  for (const ideal of loose.plan.ideals) {
+    const sigmas = fit.plan.sigmas.map((sigma, j) => ideal[j] ?? sigma);
+    const trial = solve({ ...fit, plan: { ...fit.plan, sigmas } }, fit.parameters, ROUGH);
+    if (trial.chiSquare < fit.chiSquare + CONTRADICTION) fit = trial;
+  }
+  return fit;
+}
+
+/** One more iteration: the same pixels are compared with the latest model, and the fit is repeated from `start`. */
+export function refit(fit: RingFit, start: Float64Array, fixed: readonly boolean[], tolerance: number): RingFit {
+  const { plan, layout, parameters } = fit;
+  const residuals = residualsOf(layout.samples, plan.model, parameters, layout.grid);
+  const cells = cellsOf(layout, residuals.values, plan.model, parameters);
+  return solve({ ...fit, cells }, start, { fixed, tolerance, maxIterations: 200 });
+}
+
+function select(field: Field, plan: RingPlan, p: Float64Array): Pick<RingFit, "layout" | "cells"> {
+  const line = plan.model.line(p);
+  const { samples, grid } = pixelsRound(field, plan, line);
+  const residuals = residualsOf(samples, plan.model, p, grid);
+  const { kept, noise } = weigh(samples, residuals, grid.binCount, field.blocks, LEAST_NOISE * line.height);
+  const layout = { samples, grid, centre: line, noise, places: assignCells(samples, residuals.bins, kept, line, grid) };
+  return { layout, cells: cellsOf(layout, residuals.values, plan.model, p) };
+}
+
+function solve(
+  { plan, layout, cells, inflation }: Pick<RingFit, "plan" | "layout" | "cells" | "inflation">,
+  start: Float64Array,
+  options: Omit<CellFitOptions, "inflation">,
+): RingFit {
+  const { parameters, covariance, chiSquare } = fitCells(cells, plan, start, { ...options, inflation });
+  return { plan, layout, cells, inflation, parameters, covariance, chiSquare };
 }
 
 /** The standard error of one parameter, in the model's units. */
@@ -78,11 +98,11 @@ export function errorOf({ parameters, covariance }: RingFit, index: number): num
   return Math.sqrt(covariance[index * (parameters.length + 1)]);
 }
 
-function isRingLike(p: Float64Array): boolean {
-  return p[HEIGHT] > 0 && p[SQUARE] > 0 && Math.hypot(p[XC], p[YC]) < 2;
+function isRingLike({ parameters: p, plan }: RingFit): boolean {
+  return p[HEIGHT] > 0 && p[SQUARE] > 0 && p[WIDTH] < 5 * plan.expected[WIDTH] && Math.hypot(p[XC], p[YC]) < 2;
 }
 
-function pixelsRound(field: Field, plan: RingPlan, line: Line): Pick<Selection, "samples" | "grid"> {
+function pixelsRound(field: Field, plan: RingPlan, line: Line): Pick<CellLayout, "samples" | "grid"> {
   const [below, above] = plan.window(line.width);
   const first = Math.max(0, line.square - below);
   const last = line.square + above;
@@ -108,13 +128,13 @@ function pixelsRound(field: Field, plan: RingPlan, line: Line): Pick<Selection, 
 /** Whether another round would choose much the same pixels and weights. */
 function isSteady(before: RingFit, after: RingFit): boolean {
   const { model } = after.plan;
-  const { grid, inflation } = after.selection;
+  const { layout, inflation } = after;
   const moved = (index: number): boolean =>
     !(Math.abs(after.parameters[index] - before.parameters[index]) < 2 * errorOf(after, index));
   const widthRatio = model.line(after.parameters).width / model.line(before.parameters).width;
   return (
     ![XC, YC, SQUARE].some(moved) &&
     Math.abs(widthRatio - 1) < 0.1 &&
-    misfitInflation(after.cells, model, after.parameters, grid) > 0.7 * inflation
+    misfitInflation(after.cells, model, after.parameters, layout.grid) > 0.7 * inflation
   );
 }

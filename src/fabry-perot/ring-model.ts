@@ -10,13 +10,12 @@ import type { Point } from "./frame.ts";
 import { type Geometry, squaredRadius } from "./geometry.ts";
 
 /** Where each parameter, or the first of each set, lies in the parameter array. */
-export const ILLUMINATION = 0;
-const ILLUMINATION_TERMS = 10;
+const ILLUMINATION = 0;
 export const PEDESTAL = 10;
 export const OFFSET = 13;
 export const PLANE = 14;
 export const SHAPE = 16;
-const SHAPE_TERMS = 5;
+export const SKEW = 20;
 export const STRETCH = 21;
 export const SHEAR = 22;
 /** The ring's own line. Each neighbour follows with the same five, of which it gives the last three as differences. */
@@ -122,7 +121,7 @@ function writeIlluminationSlopes(x: number, y: number, q: number, light: number,
   slopes[7] = q * y;
   slopes[8] = x * (x * x - 3 * y * y);
   slopes[9] = y * (y * y - 3 * x * x);
-  for (let j = ILLUMINATION; j < ILLUMINATION_TERMS; j++) slopes[j] *= light;
+  for (let j = ILLUMINATION; j < PEDESTAL; j++) slopes[j] *= light;
 }
 
 /**
@@ -138,7 +137,7 @@ export function lineShape(p: Float64Array, t: number): number {
   const l = 1 / (1 + 2 * t * t);
   const m = 2 * l - 1;
   const series = p[SHAPE] + m * (p[SHAPE + 1] + m * (p[SHAPE + 2] + m * p[SHAPE + 3]));
-  return k + 2 * l * (1 - l) * (l - 2 / 3) * series + 8 * p[SHAPE + 4] * t * t * t * k * k;
+  return k + 2 * l * (1 - l) * (l - 2 / 3) * series + 8 * p[SKEW] * t * t * t * k * k;
 }
 
 /** d lineShape / dt, by a central difference that is good to 1e-9. */
@@ -179,6 +178,6 @@ function addShapeSlopes(t: number, peak: number, slopes: Float64Array): void {
   const k = 1 / (1 + 4 * t * t);
   const l = 1 / (1 + 2 * t * t);
   let term = peak * 2 * l * (1 - l) * (l - 2 / 3);
-  for (let j = 0; j < SHAPE_TERMS - 1; j++, term *= 2 * l - 1) slopes[SHAPE + j] += term;
-  slopes[SHAPE + SHAPE_TERMS - 1] += peak * 8 * t * t * t * k * k;
+  for (let j = SHAPE; j < SKEW; j++, term *= 2 * l - 1) slopes[j] += term;
+  slopes[SKEW] += peak * 8 * t * t * t * k * k;
 }

@@ -6,7 +6,7 @@
 import type { Field } from "./field.ts";
 import type { Geometry } from "./geometry.ts";
 import type { Hump } from "./humps.ts";
-import { RingModel } from "./ring-model.ts";
+import { OFFSET, PEDESTAL, RingModel, SHEAR, SKEW, STRETCH } from "./ring-model.ts";
 
 /** The fit covers this many line widths on each side of the ring. */
 const REACH = 3;
@@ -19,21 +19,30 @@ type Assumption = [value: number, sigma: number];
 
 /** q, q², x² - y², xy, x, y, qx, qy and the third harmonics, with the field's radius for unit. */
 const ILLUMINATION_SIGMAS = [0.5, 0.2, 0.3, 0.6, 0.5, 0.5, 0.1, 0.1, 0.15, 0.15];
-/** These span the Voigt profiles from Lorentzian to Gaussian. The last is the skew. */
+/** These span the Voigt profiles from Lorentzian to Gaussian.  */
 const SHAPE: Assumption[] = [
   [0.4, 0.5],
   [0.2, 0.2],
   [-0.05, 0.25],
   [0, 0.06],
-  [0, 0.005],
 ];
+const SKEW_SIGMA = 0.02;
 const ELLIPTICITY_SIGMA = 0.02;
+/** The camera's focal length over the radius of the lit field, as on SALT. */
+const FOCAL_RATIO = 12.5;
+/** The skew of a line with a resolving power of 1000. More is never assumed, since the frame may be a small section. */
+const MOST_NATURAL_SKEW = 0.0015;
+
+/** Tighter sigmas for some of the parameters, by index. */
+export type Ideal = Record<number, number>;
 
 export interface RingPlan {
   model: RingModel;
-  start: Float64Array;
+
   expected: Float64Array;
   sigmas: Float64Array;
+  /** What holds for a good etalon and a clean frame. Each is adopted, in turn, unless the data speak against it. */
+  ideals: Ideal[];
   /** How far below and above the ring's r² the fit may reach, in pixels², given the ring's FWHM in r². */
   window: (width: number) => [below: number, above: number];
 }
@@ -60,11 +69,15 @@ export function planRing(
     (other) => other && Math.abs(other.square - ring.square) < NEIGHBOURHOOD * Math.max(other.width, ring.width),
   );
   const width = ring.width / area;
+  // Wavelength is not quite linear in r², which skews even a perfect line by 3/4 of its FWHM in r² over F².
+  const skew = (0.75 * width) / FOCAL_RATIO ** 2;
+  const background = backgroundAssumptions(field, ring);
   const centre: Assumption = [0, anchored ? wander : 1];
   const assumptions: Assumption[] = [
     ...ILLUMINATION_SIGMAS.map((sigma): Assumption => [0, sigma]),
-    ...backgroundAssumptions(field, ring),
+    ...background,
     ...SHAPE,
+    [Math.min(skew, MOST_NATURAL_SKEW), SKEW_SIGMA],
     ...[geometry.stretch, geometry.shear].map(
       (value): Assumption => [value, anchored ? 1e-4 + ellipticity / 2 : ELLIPTICITY_SIGMA],
     ),
@@ -85,12 +98,16 @@ export function planRing(
       ];
     }),
   ];
-  const start = Float64Array.from(assumptions, ([value]) => value);
+
   return {
     model,
-    start,
-    expected: start.slice(),
+    expected: Float64Array.from(assumptions, ([value]) => value),
     sigmas: Float64Array.from(assumptions, ([, sigma]) => sigma),
+    ideals: [
+      ...(anchored ? [] : [{ [STRETCH]: 1e-6, [SHEAR]: 1e-6 }]),
+      { [SKEW]: 3e-4 + 0.3 * skew },
+      { [PEDESTAL + 1]: 3e-4, [OFFSET]: 1e-3 + 0.03 * Math.abs(background[0][0]) },
+    ],
     window: (fwhm) => [reachTowards(ring, humps[index - 1], fwhm), reachTowards(ring, humps[index + 1], fwhm)],
   };
 }

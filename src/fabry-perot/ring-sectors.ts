@@ -35,7 +35,7 @@ export interface Sectors {
 }
 
 export function sectorsOf(fit: RingFit): Sectors {
-  const { sectorCount } = fit.selection.grid;
+  const { sectorCount } = fit.layout.grid;
   const covered: Sector[] = [];
   for (let first = 0, end = 0; first < fit.cells.length; first = end) {
     while (end < fit.cells.length && fit.cells[end].sector === fit.cells[first].sector) end++;

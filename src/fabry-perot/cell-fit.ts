@@ -1,5 +1,7 @@
 /** One least-squares fit of the ring's model to a set of cells. */
-import { levenbergMarquardt, type NonlinearFit } from "../numeric/levenberg-marquardt.ts";
+import { levenbergMarquardt } from "../numeric/levenberg-marquardt.ts";
+import { standardErrors } from "../numeric/linear-least-squares.ts";
+import { dot } from "../numeric/vectors.ts";
 import type { Cell, CellGrid } from "./cells.ts";
 import { lineSlope, type RingModel, WIDTH } from "./ring-model.ts";
 import type { RingPlan } from "./ring-priors.ts";
@@ -17,12 +19,25 @@ export interface CellFitOptions {
   maxIterations: number;
 }
 
+export interface CellSolution {
+  converged: boolean;
+  parameters: Float64Array;
+  /** Standard errors; NaN unless converged. */
+  errors: Float64Array;
+  chiSquare: number;
+  /**
+   * The minimum as the model linearised here puts it, when nothing is fixed. Loose assumptions leave a long curved
+   * valley, which takes many iterations to follow, and this says where it leads.
+   */
+  outlook: { parameters: Float64Array; chiSquare: number };
+}
+
 export function fitCells(
   cells: readonly Cell[],
   plan: RingPlan,
   start: Float64Array,
   options: CellFitOptions,
-): NonlinearFit {
+): CellSolution {
   const { model, expected, sigmas } = plan;
   const slopes = new Float64Array(start.length);
   const evaluate = (p: Float64Array, residuals: Float64Array, jacobian: readonly Float64Array[]): void => {
@@ -36,7 +51,18 @@ export function fitCells(
   };
 
   const problem = { pointCount: cells.length + start.length, evaluate };
-  return levenbergMarquardt(problem, start, options);
+  const { verdict, parameters, covariance, chiSquare, factor } = levenbergMarquardt(problem, start, options);
+  const step = factor.solve(factor.projection.slice());
+  return {
+    converged: verdict === "converged",
+    parameters,
+    errors: standardErrors(covariance),
+    chiSquare,
+    outlook: {
+      parameters: parameters.map((value, j) => value - step[j]),
+      chiSquare: chiSquare - dot(factor.projection, factor.projection),
+    },
+  };
 }
 
 function writeCellRows(

@@ -44,7 +44,8 @@ function smoothBands(pixels: Float32Array, lines: Lines): [number, number][] {
   const bands: [number, number][] = [];
   for (let line = 1, first = 0; line < lines.count; line++) {
     if (line < lines.count - 1 && isSmooth(roughness, line, limit)) continue;
-    if (line - first > 2 && line - first < WIDEST_GAP * lines.count) bands.push([first, line]);
+    const inside = first > 0 && line < lines.count - 1;
+    if (inside && line - first > 2 && line - first < WIDEST_GAP * lines.count) bands.push([first, line]);
     first = line;
   }
   return bands;

@@ -1,9 +1,9 @@
 /**
  * The area outside the aperture. It is dark, or has been filled with some value; either way it reaches a corner of the
- * frame, is level, and ends in a step. A background that merely fades away ends in no step, and is kept.
+ * frame, is level, and ends in a step. The background under a ring's wings ends in no step, and is kept.
  */
 import { madSigma } from "../numeric/robust.ts";
-import { median } from "../numeric/statistics.ts";
+import { finiteValues, median } from "../numeric/statistics.ts";
 import { type Blocks, grownMask } from "./blocks.ts";
 
 const CORNER_BLOCKS = 6;
@@ -13,7 +13,10 @@ const BLURS = [1, 3];
 const PLATEAU = 0.35;
 const STEP_SHARE = 0.4;
 const FEWEST_STEPS = 6;
-const SCAN_SPACING = 3;
+const SCAN_SPACING = 4;
+/** An area with too soft an edge for that must hold this share of the frame, and is given this margin. */
+const SURROUND_SHARE = 0.1;
+const SOFT_MARGIN = 8;
 
 /** The values that belong to the area. */
 interface Band {
@@ -21,41 +24,78 @@ interface Band {
   tolerance: number;
 }
 
+interface Area extends Band {
+  /** How many blocks beyond it are blanked with it. */
+  margin: number;
+}
+
 /** Blank the area and its edge. Returns its level if it is real, noisy data: that is what a pixel reads with no light. */
-export function blankDarkArea(blocks: Blocks, range: number): number | undefined {
+export function blankDarkArea(blocks: Blocks, range: number, quantum: number): number | undefined {
   const { width, height } = blocks;
   if (Math.min(width, height) < 4 * CORNER_BLOCKS) return undefined;
+  let clean = withoutSpikes(blocks);
   let darkLevel: number | undefined;
-  for (const top of [0, height - CORNER_BLOCKS]) {
-    for (const left of [0, width - CORNER_BLOCKS]) {
-      const corner = cornerValues(blocks, left, top);
-      const level = median(corner);
-      const scatter = madSigma(corner, level);
-      if (blankIfBounded(blocks, { level, tolerance: 5 * scatter }, range) && scatter > 0) darkLevel ??= level;
-    }
+  for (const corner of [0, 1, 2, 3]) {
+    const values = cornerValues(clean, corner);
+    const level = median(values);
+    const scatter = madSigma(values, level);
+    const area = boundedArea(clean, { level, tolerance: 6 * scatter + 1.5 * quantum }, range);
+    if (!area) continue;
+    if (scatter > 0) darkLevel ??= median(cornerValues(blocks, corner));
+    blank(blocks, clean, area);
+    clean = withoutSpikes(blocks);
   }
   return darkLevel;
 }
 
-function cornerValues({ width, pixels }: Blocks, left: number, top: number): number[] {
-  const values: number[] = [];
-  for (let row = top; row < top + CORNER_BLOCKS; row++) {
-    values.push(...pixels.subarray(row * width + left, row * width + left + CORNER_BLOCKS));
+/** The least of each square of four blocks, which a cosmic ray seldom fills. */
+function withoutSpikes(blocks: Blocks): Blocks {
+  const { width, pixels } = blocks;
+  const least = pixels.slice();
+  for (let i = width + 1; i < pixels.length; i++) {
+    least[i] = Math.min(pixels[i], pixels[i - 1], pixels[i - width], pixels[i - width - 1]);
   }
-  return values;
+  return { ...blocks, pixels: least };
+}
+
+/** A patch in one of the corners, or a little further in when the frame has a blank border. */
+function cornerValues({ width, height, pixels }: Blocks, corner: number): Float64Array {
+  for (let inset = 1; inset <= Math.min(width, height) / 8; inset += CORNER_BLOCKS) {
+    const left = corner & 1 ? width - CORNER_BLOCKS - inset : inset;
+    const top = corner & 2 ? height - CORNER_BLOCKS - inset : inset;
+    const patch = new Float64Array(CORNER_BLOCKS ** 2).map(
+      (_, i) => pixels[(top + Math.floor(i / CORNER_BLOCKS)) * width + left + (i % CORNER_BLOCKS)],
+    );
+    if (finiteValues(patch).length > patch.length / 2) return patch;
+  }
+  return new Float64Array(0);
 }
 
 /** Scattered light makes the area less level than its corner is, so ever wider bands are tried. */
-function blankIfBounded(blocks: Blocks, corner: Band, range: number): boolean {
+function boundedArea(image: Blocks, corner: Band, range: number): Area | undefined {
+  if (!(range > 0)) return undefined;
   for (const blur of BLURS) {
     for (let { tolerance } = corner; tolerance < range / 2; tolerance = Math.max(3 * tolerance, range / 1000)) {
       const band = { level: corner.level, tolerance };
-      if (!endsInStep(blocks, band, blur)) continue;
-      blank(blocks, band, 2 * blur);
-      return true;
+      if (endsInStep(image, band, blur)) return { ...band, margin: 2 * blur };
     }
   }
-  return false;
+  return isDarkSurround(image, corner) ? { ...corner, margin: SOFT_MARGIN } : undefined;
+}
+
+/** Whether the band holds much of the frame, and all of the frame's middle is far brighter. */
+function isDarkSurround({ width, height, pixels }: Blocks, { level, tolerance }: Band): boolean {
+  let inBand = 0;
+  let count = 0;
+  for (let row = 0; row < height; row += SCAN_SPACING) {
+    for (let column = 0; column < width; column += SCAN_SPACING, count++) {
+      const excess = pixels[row * width + column] - level;
+      if (excess <= tolerance) inBand++;
+      if (excess <= 2 * tolerance && Math.hypot(row - height / 2, column - width / 2) < Math.min(width, height) / 3)
+        return false;
+    }
+  }
+  return inBand > SURROUND_SHARE * count;
 }
 
 function endsInStep({ width, height, pixels }: Blocks, band: Band, blur: number): boolean {
@@ -98,14 +138,12 @@ function scan(
 }
 
 /** A lone block or a thin contour at the same level is no part of the area, so four in a square are asked for. */
-function blank({ width, pixels }: Blocks, { level, tolerance }: Band, margin: number): void {
+function blank({ width, pixels }: Blocks, clean: Blocks, { level, tolerance, margin }: Area): void {
   const mask = new Uint8Array(pixels.length);
-  for (let i = 0; i < pixels.length; i++) if (Math.abs(pixels[i] - level) <= tolerance) mask[i] = 1;
-  const area = new Uint8Array(pixels.length);
-  for (let i = width + 1; i < pixels.length; i++) {
-    if ((mask[i] & mask[i - 1] & mask[i - width] & mask[i - width - 1]) === 0) continue;
-    area[i] = area[i - 1] = area[i - width] = area[i - width - 1] = 1;
-  }
-  const grown = grownMask(area, width, margin);
+  for (let i = 0; i < pixels.length; i++) if (Math.abs(clean.pixels[i] - level) <= tolerance) mask[i] = 1;
+  const squares = new Uint8Array(pixels.length);
+  for (let i = 0; i < pixels.length - width - 1; i++)
+    squares[i] = mask[i] & mask[i + 1] & mask[i + width] & mask[i + width + 1];
+  const grown = grownMask(squares, width, margin);
   for (let i = 0; i < pixels.length; i++) if (grown[i] === 1) pixels[i] = Number.NaN;
 }

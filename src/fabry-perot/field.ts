@@ -27,6 +27,8 @@ export interface Field {
   pixelNoise: number;
   /** The value at which pixels saturate; infinite when none do. */
   ceiling: number;
+  /** The step between pixel values, when it is too coarse for the noise to smooth it over; otherwise 0. */
+  quantum: number;
 }
 
 export function surveyField(frame: Frame): Field {
@@ -34,8 +36,10 @@ export function surveyField(frame: Frame): Field {
   const blocks = averageBlocks(frame, blockSizeWithin(side / FEWEST_BLOCKS_A_SIDE));
   const levels = sampleOfLit(blocks.pixels);
   const range = quantileInPlace(levels, 0.99) - quantileInPlace(levels, 0.01);
-  blankChipGaps(frame, blocks);
-  const darkLevel = blankDarkArea(blocks, range);
+
+  const quantum = Math.min(coarseQuantum(frame.pixels), range / 20);
+  if (quantum === 0) blankChipGaps(frame, blocks);
+  const darkLevel = blankDarkArea(blocks, range, quantum);
   const lit = countLit(blocks.pixels);
   if (lit < FEWEST_LIT_BLOCKS || Math.min(blocks.width, blocks.height) < 8) {
     throw new SaltFitError(`No ring: the ${frame.width}x${frame.height} frame has too few usable pixels to hold one`);
@@ -45,6 +49,7 @@ export function surveyField(frame: Frame): Field {
     blocks,
     radius: blocks.size * Math.sqrt(lit / Math.PI),
     darkLevel,
+    quantum,
     ...pixelStatistics(frame, blocks),
   };
 }
@@ -56,6 +61,19 @@ export function sampleOfLit(values: Float32Array): Float64Array {
   let count = 0;
   for (let i = 0; i < values.length; i += stride) if (!Number.isNaN(values[i])) sample[count++] = values[i];
   return sample.subarray(0, count);
+}
+
+/** The least difference between neighbouring pixels, if most are equal. The first pixel may be a fill value. */
+function coarseQuantum(pixels: Float32Array): number {
+  const stride = 2 * Math.floor(pixels.length / 4000) + 1;
+  let least = Number.POSITIVE_INFINITY;
+  let surplus = 0;
+  for (let i = 1; i < pixels.length; i += stride) {
+    const difference = Math.abs(pixels[i] - pixels[i - 1]);
+    if (difference > 0) least = Math.min(least, difference);
+    if (difference >= 0 && pixels[i] !== pixels[0]) surplus += difference === 0 ? 1 : -1;
+  }
+  return surplus > 0 ? least : 0;
 }
 
 function countLit(values: Float32Array): number {

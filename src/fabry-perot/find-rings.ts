@@ -2,18 +2,13 @@
 import { SaltFitError } from "../errors.ts";
 import { blockSizeWithin } from "./blocks.ts";
 import { candidateGeometries } from "./centre-search.ts";
+import { type Confirmed, confirmRing, type Rejected } from "./confirm-ring.ts";
 import { type Field, surveyField } from "./field.ts";
 import type { Frame } from "./frame.ts";
-import type { Geometry } from "./geometry.ts";
 import { findHumps, type Hump } from "./humps.ts";
 import { measureRing } from "./measure-ring.ts";
 import { radialProfile } from "./radial-profile.ts";
 import { type Ring, type RingOptions, strongestRing } from "./ring.ts";
-import { exclusionOf, faultOf } from "./ring-check.ts";
-import { type RingFit, selectAndFit } from "./ring-fit.ts";
-import type { Line } from "./ring-model.ts";
-import { planRing } from "./ring-priors.ts";
-import { type Sectors, sectorsOf } from "./ring-sectors.ts";
 
 /** How many of the humps about one centre are tried before that centre is given up. */
 const MOST_ANCHOR_TRIALS = 3;
@@ -26,29 +21,16 @@ export interface FoundRings {
   warnings: string[];
 }
 
-/** A hump that has been fitted and found to be a ring. */
-interface Confirmed {
-  fit: RingFit;
-  line: Line;
-  sectors: Sectors;
-  anchored: boolean;
-}
-
-/** Something that is not among the results, and why, in words that follow "it". */
-interface Rejected {
-  radius: number;
-  height: number;
-  fault: string;
-}
-
 /** @throws SaltFitError, starting "No ring", when the frame has none or its strongest cannot be measured. */
 export function findRings(frame: Frame, options: RingOptions): FoundRings {
   const field = surveyField(frame);
   let likeliest: Rejected | undefined;
   for (const geometry of candidateGeometries(field.blocks, { x: options.fixedXc, y: options.fixedYc })) {
-    const humps = findHumps(radialProfile(field, geometry, field.blocks.size), field.darkLevel);
+    const humps = findHumps(radialProfile(field, geometry, field.blocks.size), field);
     for (const index of anchorCandidates(humps)) {
-      const anchor = confirm(field, geometry, humps, index, false);
+      const anchor = confirmRing(field, geometry, humps, index, false);
+      if ("fault" in anchor && anchor.unmeasured)
+        throw new SaltFitError(`No ring: the strongest feature ${about(anchor)}`);
       if (!("fault" in anchor)) return report(field, withCompanions(field, anchor, humps, index), options);
       likeliest ??= anchor;
     }
@@ -69,22 +51,6 @@ function anchorCandidates(humps: readonly Hump[]): number[] {
   return indices.sort((a, b) => merit(b) - merit(a)).slice(0, MOST_ANCHOR_TRIALS);
 }
 
-function confirm(
-  field: Field,
-  geometry: Geometry,
-  humps: readonly Hump[],
-  index: number,
-  anchored: boolean,
-): Confirmed | Rejected {
-  const hump = humps[index];
-  const rejected = (fault: string): Rejected => ({ radius: Math.sqrt(hump.square), height: hump.height, fault });
-  const fit = selectAndFit(field, planRing(field, geometry, humps, index, anchored));
-  if (!fit) return rejected("cannot be fitted as a ring");
-  const sectors = sectorsOf(fit);
-  const fault = faultOf(field, fit, sectors, anchored);
-  return fault ? rejected(fault) : { fit, line: fit.plan.model.line(fit.parameters), sectors, anchored };
-}
-
 /** The anchor, and the outcome for every other hump in the profile about its centre. */
 function withCompanions(
   field: Field,
@@ -97,7 +63,7 @@ function withCompanions(
   const size = Math.min(field.blocks.size, blockSizeWithin(fwhmAtEdge / (NARROW_BLOCKS - 1)));
   const { origin } = anchor.fit.plan.model.units;
   const unchanged = size === field.blocks.size && Math.hypot(line.x - origin.x, line.y - origin.y) < size;
-  const humps = unchanged ? firstHumps : findHumps(radialProfile(field, line, size), field.darkLevel);
+  const humps = unchanged ? firstHumps : findHumps(radialProfile(field, line, size), field);
   const own = unchanged
     ? [anchorIndex]
     : [...humps.keys()].filter((index) => Math.abs(humps[index].square - line.square) < line.width / 2);
@@ -107,7 +73,7 @@ function withCompanions(
   const outcomes: (Confirmed | Rejected)[] = keep ? [anchor] : [];
   for (const [index, hump] of humps.entries()) {
     if (hump.cutOff || (keep && own.includes(index))) continue;
-    const outcome = confirm(field, line, humps, index, !own.includes(index));
+    const outcome = confirmRing(field, line, humps, index, !own.includes(index));
     if (!outcomes.some((other) => isSameRing(outcome, other))) outcomes.push(outcome);
   }
   return outcomes;
@@ -120,30 +86,37 @@ function isSameRing(a: Confirmed | Rejected, b: Confirmed | Rejected): boolean {
 }
 
 function report(field: Field, outcomes: readonly (Confirmed | Rejected)[], options: RingOptions): FoundRings {
-  const rings: Ring[] = [];
-  const warnings: string[] = [];
-  const excluded: Rejected[] = [];
-  const failed: Rejected[] = [];
+  const found: FoundRings = { rings: [], warnings: [] };
+  const left: Rejected[] = [];
   for (const outcome of outcomes) {
     const radius = "fault" in outcome ? outcome.radius : Math.sqrt(outcome.line.square);
-    const height = "fault" in outcome ? outcome.height : outcome.sectors.peak;
-    const exclusion = exclusionOf(field, radius, height, options);
-    if (exclusion) excluded.push({ radius, height, fault: exclusion });
-    else if ("fault" in outcome) warnings.push(`A feature ${about(outcome)}, and is not reported as a ring`);
-    else {
-      const result = measureRing(outcome.fit, outcome.sectors, outcome.anchored, options);
-      if ("fault" in result) failed.push({ radius, height, fault: result.fault });
-      else {
-        rings.push(result.ring);
-        warnings.push(...result.warnings.map((fault) => `The ring ${about({ radius: result.ring.radius, fault })}`));
-      }
+    const peak = "fault" in outcome ? outcome.peak : outcome.sectors.peak;
+    const exclusion = exclusionOf(field, radius, peak, options);
+    const result = exclusion ? { fault: exclusion } : "fault" in outcome ? outcome : measureRing(outcome, options);
+    if ("ring" in result) {
+      found.rings.push(result.ring);
+      found.warnings.push(
+        ...result.warnings.map((fault) => `The ring ${about({ radius: result.ring.radius, fault })}`),
+      );
+    } else {
+      left.push({ radius, peak, ...result });
+      if (!exclusion) found.warnings.push(`Left out: the feature ${about({ radius, ...result })}`);
     }
   }
-  rings.sort((a, b) => a.radius - b.radius);
-  // Leaving out the strongest ring would let a weaker one be taken for the lamp's line.
-  const all = [...rings, ...failed.map((failure) => ({ ...failure, peak: failure.height }))];
-  const strongest = all.length > 0 ? strongestRing(all) : excluded[0];
-  if (!strongest) throw new SaltFitError(`No ring: ${warnings.join("; ")}`);
-  if ("fault" in strongest) throw new SaltFitError(`No ring could be measured: the one ${about(strongest)}`);
-  return { rings, warnings: [...warnings, ...failed.map((failure) => `The ring ${about(failure)}; it is left out`)] };
+  found.rings.sort((a, b) => a.radius - b.radius);
+  // Were the strongest ring left out, a weaker one would be taken for the lamp's line.
+  const real = [...found.rings, ...left.filter((rejected) => rejected.unmeasured)];
+  const strongest = strongestRing<Ring | Rejected>(real.length > 0 ? real : left);
+  if ("fault" in strongest) throw new SaltFitError(`No ring: the strongest feature ${about(strongest)}`);
+  return found;
+}
+
+/** Why the user's limits leave a ring out; undefined when they do not. */
+function exclusionOf(field: Field, radius: number, peak: number, options: RingOptions): string | undefined {
+  const { thresholdSigma, minSizePixels, backgroundSigma = field.pixelNoise } = options;
+  if (radius < minSizePixels) return `is smaller than minsize (${minSizePixels})`;
+  const sigmas = (peak * Math.max(1, minSizePixels)) / backgroundSigma;
+  return sigmas < thresholdSigma
+    ? `stands only ${sigmas.toPrecision(3)} sigma high, under thresh (${thresholdSigma})`
+    : undefined;
 }

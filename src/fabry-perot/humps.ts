@@ -1,6 +1,7 @@
 /** The third stage: the peaks of the radial profile, each a ring to be tried. */
 import { LinearLeastSquares } from "../numeric/linear-least-squares.ts";
 import { findPeaks } from "../numeric/peaks.ts";
+import type { Field } from "./field.ts";
 import type { RadialProfile } from "./radial-profile.ts";
 
 const SIGNIFICANCE = 4.5;
@@ -27,11 +28,12 @@ export function radialWidth(square: number, width: number): number {
 }
 
 /** By rising radius. A faint ring on a steep background makes no peak until the slope is taken away. */
-export function findHumps(profile: RadialProfile, darkLevel: number | undefined): Hump[] {
+export function findHumps(profile: RadialProfile, { darkLevel, quantum }: Field): Hump[] {
   if (profile.levels.length < 5) return [];
   const floor = darkLevel ?? Math.min(0, ...profile.levels);
-  const humps = humpsAbove(profile, floor, 0);
-  return humps.some((hump) => !hump.cutOff) ? humps : humpsAbove(profile, floor, slopeOf(profile));
+  const rounded = { ...profile, errors: profile.errors.map((error) => Math.max(error, quantum / Math.sqrt(12))) };
+  const humps = humpsAbove(rounded, floor, 0);
+  return humps.length > 0 ? humps : humpsAbove(rounded, floor, slopeOf(profile));
 }
 
 function slopeOf({ squares, levels }: RadialProfile): number {

@@ -1,10 +1,11 @@
 /** The last stage: from a fitted ring to its centre and radius, by the user's method and with the user's constraints. */
+import type { Confirmed } from "./confirm-ring.ts";
 import type { Point } from "./frame.ts";
 import { radialWidth } from "./humps.ts";
 import type { Ring, RingOptions } from "./ring.ts";
-import { errorOf, idealised, type RingFit, refit } from "./ring-fit.ts";
+import { type RingFit, refit } from "./ring-fit.ts";
 import { SQUARE, XC, YC } from "./ring-model.ts";
-import { type Sectors, sectorsOf } from "./ring-sectors.ts";
+import { sectorsOf } from "./ring-sectors.ts";
 import { correctOutline, type Outline, ridgePoints, type SectorMethod } from "./sector-methods.ts";
 
 /** On a shorter arc, an ellipse can pass for a circle with another centre and radius. */
@@ -14,15 +15,23 @@ const SIGNIFICANT_SIGMA = 4;
 const LEAST_DISPUTE_PIXELS = 0.1;
 /** The model is not refitted about a given centre that is further than this share of the FWHM from the ring's own. */
 const FURTHEST_REFIT = 0.1;
+/** Warnings are given above this misfit, and this share of saturated samples. */
+const POOR_FIT = 0.05;
+const SATURATED_SHARE = 0.03;
 /** The variance of a Gaussian of unit FWHM is 1 over this. */
 const EIGHT_LN_2 = 8 * Math.LN2;
 
-export type Measurement = { ring: Ring; warnings: string[] } | { fault: string };
+/** The warnings and the fault are in words that follow "it". */
+type Measurement = { ring: Ring; warnings: string[] } | { fault: string; unmeasured: true };
 
-export function measureRing(loose: RingFit, sectors: Sectors, anchored: boolean, options: RingOptions): Measurement {
-  const free = iterateFit(idealised(loose), new Map(), options);
-  if (!free) return { fault: unsettled(options) };
-  const own = withDoubt(outlineOf(free), outlineOf(free), outlineOf(loose));
+export function measureRing(
+  { fit, unassuming, sectors, misfit, anchored }: Confirmed,
+  options: RingOptions,
+): Measurement {
+  const loose = outlineOf({ ...fit, parameters: unassuming });
+  const free = iterateFit(fit, new Map(), options);
+  if (!free) return { fault: unsettled(options), unmeasured: true };
+  const own = withDoubt(outlineOf(free), outlineOf(free), loose);
   const fwhm = fwhmOf(free);
   const { method, fixedXc: xc = own.xc, fixedYc: yc = own.yc } = options;
   const offset = Math.hypot(xc - own.xc, yc - own.yc);
@@ -30,10 +39,10 @@ export function measureRing(loose: RingFit, sectors: Sectors, anchored: boolean,
   const refitted = !disputed || offset < FURTHEST_REFIT * fwhm;
 
   const held = refitted && offset > 0 ? iterateFit(free, givenCentre(free, options), options) : free;
-  if (!held) return { fault: unsettled(options) };
+  if (!held) return { fault: unsettled(options), unmeasured: true };
   const outline =
     method === "Fit" && refitted ? outlineOf(held) : outlineBySectors(held, method === "Fit" ? "Max" : method, options);
-  if (typeof outline === "string") return { fault: outline };
+  if (typeof outline === "string") return { fault: outline, unmeasured: true };
 
   const warnings: string[] = [];
   if (disputed && offset > LEAST_DISPUTE_PIXELS) {
@@ -44,10 +53,15 @@ export function measureRing(loose: RingFit, sectors: Sectors, anchored: boolean,
   if (!anchored && sectors.degrees < SHORT_ARC_DEGREES) {
     warnings.push(`shows only ${Math.round(sectors.degrees)} degrees of arc; its errors hold if it is a true circle`);
   }
+  if (misfit > POOR_FIT)
+    warnings.push(`differs from the fitted line by ${Math.round(100 * misfit)}% of its height (rms)`);
+  if (fit.layout.samples.saturated > SATURATED_SHARE * fit.layout.samples.x.length) {
+    warnings.push("is saturated, and is measured on its flanks");
+  }
   const x = options.fixedXc === undefined ? {} : { xc, xcError: 0 };
   const y = options.fixedYc === undefined ? {} : { yc, ycError: 0 };
   return {
-    ring: { ...withDoubt(outline, outlineOf(free), outlineOf(loose)), ...x, ...y, fwhm, peak: sectors.peak },
+    ring: { ...withDoubt(outline, outlineOf(free), loose), ...x, ...y, fwhm, peak: sectors.peak },
     warnings,
   };
 }
@@ -107,9 +121,9 @@ function outlineOf(fit: RingFit): Outline {
     xc: x,
     yc: y,
     radius,
-    xcError: length * errorOf(fit, XC),
-    ycError: length * errorOf(fit, YC),
-    radiusError: (length * length * errorOf(fit, SQUARE)) / (2 * radius),
+    xcError: length * fit.errors[XC],
+    ycError: length * fit.errors[YC],
+    radiusError: (length * length * fit.errors[SQUARE]) / (2 * radius),
   };
 }
 

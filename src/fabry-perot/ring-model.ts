@@ -1,30 +1,30 @@
 /**
  * The brightness round one ring:
  *
- *     illumination(x, y) × (Σ height × shape(t) + pedestal(t)) + offset + a plane,   t = (r² - ring's r²) / FWHM in r².
+ *     illumination(x, y) × (Σ height × shape(t) + p₀ + p₂t²) + g₀r² + g₁x + g₂y + zero,   t = (r² - ring's r²) / FWHM in r².
  *
  * An etalon's wavelength falls in proportion to r², so t is the distance from the line in line widths. The sum is over
- * the ring and its nearest neighbours; the pedestal stands for the background and the wings of all other lines.
+ * the ring and its nearest neighbours; the pedestal p stands for the background and the wings of all other lines, and
+ * the gradients g for whatever of the background does not follow the illumination.
  */
 import type { Point } from "./frame.ts";
 import { type Geometry, squaredRadius } from "./geometry.ts";
 
 /** Where each parameter, or the first of each set, lies in the parameter array. */
-const ILLUMINATION = 0;
+export const ILLUMINATION = 0;
 export const PEDESTAL = 10;
-export const OFFSET = 13;
-export const PLANE = 14;
-export const SHAPE = 16;
-export const SKEW = 20;
-export const STRETCH = 21;
-export const SHEAR = 22;
+export const GRADIENT = 12;
+const SHAPE = 15;
+export const SKEW = 19;
+export const STRETCH = 20;
+export const SHEAR = 21;
 /** The ring's own line. Each neighbour follows with the same five, of which it gives the last three as differences. */
-export const HEIGHT = 23;
-export const WIDTH = 24;
-export const SQUARE = 25;
-export const XC = 26;
-export const YC = 27;
-export const LINE_TERMS = 5;
+export const HEIGHT = 22;
+export const WIDTH = 23;
+export const SQUARE = 24;
+export const XC = 25;
+export const YC = 26;
+const LINE_TERMS = 5;
 
 /** Parameters are in units that keep them near 1, and their lengths are measured from `origin`. */
 export interface Units {
@@ -33,6 +33,8 @@ export interface Units {
   length: number;
   /** In the frame's units. */
   brightness: number;
+  /** What a pixel is taken to read with no light. */
+  zero: number;
   /** The r² at which the illumination averages 1, in `length`². */
   litSquare: number;
 }
@@ -68,13 +70,14 @@ export class RingModel {
 
   /** The brightness at a position in pixels. */
   value(p: Float64Array, xPixels: number, yPixels: number): number {
-    const { origin, length, brightness, litSquare } = this.units;
+    const { origin, length, brightness, zero, litSquare } = this.units;
     const x = (xPixels - origin.x) / length;
     const y = (yPixels - origin.y) / length;
-    const lit = illumination(p, x, y, x * x + y * y - litSquare);
+    const q = x * x + y * y - litSquare;
+    const lit = illumination(p, x, y, q);
     const t = (squaredRadius(x - p[XC], y - p[YC], p[STRETCH], p[SHEAR]) - p[SQUARE]) / p[WIDTH];
     const own = p[HEIGHT] * lineShape(p, t);
-    let light = own + p[PEDESTAL] + t * (p[PEDESTAL + 1] + t * p[PEDESTAL + 2]);
+    let light = own + p[PEDESTAL] + t * t * p[PEDESTAL + 1];
     for (let at = LINE_TERMS; HEIGHT + at < p.length; at += LINE_TERMS) {
       const square = squaredRadius(x - p[XC] - p[XC + at], y - p[YC] - p[YC + at], p[STRETCH], p[SHEAR]);
       light += p[HEIGHT + at] * lineShape(p, (square - p[SQUARE] - p[SQUARE + at]) / p[WIDTH + at]);
@@ -82,7 +85,7 @@ export class RingModel {
     this.last.t = t;
     this.last.line = brightness * lit * own;
     this.last.peak = brightness * lit * p[HEIGHT];
-    return brightness * (lit * light + p[OFFSET] + p[PLANE] * x + p[PLANE + 1] * y);
+    return zero + brightness * (lit * light + p[GRADIENT] * q + p[GRADIENT + 1] * x + p[GRADIENT + 2] * y);
   }
 
   /** Write the derivative of `value` with respect to each parameter, in units of `brightness`, to `slopes`. */
@@ -96,9 +99,9 @@ export class RingModel {
     let light = 0;
     for (let at = 0; HEIGHT + at < p.length; at += LINE_TERMS) light += addLineSlopes(p, at, x, y, lit, slopes);
     writeIlluminationSlopes(x, y, q, light, slopes);
-    slopes[OFFSET] = 1;
-    slopes[PLANE] = x;
-    slopes[PLANE + 1] = y;
+    slopes[GRADIENT] = q;
+    slopes[GRADIENT + 1] = x;
+    slopes[GRADIENT + 2] = y;
   }
 }
 
@@ -127,17 +130,22 @@ function writeIlluminationSlopes(x: number, y: number, q: number, light: number,
 /**
  * A line of unit height and width, with its peak at t = 0:
  *
- *     K + 2L (1 - L)(L - 2/3)(a₀ + a₁m + a₂m² + a₃m³) + 8s t³K²,   K = 1/(1 + 4t²), L = 1/(1 + 2t²), m = 2L - 1.
+ *     K + 2L (1 - L)(L - 2/3)(a₀ + a₁m + a₂m² + a₃m³),   K = 1/(1 + 4s²), L = 1/(1 + 2s²), m = 2L - 1.
  *
  * K is a Lorentzian. The second term is zero at the peak and at half height, and turns K into any Voigt profile, to
- * 1e-4 of the peak for an etalon's and 3e-3 for a pure Gaussian, at a tenth of the cost. The last term is a skew.
+ * 1e-4 of the peak for an etalon's and 3e-3 for a pure Gaussian, without the cost of the Faddeeva function.
+ * The line is skewed by s = t - skew × t², which levels off far from the peak.
  */
 export function lineShape(p: Float64Array, t: number): number {
-  const k = 1 / (1 + 4 * t * t);
-  const l = 1 / (1 + 2 * t * t);
+  const s = t - p[SKEW] * bend(t);
+  const l = 1 / (1 + 2 * s * s);
   const m = 2 * l - 1;
   const series = p[SHAPE] + m * (p[SHAPE + 1] + m * (p[SHAPE + 2] + m * p[SHAPE + 3]));
-  return k + 2 * l * (1 - l) * (l - 2 / 3) * series + 8 * p[SKEW] * t * t * t * k * k;
+  return 1 / (1 + 4 * s * s) + 2 * l * (1 - l) * (l - 2 / 3) * series;
+}
+
+function bend(t: number): number {
+  return (25 * t * t) / (25 + t * t);
 }
 
 /** d lineShape / dt, by a central difference that is good to 1e-9. */
@@ -154,12 +162,12 @@ function addLineSlopes(p: Float64Array, at: number, x: number, y: number, lit: n
   const shape = lineShape(p, t);
   let light = p[HEIGHT + at] * shape;
   let slope = p[HEIGHT + at] * lineSlope(p, t);
+  addShapeSlopes(p, t, lit * p[HEIGHT + at], lit * slope, slopes);
   if (at === 0) {
-    light += p[PEDESTAL] + t * (p[PEDESTAL + 1] + t * p[PEDESTAL + 2]);
-    slope += p[PEDESTAL + 1] + 2 * t * p[PEDESTAL + 2];
+    light += p[PEDESTAL] + t * t * p[PEDESTAL + 1];
+    slope += 2 * t * p[PEDESTAL + 1];
     slopes[PEDESTAL] = lit;
-    slopes[PEDESTAL + 1] = lit * t;
-    slopes[PEDESTAL + 2] = lit * t * t;
+    slopes[PEDESTAL + 1] = lit * t * t;
   }
   const bySquare = (lit * slope) / p[WIDTH + at];
   slopes[HEIGHT + at] = lit * shape;
@@ -170,14 +178,16 @@ function addLineSlopes(p: Float64Array, at: number, x: number, y: number, lit: n
   for (let j = SQUARE; j <= YC; j++) slopes[j] += isNeighbour * slopes[j + at];
   slopes[STRETCH] += bySquare * (dx * dx - dy * dy);
   slopes[SHEAR] += 2 * bySquare * dx * dy;
-  addShapeSlopes(t, lit * p[HEIGHT + at], slopes);
+
   return light;
 }
 
-function addShapeSlopes(t: number, peak: number, slopes: Float64Array): void {
-  const k = 1 / (1 + 4 * t * t);
-  const l = 1 / (1 + 2 * t * t);
+/** `slope` is that of the line's light with t. */
+function addShapeSlopes(p: Float64Array, t: number, peak: number, slope: number, slopes: Float64Array): void {
+  const s = t - p[SKEW] * bend(t);
+  const l = 1 / (1 + 2 * s * s);
   let term = peak * 2 * l * (1 - l) * (l - 2 / 3);
   for (let j = SHAPE; j < SKEW; j++, term *= 2 * l - 1) slopes[j] += term;
-  slopes[SKEW] += peak * 8 * t * t * t * k * k;
+  const stretching = 1 - (2 * p[SKEW] * t) / (1 + (t * t) / 25) ** 2;
+  slopes[SKEW] -= (slope * bend(t)) / stretching;
 }

@@ -1,12 +1,12 @@
 /**
- * Where a ring's fit starts, and what is assumed about each parameter: a normal distribution about its starting value.
+ * Where a ring's fit starts, and what is assumed about each parameter: a normal distribution about an expected value.
  * The assumptions are loose. A bright ring overrules them; for a faint or partial one they bound the terms that the
  * data cannot, and carry that ignorance into the errors of the radius and centre.
  */
 import type { Field } from "./field.ts";
 import type { Geometry } from "./geometry.ts";
 import type { Hump } from "./humps.ts";
-import { OFFSET, PEDESTAL, RingModel, SHEAR, SKEW, STRETCH } from "./ring-model.ts";
+import { GRADIENT, ILLUMINATION, RingModel, SHEAR, SKEW, STRETCH } from "./ring-model.ts";
 
 /** The fit covers this many line widths on each side of the ring. */
 const REACH = 3;
@@ -14,6 +14,12 @@ const REACH = 3;
 const BLEND = 3.5;
 /** A neighbour further than this many widths is left to the pedestal. */
 const NEIGHBOURHOOD = 12;
+/** A hump under this share of the ring's height is no neighbour. */
+const LEAST_NEIGHBOUR = 0.04;
+/** Of a level under the ring, no more than this many of its heights is assumed to follow the illumination. */
+const MOST_BACKGROUND = 10;
+/** The usual size of the illumination's q term. */
+const VIGNETTING = 0.4;
 
 type Assumption = [value: number, sigma: number];
 
@@ -26,7 +32,7 @@ const SHAPE: Assumption[] = [
   [-0.05, 0.25],
   [0, 0.06],
 ];
-const SKEW_SIGMA = 0.02;
+const SKEW_SIGMA = 0.03;
 const ELLIPTICITY_SIGMA = 0.02;
 /** The camera's focal length over the radius of the lit field, as on SALT. */
 const FOCAL_RATIO = 12.5;
@@ -36,9 +42,15 @@ const MOST_NATURAL_SKEW = 0.0015;
 /** Tighter sigmas for some of the parameters, by index. */
 export type Ideal = Record<number, number>;
 
+/** Illumination that falls as the square of the distance from some point needs only q, x and y. */
+const ROUND_VIGNETTING: Ideal = Object.fromEntries(
+  [1, 2, 3, 6, 7, 8, 9].map((j) => [ILLUMINATION + j, 0.01 * ILLUMINATION_SIGMAS[j]]),
+);
+
 export interface RingPlan {
   model: RingModel;
 
+  start: Float64Array;
   expected: Float64Array;
   sigmas: Float64Array;
   /** What holds for a good etalon and a clean frame. Each is adopted, in turn, unless the data speak against it. */
@@ -62,24 +74,36 @@ export function planRing(
   const radius = Math.sqrt(ring.square);
   const length = Math.max(radius, field.radius);
   const area = length * length;
-  const model = new RingModel({ origin: geometry, length, brightness: ring.height, litSquare: ring.square / area });
+  const { zero, light, doubt } = backgroundOf(field, ring);
+  const model = new RingModel({
+    origin: geometry,
+    length,
+    brightness: ring.height,
+    zero,
+    litSquare: ring.square / area,
+  });
   const ellipticity = Math.hypot(geometry.stretch, geometry.shear);
   const wander = ((0.002 + ellipticity) * radius) / length;
-  const neighbours = [humps[index - 1], humps[index + 1]].filter(
-    (other) => other && Math.abs(other.square - ring.square) < NEIGHBOURHOOD * Math.max(other.width, ring.width),
-  );
+  const [inner, outer] = [-1, 1].map((way) => neighbourOf(humps, index, way));
+  const neighbours = [inner ?? [], outer ?? []]
+    .flat()
+    .filter((other) => Math.abs(other.square - ring.square) < NEIGHBOURHOOD * Math.max(other.width, ring.width));
   const width = ring.width / area;
   // Wavelength is not quite linear in r², which skews even a perfect line by 3/4 of its FWHM in r² over F².
   const skew = (0.75 * width) / FOCAL_RATIO ** 2;
-  const background = backgroundAssumptions(field, ring);
+  const level = Math.abs(light) + doubt;
   const centre: Assumption = [0, anchored ? wander : 1];
   const assumptions: Assumption[] = [
     ...ILLUMINATION_SIGMAS.map((sigma): Assumption => [0, sigma]),
-    ...background,
+    [light, 10 * (1 + level)],
+    [0, 0.005],
+    [0, 0.01 / width + VIGNETTING * level],
+    [0, 0.3 * (1 + level)],
+    [0, 0.3 * (1 + level)],
     ...SHAPE,
     [Math.min(skew, MOST_NATURAL_SKEW), SKEW_SIGMA],
     ...[geometry.stretch, geometry.shear].map(
-      (value): Assumption => [value, anchored ? 1e-4 + ellipticity / 2 : ELLIPTICITY_SIGMA],
+      (value): Assumption => (anchored ? [value, 1e-4 + ellipticity / 2] : [0, ELLIPTICITY_SIGMA]),
     ),
     [1, 10],
     [width, 3 * width],
@@ -99,32 +123,37 @@ export function planRing(
     }),
   ];
 
+  const expected = Float64Array.from(assumptions, ([value]) => value);
   return {
     model,
-    expected: Float64Array.from(assumptions, ([value]) => value),
+    start: expected.with(STRETCH, geometry.stretch).with(SHEAR, geometry.shear),
+    expected,
     sigmas: Float64Array.from(assumptions, ([, sigma]) => sigma),
     ideals: [
       ...(anchored ? [] : [{ [STRETCH]: 1e-6, [SHEAR]: 1e-6 }]),
       { [SKEW]: 3e-4 + 0.3 * skew },
-      { [PEDESTAL + 1]: 3e-4, [OFFSET]: 1e-3 + 0.03 * Math.abs(background[0][0]) },
+      ROUND_VIGNETTING,
+      { [GRADIENT]: 3e-4 / width + VIGNETTING * doubt },
     ],
-    window: (fwhm) => [reachTowards(ring, humps[index - 1], fwhm), reachTowards(ring, humps[index + 1], fwhm)],
+    window: (fwhm) => [reachTowards(ring, inner, fwhm), reachTowards(ring, outer, fwhm)],
   };
 }
 
-/** The pedestal, the offset and the plane. The dark area, where there is one, shows how much is offset and not light. */
-function backgroundAssumptions({ darkLevel }: Field, ring: Hump): Assumption[] {
-  const offset = (darkLevel ?? 0) / ring.height;
-  const light = ring.base / ring.height - offset;
-  const scale = 1 + Math.abs(light);
-  return [
-    [light, 10 * scale],
-    [0, 0.01],
-    [0, 0.005],
-    [offset, darkLevel === undefined ? scale : 0.03 * scale],
-    [0, 0.3 * scale],
-    [0, 0.3 * scale],
-  ];
+/** How much of the level under a ring is light, and how much the reading with no light; in the ring's heights. */
+function backgroundOf({ darkLevel }: Field, ring: Hump): { zero: number; light: number; doubt: number } {
+  const zero = darkLevel ?? Math.max(Math.min(0, ring.base), ring.base - MOST_BACKGROUND * ring.height);
+  const light = (ring.base - zero) / ring.height;
+  if (darkLevel !== undefined) return { zero, light, doubt: 0.03 * Math.abs(light) };
+  // With no dark area to tell by, a level far above the ring is as likely to be a bias as to be light.
+  const level = Math.abs(ring.base) / ring.height;
+  return { zero, light, doubt: level * Math.min(1, 0.03 * (1 + level)) };
+}
+
+/** The nearest hump inside (`way` -1) or outside (+1) that is high enough to matter. */
+function neighbourOf(humps: readonly Hump[], index: number, way: number): Hump | undefined {
+  let other = index + way;
+  while (humps[other]?.height < LEAST_NEIGHBOUR * humps[index].height) other += way;
+  return humps[other];
 }
 
 function reachTowards(ring: Hump, neighbour: Hump | undefined, width: number): number {

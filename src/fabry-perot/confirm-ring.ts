@@ -1,0 +1,104 @@
+/** Whether a hump is a ring. Stars, galaxies, edges and uneven illumination can all make one in a radial profile. */
+import { moments } from "../numeric/statistics.ts";
+import type { Field } from "./field.ts";
+import type { Geometry } from "./geometry.ts";
+import type { Hump } from "./humps.ts";
+import { idealised, type RingFit, selectAndFit } from "./ring-fit.ts";
+import { GRADIENT, ILLUMINATION, type Line, PEDESTAL, SKEW, SQUARE, WIDTH } from "./ring-model.ts";
+import { planRing } from "./ring-priors.ts";
+import { type Sectors, sectorsOf } from "./ring-sectors.ts";
+
+const FEWEST_SECTORS = 5;
+/** The shortest arc that fixes a centre of its own. */
+const FEWEST_DEGREES = 25;
+/** The mean height must be this many times the error that its scatter from sector to sector gives it. */
+const LEAST_CONSISTENCY = 4;
+/** Limits on the misfit (see `Confirmed`), the skew, and the radius's error over the radius. */
+const WORST_MISFIT = 0.2;
+const WORST_SKEW = 0.2;
+const WORST_RELATIVE_ERROR = 0.015;
+/** A line that is wider than this share of the field, in r², must also be at least as high as its background. */
+const BROAD = 0.4;
+/** A misfit above this, with a background that is much higher on one side, marks the edge of a bright area. */
+const EDGE_MISFIT = 0.04;
+/** The chi-square of a cell that is put down to noise. It is over 1 because the noise is itself an estimate. */
+const NOISE_ALLOWANCE = 1.5;
+
+export interface Confirmed {
+  fit: RingFit;
+  line: Line;
+  /** The parameters with none of the plan's ideals assumed. */
+  unassuming: Float64Array;
+  sectors: Sectors;
+  /** The rms residual within a line width of the ring, less that expected from noise, as a share of the height. */
+  misfit: number;
+  /** See `planRing`. */
+  anchored: boolean;
+}
+
+/** Something that is not among the results. */
+export interface Rejected {
+  radius: number;
+  peak: number;
+  /** Why, in words that follow "it". */
+  fault: string;
+  /** It is a ring, but one that could not be measured. */
+  unmeasured?: boolean;
+}
+
+export function confirmRing(
+  field: Field,
+  geometry: Geometry,
+  humps: readonly Hump[],
+  index: number,
+  anchored: boolean,
+): Confirmed | Rejected {
+  const { square, height } = humps[index];
+  const rejected = (fault: string): Rejected => ({ radius: Math.sqrt(square), peak: height, fault });
+  const loose = selectAndFit(field, planRing(field, geometry, humps, index, anchored));
+  if (!loose) return rejected("cannot be fitted as a ring");
+  const sectors = sectorsOf(loose);
+  const misfit = excessResidual(loose) / sectors.peak;
+  const fault = faultOfOutline(sectors, anchored) ?? faultOfProfile(field, loose, sectors.peak, misfit);
+  if (fault) return rejected(fault);
+  const fit = idealised(loose);
+  if (!fit.converged) return { ...rejected("gives a fit that does not converge"), unmeasured: true };
+  if (fit.errors[SQUARE] > 2 * WORST_RELATIVE_ERROR * fit.parameters[SQUARE]) return rejected("has no definite radius");
+  const line = fit.plan.model.line(fit.parameters);
+  if (line.square < line.width / 4) return rejected("is a central spot");
+  return { fit, line, unassuming: loose.outlook.parameters, sectors, misfit, anchored };
+}
+
+function faultOfOutline({ covered, lit, degrees }: Sectors, anchored: boolean): string | undefined {
+  const { mean, variance, count } = moments(covered.map((sector) => sector.height));
+  if (count < FEWEST_SECTORS) return "has too little of its profile in the field";
+  // The side of a galaxy is an arc too, but one that fades at both ends.
+  const uneven = !anchored && degrees < 150 && Math.sqrt(variance) > mean / 2;
+  const consistent = mean > LEAST_CONSISTENCY * Math.sqrt(variance / count);
+  if (uneven || !consistent || lit.length < Math.max(FEWEST_SECTORS, count / 2))
+    return "does not continue round the circle";
+  return !anchored && degrees < FEWEST_DEGREES ? "is too short an arc" : undefined;
+}
+
+function faultOfProfile({ darkLevel }: Field, fit: RingFit, peak: number, misfit: number): string | undefined {
+  const { parameters: p, plan, cells, layout } = fit;
+  if (misfit > WORST_MISFIT || Math.abs(p[SKEW]) > WORST_SKEW) return "does not have the profile of a ring";
+  const { zero, brightness } = plan.model.units;
+  const stepAcross = 2 * brightness * p[WIDTH] * (p[GRADIENT] + p[PEDESTAL] * p[ILLUMINATION]);
+  if (misfit > EDGE_MISFIT && Math.abs(stepAcross) > peak / 3) return "is an edge";
+  const widthsInField = new Set(cells.map((cell) => cell.bin)).size / layout.grid.binsPerT;
+  const background = Math.abs(zero + brightness * p[PEDESTAL] - (darkLevel ?? 0));
+  return widthsInField < 1 / BROAD && peak < background ? "is as broad and weak as uneven illumination" : undefined;
+}
+
+function excessResidual({ plan: { model }, cells, parameters }: RingFit): number {
+  let excess = 0;
+  let total = 0;
+  for (const { x, y, value, sigma } of cells) {
+    const residual = value - model.value(parameters, x, y);
+    if (Math.abs(model.last.t) > 1) continue;
+    excess += (residual / sigma) ** 2 - NOISE_ALLOWANCE;
+    total += 1 / sigma ** 2;
+  }
+  return Math.sqrt(Math.max(0, excess / total));
+}

@@ -36,7 +36,10 @@ export function readSdfits(source: ByteSource, hdus: readonly Hdu[], { input, wa
   const expected = primary.number("RLROWS") ?? 0;
   const records = tables.reduce((total, table) => total + table.rowCount, 0);
   if (records < expected && tables.length < (primary.number("RLTABLES") ?? 0)) {
-    throw new SaltFormatError(`${source.path} is cut short: it has ${records} of its ${expected} rows. Copy it again.`);
+    throw new SaltFormatError(
+      `${source.path} is cut short: it has ${records} of its ${expected} rows. ` +
+        "Copy it again or, if a table was removed on purpose, delete the keyword RLROWS.",
+    );
   }
   const flagFile = flagFileBeside(source.path);
   // A .flag file that was there before ringline wrote this file describes the file that was replaced.

@@ -1,0 +1,152 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { cycle, dataGroup, scanHeader, syscalGroup, textBlocks } from "../support/rpfits.ts";
+import { scratch } from "../support/scratch.ts";
+import { bare, load, save } from "../support/spectra-files.ts";
+
+const DEGREES = 180 / Math.PI;
+const TWO_HANDS = [1, -1, 2, -2, 3, -3, 0.15625, 0, 5, -5];
+
+function read(...parts: Buffer[]) {
+  const path = join(scratch(), "in.rpf");
+  writeFileSync(path, Buffer.concat(parts));
+  return load(path);
+}
+
+const plain = (options = {}) => cycle(dataGroup(TWO_HANDS, options));
+const firstHands = (file, key) => file.all.filter((row) => row.header.pol === 0).map((row) => row.header[key]);
+
+describe("RPFITS", () => {
+  it("drops the last of an odd count of channels, and takes labels from the tables", () => {
+    const syscal = syscalGroup([
+      { 1: 1, 2: 2, 4: 3, 5: 4, 17: 1.5, 18: 2.5 },
+      { 2: 1, 3: 0.5 },
+    ]);
+    const { all, rows, warnings } = read(scanHeader(), cycle(syscal, dataGroup(TWO_HANDS, { ifNumber: 2 })));
+    expect(all.map((row) => [...row.data])).toEqual([
+      [1, 2, 3, 0.15625],
+      [-1, -2, -3, 0],
+    ]);
+    expect(all[1].header).toMatchObject({
+      ...{ scan: 0, beam: 0, ifNumber: 1, pol: 1, polarisation: "YY", source: "Orion_SiO_R", telescope: "ATPKSMB" },
+      ...{
+        tsys: 16,
+        tcal: 2.5,
+        exposureS: 2,
+        fluxUnit: "Jy",
+        elevationDeg: 0.5 * DEGREES,
+        timeMjd: 53498 + 100 / 86400,
+      },
+      axis: { channels: 4, referenceChannel: 2, referenceHz: 86e9 - 1000, stepHz: -1000 },
+      direction: { longitudeDeg: DEGREES, latitudeDeg: -0.5 * DEGREES },
+    });
+    expect([warnings, all[0].flags, rows.slice?.(1, 1, 2)]).toEqual([[], undefined, Float32Array.of(-2, -3)]);
+    expect(load(save(all)).all.map(bare)).toEqual(all.map(bare));
+  });
+
+  it("makes polarisations 2 and 3 of a cross product, and ignores weights", () => {
+    const samples = [1, 9, 9, 2, 9, 9, 3, 4, 9, 5, 9, 9, 6, 9, 9, 7, 8, 9];
+    const groups = cycle(syscalGroup([{ 1: 1, 2: 1, 4: 2, 5: 3 }]), dataGroup(samples, { words: 3 }));
+    const { all } = read(scanHeader({ channels: 2, products: 3, names: "RRLLRL" }), groups);
+    expect(all.map(({ header, data }) => `${header.polarisation} ${header.tsys} ${data}`)).toEqual([
+      "RR 4 1,5",
+      "LL 9 2,6",
+      "ReRL 6 3,7",
+      "ImRL 6 4,8",
+    ]);
+  });
+
+  it("gives each beam and IF its own Tsys and flag, and every row flags", () => {
+    const records = [1, 2].flatMap((beam) =>
+      [1, 2].map((band) => ({ 1: beam, 2: band, 4: 10 * beam + band, 13: Number(beam + band === 4) })),
+    );
+    const groups = [
+      { beam: 2, ifNumber: 1 },
+      { beam: 1, ifNumber: 2, flag: 1 },
+      { beam: 2, ifNumber: 2 },
+    ].map((labels) => dataGroup(TWO_HANDS, labels));
+    const file = read(scanHeader({ beams: 2 }), cycle(syscalGroup(records, { ifs: 2 }), ...groups));
+    expect(firstHands(file, "tsys")).toEqual([21 ** 2, 12 ** 2, 22 ** 2]);
+    expect(file.all.map((row) => row.flags?.join(""))).toEqual(["0000", "0000", "1111", "1111", "1111", "1111"]);
+  });
+
+  it("scales a spectrum that the correlator left unscaled", () => {
+    const { all } = read(scanHeader(), cycle(syscalGroup([{ 1: 1, 2: 1, 4: -50, 5: 50 }]), dataGroup(TWO_HANDS)));
+    expect(all.map((row) => [row.header.tsys, row.data[0]])).toEqual([
+      [2500, 5],
+      [2500, -1],
+    ]);
+  });
+
+  it.each([
+    ["HOB", "HOBART", "Jy"],
+    ["tid", "DSS-43", "K"],
+  ])("takes the position at %s from the source table", (station, telescope, fluxUnit) => {
+    const groups = cycle(syscalGroup([{ 1: 1, 2: 1, 4: 2 }], { quantities: 14 }), dataGroup(TWO_HANDS));
+    const { all } = read(scanHeader({ station, names: "XXYYXYYX" }), groups);
+    expect(all).toHaveLength(2);
+    expect(all[0].header).toMatchObject({
+      telescope,
+      fluxUnit,
+      elevationDeg: Number.NaN,
+      direction: { longitudeDeg: 1.5 * DEGREES },
+    });
+  });
+
+  it("counts scans by headers and cycles by time, across midnight", () => {
+    const file = read(
+      scanHeader(),
+      plain({ ut: 86398 }),
+      plain({ ut: 86398, ifNumber: 2 }),
+      plain({ ut: 0 }),
+      scanHeader(),
+      scanHeader(),
+      plain({ ut: 43200 }),
+    );
+    expect([firstHands(file, "scan"), firstHands(file, "cycle")]).toEqual([
+      [0, 0, 0, 2],
+      [0, 0, 1, 0],
+    ]);
+    expect(firstHands(file, "timeMjd").slice(2)).toEqual([53499, 53499.5]);
+  });
+
+  it("reads an old file with no tables, nine leading words and a short date", () => {
+    const cards = { PCOUNT: 9, NAXIS3: 2, NAXIS4: 5, CRVAL4: 1e9, CDELT4: -10, CRPIX4: 1, "DATE-OBS": "'01/01/**'" };
+    const { all } = read(scanHeader({ cards, tables: false }), plain({ count: 9, ut: 43200 }));
+    expect(all[0].header).toMatchObject({
+      source: "CARD",
+      exposureS: 5,
+      timeMjd: 51544.5,
+      axis: { referenceHz: 1e9 - 20 },
+    });
+  });
+
+  it("skips only slews, paddle scans and correlations between antennas, and says so", () => {
+    const scans = ["RF SL", "PA", "RF CAL", "SP"].flatMap((type) => [
+      scanHeader({ beams: 2, cards: { OBSTYPE: `'${type}'` } }),
+      plain(),
+      plain({ partner: 2 }),
+    ]);
+    const file = read(...scans);
+    expect(firstHands(file, "scan")).toEqual([2, 3]);
+    expect(file.warnings).toEqual([expect.stringContaining("slew"), expect.stringContaining("between antennas")]);
+  });
+
+  describe("with faults", () => {
+    const header = scanHeader({ channels: 1000, products: 1 });
+    const long = (ut) => cycle(dataGroup(new Array(1000).fill(ut), { ut }));
+
+    it.each([
+      ["the end of the file", [long(2).subarray(0, 3000)], [1], /in.rpf is cut short/],
+      ["the next header", [long(2).subarray(0, 2560), header, long(3)], [1, 3], /cut short/],
+      ["a cut header", [header.subarray(0, 500)], [1], /cut short/],
+      ["damage", [Buffer.alloc(2560 + 400, 0x77), long(3), Buffer.alloc(2160)], [1, 3], /damaged/],
+      ["a table of flags", [textBlocks(["TABLE FG", "HEADER", "ENDTABLE"]), header, long(3)], [1, 3], /flags/],
+    ])("keeps the whole groups around %s", (_, parts, values, warning) => {
+      const { all, warnings } = read(header, long(1), ...parts);
+      expect(all.map((row) => row.data[999])).toEqual(values);
+      expect(warnings).toEqual([expect.stringMatching(warning)]);
+    });
+  });
+});

@@ -1,0 +1,101 @@
+/** Small RPFITS recordings, put together byte by byte. */
+const BLOCK = 2560;
+
+/** A VAX F real: sign, exponent with a bias of 128, and a fraction from 0.5 to 1 without its first bit. */
+function vax(value: number) {
+  const bytes = Buffer.alloc(4);
+  if (value === 0) return bytes;
+  const exponent = Math.floor(Math.log2(Math.abs(value))) + 1;
+  const fraction = Math.round(Math.abs(value) * 2 ** (24 - exponent)) - 2 ** 23;
+  bytes.writeUInt16LE((value < 0 ? 0x8000 : 0) + (exponent + 128) * 128 + (fraction >> 16), 0);
+  bytes.writeUInt16LE(fraction & 0xffff, 2);
+  return bytes;
+}
+
+function integer(value: number) {
+  const bytes = Buffer.alloc(4);
+  bytes.writeInt32LE(value);
+  return bytes;
+}
+
+const right = (value: string | number, width: number) => String(value).padStart(width);
+
+export function textBlocks(lines: string[]) {
+  const text = lines.map((line) => line.padEnd(80)).join("");
+  return Buffer.from(text.padEnd(Math.ceil(text.length / BLOCK) * BLOCK, "?"), "latin1");
+}
+
+export function scanHeader({
+  station = "MB01",
+  beams = 1,
+  channels = 5,
+  products = 2,
+  names = "XXYY",
+  cards = {},
+  tables = true,
+} = {}) {
+  const values = {
+    NAXIS2: 1,
+    PCOUNT: 11,
+    "DATE-OBS": "'2005-05-08'",
+    BUNIT: "'JY'",
+    INTIME: 5,
+    OBJECT: "'CARD'",
+    ...cards,
+  };
+  const band = (number: number, hertz: number, sideband: number) =>
+    right(number, 3) +
+    right(hertz.toFixed(3), 16) +
+    right(sideband, 3) +
+    right("4000.000", 17) +
+    right(channels, 5) +
+    right(products, 3) +
+    ` ${names.padEnd(8)} 2${right("2.0", 7)}`;
+  const listed = [
+    ...["TABLE IF", "HEADER", band(1, 110e9, 1), band(2, 86e9, -1), "ENDTABLE"],
+    ...[
+      "TABLE SU",
+      "HEADER",
+      `  1${"Orion_SiO_R".padEnd(16)}${right("1.500000000", 13)}${right("-.250000000", 13)}`,
+      "ENDTABLE",
+    ],
+  ];
+  return textBlocks([
+    ...["SIMPLE  =                    F", "FORMAT  =               RPFITS"],
+    ...Object.entries(values).map(([keyword, value]) => `${keyword.padEnd(8)}= ${value}`),
+    ...(tables ? listed : []),
+    ...[
+      "TABLE AN",
+      "HEADER",
+      ...Array.from({ length: beams }, (_, at) => `${right(at + 1, 2)} ${station}`),
+      "ENDTABLE",
+      "END",
+    ],
+  ]);
+}
+
+export function dataGroup(
+  values: number[],
+  { ut = 100, beam = 1, partner = 0, ifNumber = 1, flag = 0, words = 1, count = 11 } = {},
+) {
+  const leading = [
+    ...[1, -0.5, ut, 256 * beam + (partner || beam), ut].map(vax),
+    ...[flag, 1, ifNumber, 1].map(integer),
+    vax(2),
+    integer(words),
+  ];
+  return Buffer.concat([...leading.slice(0, count), ...values.map(vax)]);
+}
+
+/** Each record gives its quantities by their 1-based number. */
+export function syscalGroup(records: Record<number, number>[], { ut = 100, ifs = 1, quantities = 22 } = {}) {
+  const leading = [...[0, 0, 0, -1, ut].map(vax), ...[records.length / ifs, ifs, quantities, 1, 0, 0].map(integer)];
+  const payload = records.flatMap((record) => Array.from({ length: quantities }, (_, at) => vax(record[at + 1] ?? 0)));
+  return Buffer.concat([...leading, ...payload]);
+}
+
+/** Groups end to end, padded to a whole block. */
+export function cycle(...groups: Buffer[]) {
+  const bytes = Buffer.concat(groups);
+  return Buffer.concat([bytes, Buffer.alloc((BLOCK - (bytes.length % BLOCK)) % BLOCK, integer(32768))]);
+}

@@ -71,7 +71,7 @@ export function everyField(): Row[] {
   } as const;
   const full = makeRow([1.5, Number.NaN, -3, 1e-20], {
     ...{ input: 1, scan: 70000, cycle: 3, beam: 12, ifNumber: 42, pol: 2, polarisation: "Pangle" },
-    ...{ source: "Ångström's cloud, with a name of over 32 letters", timeMjd: 59255.123456789012 },
+    ...{ source: "Ångström's cloud, with a name of over 32 letters", timeMjd: 59255.12345678901 },
     ...{ azimuthDeg: 200.25, parallacticDeg: -12.5, resolutionHz: 1210, fluxUnit: "Jy", tcal: 1 / 3, view },
     direction: { system: "B1950", longitudeDeg: 10.1, latitudeDeg: -20.2 },
     axis: { channels: 4, referenceChannel: 1.25, referenceHz: 1.1e11 / 3, stepHz: -1e3 / 7, frame: "LSRD" },

@@ -1,0 +1,43 @@
+import { expect, it } from "vitest";
+import { makeRow } from "../support/rows.ts";
+import { shell } from "../support/shell.ts";
+import { load, save } from "../support/spectra-files.ts";
+
+function withInput() {
+  const sh = shell();
+  const rows = [1, 3].flatMap((scan) =>
+    (["XX", "YY"] as const).map((polarisation, pol) =>
+      makeRow([scan, 10 * pol], { scan, pol, polarisation, exposureS: scan }),
+    ),
+  );
+  save(rows, { path: sh.path("in.fits"), history: ["observed"] });
+  return sh;
+}
+
+it("selects, stores the view beside an unchanged axis, and adds to the history", () => {
+  const sh = withInput();
+  expect(sh.json("sdsave in.fits scanlist=3 pollist=1 specunit=km/s frame=BARY")).toEqual({
+    outfile: "in.fits_saved",
+    nrow: 1,
+  });
+  const { all, history } = load(sh.path("in.fits_saved"));
+  expect([...all[0].data]).toEqual([3, 10]);
+  expect(all[0].header).toMatchObject({ axis: makeRow([0, 0]).header.axis, view: { unit: "km/s", frame: "BARY" } });
+  expect(history).toEqual(["observed", expect.stringMatching(/^ringline .*sdsave .*scanlist=3/)]);
+});
+
+it("averages, and replaces its input only when told to", () => {
+  const sh = withInput();
+  expect(sh.fails("sdsave in.fits in.fits")).toContain("overwrite=yes");
+  sh.ok("sdsave in.fits in.fits timeaverage+ polaverage+ overwrite+");
+  expect(load(sh.path("in.fits")).all.map((row) => [row.header.polarisation, ...row.data])).toEqual([["I", 2.5, 5]]);
+});
+
+it("follows the suffix, and writes no part of an export whose names are taken", () => {
+  const sh = withInput();
+  expect(sh.fails("sdsave in.fits out.asap", 2)).toContain("outform");
+  sh.write("a_SCAN3.txt", "precious");
+  expect(sh.fails("sdsave in.fits a.txt")).toContain("a_SCAN3.txt exists");
+  expect(sh.files()).toEqual(["a_SCAN3.txt", "in.fits", "salt.log"]);
+  expect(sh.json("sdsave in.fits a.txt overwrite+").files).toEqual(["a_SCAN1.txt", "a_SCAN3.txt"]);
+});

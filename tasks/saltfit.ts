@@ -39,12 +39,17 @@ export default defineTask("saltfit", (par, log) => {
   return { coef, errors, chisq, dof, rms, rejected, skipped, names, domain, knots: fit.knots && [...fit.knots] };
 });
 
+/** Blanks and semicolons separate settings as commas do. */
+function separated(items: readonly string[] = []): string[] {
+  return items.flatMap((item) => item.replace(/\s*=\s*/g, "=").split(/[\s;]+/)).filter(Boolean);
+}
+
 function curveOptions(par: Par<"saltfit">): CurveOptions {
   // `fixed=a=3` gives the value as well.
-  const settings = [...(par.guess ?? []), ...(par.fixed ?? []).filter((item) => item.includes("="))];
+  const settings = [...separated(par.guess), ...separated(par.fixed).filter((item) => item.includes("="))];
   const guess = new Map<string, number>();
   for (const setting of settings) {
-    const [name, text = "", ...extra] = setting.split("=").map((part) => part.trim());
+    const [name, text = "", ...extra] = setting.split("=");
     const value = parseNumber(text, "point");
     if (Number.isNaN(value) || extra.length > 0) {
       throw new SaltParameterError(`guess: "${setting}" is not NAME=NUMBER. Write it as in guess='a=500,b=1e-4'.`);
@@ -53,7 +58,7 @@ function curveOptions(par: Par<"saltfit">): CurveOptions {
     guess.set(name, value);
   }
   const { order, expression, background, xterms, knots, pieces, s } = par;
-  const fixed = par.fixed?.map((item) => item.split("=")[0].trim());
+  const fixed = par.fixed && separated(par.fixed).map((item) => item.split("=")[0]);
   const named = guess.size > 0 ? Object.fromEntries(guess) : undefined;
   return checkOptions({
     function: par.function,

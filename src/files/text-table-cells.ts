@@ -29,12 +29,18 @@ export function splitCells(line: string, delimiter: Delimiter, lastCell?: number
   const inner = delimiter === "bar" ? line.trim().replace(/^\|(.*)\|$/, "$1") : line;
   const separator = SEPARATORS[delimiter];
   const cells = inner.includes('"') ? splitQuoted(inner, separator) : inner.split(separator);
+  if (lastCell === undefined && !inner.endsWith('"')) cells.push(withoutComment(cells.pop() ?? ""));
   return cells.map((cell) => unquote(cell.trim()));
 }
 
+function withoutComment(text: string): string {
+  const end = text.includes("#") ? text.search(TRAILING_COMMENT) : -1;
+  return end < 0 ? text : text.slice(0, end);
+}
+
 function splitAtBlanks(line: string, lastCell?: number): string[] {
-  const end = lastCell === undefined && line.includes("#") ? line.search(TRAILING_COMMENT) : -1;
-  const text = (end < 0 ? line : line.slice(0, end)).trim();
+  const text = (lastCell === undefined ? withoutComment(line) : line).trim();
+  if (lastCell === undefined && !/["\u00a0\u202f\u2009]/.test(text)) return text ? text.split(/\s+/) : [];
   const cells: string[] = [];
   // A no-break space between digits groups thousands; elsewhere it is a blank, as in text pasted from a web page.
   const cell = /"[^"]*"(?=\s|$)|(?:\S|(?<=^[-+]?\d{1,3}|\s[-+]?\d{1,3})[\u00a0\u202f\u2009](?=\d{3}(?!\d)))+/g;

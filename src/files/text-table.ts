@@ -145,8 +145,8 @@ export class TextTable {
   }
 
   private fault(line: Line, cause: string): SaltFormatError {
-    const title = line === this.rows[0] ? `, or give skiplines=${line.number} if it is a title` : "";
-    const remedy = `Correct the line (INDEF marks a missing value), or start it with #${title}.`;
+    const title = line === this.rows[0] ? `skiplines=${line.number}` : "skiplines";
+    const remedy = `Correct the line (INDEF marks a missing value), or start it with #. If it is part of a title, give ${title}.`;
     return new SaltFormatError(`${this.path}, line ${line.number}: ${cause} ${remedy}`);
   }
 }

@@ -13,7 +13,7 @@ function read(text: string, wanted = ["1", "2"], options: TextTableOptions = {})
 
 it.each([
   ["commas", "Wave,Flux\n0.5,2\n1.5,-4\n"],
-  ["commas and blanks", "wave, flux\n0.5, 2\n1.5, -4\n"],
+  ["commas and blanks", "wave, flux\n0.5, 2 # first\n1.5, -4\n"],
   ["commas and tabs", "wave,\tflux\n0.5,\t2\n1.5,\t-4\n"],
   ["quotes", '"wave","note, long","flux"\n"0,5","a, ""b""","2"\n"1,5","","-4"\n'],
   ["a title and decimal commas", "Run 5\n\nwave;flux\n0,5;2,0\n1,5;\u22124,0\n;\n"],

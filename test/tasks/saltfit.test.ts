@@ -31,7 +31,7 @@ it("numbers rejected rows among all the data rows, and writes every row", () => 
 });
 
 it("fits an expression to a pipe, in the order of the guess", () => {
-  const line = "saltfit <(printf '0 5\\n1 7\\n2 13\\n') function=expr expression='a*x^n+b' guess='b=1, a=1' fixed=n=2";
+  const line = "saltfit <(printf '0 5\\n1 7\\n2 13\\n') function=expr expression='a*x^n+b' guess='b = 1 a=1' fixed=n=2";
   const { coef, names } = shell().json(line);
   expect(names).toEqual(["b", "a", "n"]);
   expectClose(coef, [5, 2, 2], 1e-12);

@@ -68,6 +68,7 @@ export function fitCurve(
       `There are too few points: ${count}${gaps}, where the function needs ${fitter.minimumPoints}. Use a simpler function or a lower order.`,
     );
   }
+  checkMagnitudes(points, usable);
   const { solution, kept } = fitWithRejection(fitter, points, usable, rejection);
   if (!solution.coefficients.every(Number.isFinite))
     throw new SaltFitError("The coefficients overflow. Rescale x or y, or use function=legendre.");
@@ -145,6 +146,17 @@ export function chooseFitter(points: Points, options: CurveOptions, usable = usa
       const xterms = checkChoice("xterms", options.xterms, ["half", "full", "none"]);
       return polynomialFitter(points, usable, { kind, order: options.order, xterms });
     }
+  }
+}
+
+/** Sums of squares, and so the errors, would overflow or vanish. */
+function checkMagnitudes({ y, yerr }: Points, usable: Uint8Array): void {
+  for (const values of yerr ? [y, yerr] : [y]) {
+    const size = Math.max(...rangeOf(values, usable).map(Math.abs));
+    if (size === 0 || (size > 1e-120 && size < 1e120)) continue;
+    throw new SaltFitError(
+      `y or its error has a size of ${size}, outside the limits of 1e-120 and 1e120. Use another unit.`,
+    );
   }
 }
 

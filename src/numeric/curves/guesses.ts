@@ -13,6 +13,11 @@ export interface Guesses {
 /** The guessed values by name, in the order given, once they and `fixed` are checked against the function's `names`. */
 export function checkGuesses({ guess = {}, fixed = [] }: Guesses, names: readonly string[]): Map<string, number> {
   const known = `The parameters are ${names.join(", ")}.`;
+  if (typeof guess !== "object" || !Array.isArray(fixed)) {
+    throw new SaltParameterError(
+      'Give guess as an object and fixed as an array, as in { guess: { a: 1 }, fixed: ["a"] }.',
+    );
+  }
   const list = Symbol.iterator in guess ? Array.from(guess as ArrayLike<number>) : undefined;
   if (list && list.length !== names.length)
     throw new SaltParameterError(`guess has ${list.length} values for ${names.length} parameters. ${known}`);

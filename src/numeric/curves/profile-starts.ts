@@ -2,7 +2,7 @@
 import { median } from "../statistics.ts";
 import { orderByX, type Points } from "./curve.ts";
 
-export interface LineStart {
+interface LineStart {
   height: number;
   centre: number;
   fwhm: number;
@@ -22,9 +22,9 @@ export function lineStarts(points: Points, kept: Uint8Array, background: "none" 
   const slope = background === "linear" && Number.isFinite(rise) ? rise : 0;
   const flat = y.map((value, i) => value - slope * (x[i] - x[0]));
   const levels = background === "none" ? [0] : [median(flat), median([...flat.slice(0, edge), ...flat.slice(-edge)])];
-  return levels.flatMap((level) =>
+  const starts = levels.flatMap((level) =>
     [1, -1].map((sign) => {
-      const { first, last, mean } = strongestStretch(
+      const { first, last, mean, score } = strongestStretch(
         flat.map((value) => sign * (value - level)),
         weights,
       );
@@ -32,13 +32,18 @@ export function lineStarts(points: Points, kept: Uint8Array, background: "none" 
       const span = (x[Math.min(last + 1, x.length - 1)] - x[Math.max(first - 1, 0)] + x[last] - x[first]) / 2;
       // The best box on a Gaussian is 1.2 times its FWHM wide, and its mean is three quarters of the peak.
       const fwhm = span / 1.2 || (x[x.length - 1] - x[0]) / 4;
-      return { height: (sign * mean) / 0.75, centre, fwhm, background: level + slope * (centre - x[0]), slope };
+      return { height: (sign * mean) / 0.75, centre, fwhm, background: level + slope * (centre - x[0]), slope, score };
     }),
   );
+  const best = Math.max(...starts.map(({ score }) => score));
+  return starts.filter(({ score }) => score >= Math.min(best, best / 4));
 }
 
 /** A matched filter of boxes: the stretch of two points or more with the highest Σwv / √Σw. */
-function strongestStretch(values: number[], weights: number[]): { first: number; last: number; mean: number } {
+function strongestStretch(
+  values: number[],
+  weights: number[],
+): { first: number; last: number; mean: number; score: number } {
   const sums = new Float64Array(values.length + 1);
   const totals = new Float64Array(values.length + 1);
   for (const [i, value] of values.entries()) {

@@ -14,6 +14,8 @@ import {
 } from "./curve.ts";
 import { footOf } from "./orthogonal-distance.ts";
 
+const FEW_POINTS = 40;
+
 export interface Rejection {
   /** In robust standard deviations. */
   thresh: number;
@@ -22,7 +24,7 @@ export interface Rejection {
 }
 
 /** The solution is always the fit to exactly the points that are kept. */
-export interface Selection {
+interface Selection {
   solution: Solution;
   kept: Uint8Array;
 }
@@ -33,7 +35,7 @@ export interface Selection {
  */
 export function fitWithRejection(fitter: Fitter, points: Points, usable: Uint8Array, rejection: Rejection): Selection {
   if (rejection.niter === 0) return { solution: fitter.solve(usable), kept: usable };
-  let { solution, kept } = firstFit(fitter, points, usable);
+  let { solution, kept } = withoutDominantPoint(fitter, firstFit(fitter, points, usable));
   for (let round = 0; round < rejection.niter; round++) {
     const next = judge(solution.curve, points, usable, kept, rejection.thresh);
     if (next.every((flag, i) => flag === kept[i])) break;
@@ -55,6 +57,22 @@ function firstFit(fitter: Fitter, points: Points, usable: Uint8Array): Selection
     if (!(solution instanceof SaltFitError)) return { solution, kept };
   }
   return { solution: fitter.solve(usable), kept: usable };
+}
+
+/** Among few points, an outlier draws the fit to itself and hides. It shows as a great fall in chi-square when left out. */
+function withoutDominantPoint(fitter: Fitter, first: Selection): Selection {
+  const count = countKept(first.kept);
+  if (count > FEW_POINTS || count < fitter.minimumPoints + 3) return first;
+  let best = first;
+  for (const [i, flag] of first.kept.entries()) {
+    if (!flag) continue;
+    const kept = first.kept.with(i, 0);
+    const solution = solutionOrFailure(() => fitter.solve(kept, first.solution));
+    if (!(solution instanceof SaltFitError) && solution.chiSquare < best.solution.chiSquare) best = { solution, kept };
+  }
+  const { chiSquare, dof } = best.solution;
+  // The fall over the remaining variance is the square of the point's studentised residual.
+  return dof > 0 && first.solution.chiSquare - chiSquare > (8 ** 2 * chiSquare) / dof ? best : first;
 }
 
 /** A spike stands out from its seven neighbours six times as far as most of them do, and as the noise does. */

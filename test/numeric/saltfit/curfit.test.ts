@@ -39,6 +39,12 @@ describe("the object", () => {
     expect(() => curfit(x, y, { knots: [3] })).toThrow("knots has no meaning");
     expect(() => curfit(x, y, { yerr: 0 })).toThrow("error in y is 0");
     expect(() => curfit(x, y, { function: "spline" })(2)).toThrow("fit() first");
+    expect(() =>
+      curfit(
+        x,
+        y.map((v) => v * 1e-200),
+      ).fit(),
+    ).toThrow("another unit");
     expect(() => curfit([1, 2], [1, 2]).fit()).toThrow("too few points");
   });
 

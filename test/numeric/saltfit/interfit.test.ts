@@ -42,6 +42,12 @@ it.each([
   expectClose([fit(5)], [2], 0.06);
 });
 
+it("finds a modest outlier at the end of a short table", () => {
+  const at = linspace(0, 9, 10);
+  const y = at.map((v, i) => 3 * v + wobble(i) + (i === 9 ? 1.5 : 0));
+  expect(dropped(interfit(at, y, { order: 2 }).interfit().mask)).toEqual([9]);
+});
+
 it("judges each point by its own error, and ends on the fit to the points kept", () => {
   const noise = normalNoise(4);
   const yerr = x.map((_, i) => (i % 4 ? 0.01 : 1));

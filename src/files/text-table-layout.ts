@@ -13,7 +13,7 @@ export interface Shape {
   filled: number;
 }
 
-export interface Layout {
+interface Layout {
   rows: Line[];
   /** Lines that may name the columns, the likeliest first. */
   headings: string[][];

@@ -14,9 +14,9 @@ import { wholeColumns } from "../fits/whole-columns.ts";
 import type { Points } from "../numeric/curves/curve.ts";
 
 /** For each quantity, a column's name or its number from 1. */
-export type ColumnChoice = { [Quantity in keyof Points]: string };
+type ColumnChoice = { [Quantity in keyof Points]: string };
 
-export interface FitData {
+interface FitData {
   points: Points;
   /** If the points are an image's pixels, in their order, with 0-based coordinates. */
   image?: FitsImage<Float64Array>;

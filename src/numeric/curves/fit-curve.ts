@@ -106,6 +106,11 @@ export function hasOrder(name: FunctionName): boolean {
   return name === "spline" || POLYNOMIALS.some((polynomial) => polynomial === name);
 }
 
+/** The options that mean nothing to a function. */
+export function foreignOptions(name: FunctionName): string[] {
+  return OWNERS.filter(([, owners]) => !owners.includes(name)).map(([option]) => option);
+}
+
 /** Refuse what is wrong with the options whatever the data. */
 export function checkOptions(options: CurveOptions): CurveOptions {
   const name = checkFunction(options.function);

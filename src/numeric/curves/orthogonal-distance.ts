@@ -1,7 +1,7 @@
 /** Errors in both axes: the distance from a point to a curve, in units of the point's errors. */
 import type { Curve, Points } from "./curve.ts";
 
-export interface Foot {
+interface Foot {
   /** Where on the curve the point most likely belongs. */
   x: number;
   /** √(yerr² + slope² xerr²) there. */

@@ -10,7 +10,7 @@ export type CrossTerms = "half" | "full" | "none";
 
 const MAX_ORDER = 200;
 
-export interface PolynomialOptions {
+interface PolynomialOptions {
   kind: PolynomialKind;
   order: number;
   xterms: CrossTerms;

@@ -87,7 +87,7 @@ export interface CurFit extends Vectorised {
   erf(coef: Numbers, x: Numbers, y: Numbers, v?: number | Numbers, x2?: Numbers): number[];
   /** Set the coefficients, or with no argument reset them: ones for a polynomial, and none for other functions. */
   set_coef(coef?: Numbers | null): void;
-  /** Change the function, which discards the fit. */
+  /** Change the function, which discards the fit and the options that the new function lacks. */
   set_func(name: FunctionName): void;
   /** Set the errors of y, which weight the next fit. */
   set_weight(err?: number | Numbers | null): void;

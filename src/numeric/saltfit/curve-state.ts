@@ -6,6 +6,7 @@ import {
   checkFunction,
   chooseFitter,
   fitCurve,
+  foreignOptions,
   hasOrder,
 } from "../curves/fit-curve.ts";
 import type { Rejection } from "../curves/rejection.ts";
@@ -72,6 +73,7 @@ export class CurveState {
       set_coef: (coef) => this.setCoefficients(coef ? [...numbersOf("coef", coef)] : undefined),
       set_func: (name) => {
         this.view.function = checkFunction(name);
+        for (const option of foreignOptions(name)) Reflect.deleteProperty(this.settings, option);
         this.discardFit();
         this.view.set_coef();
       },

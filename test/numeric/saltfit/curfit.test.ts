@@ -26,7 +26,7 @@ describe("the object", () => {
   });
 
   it("takes a new function and new weights", () => {
-    const mean = curfit([0, 1], [0, 5], { order: 0 });
+    const mean = curfit([0, 1], [0, 5], { order: 0, function: "gauss", background: "none" });
     mean.set_func("chebyshev");
     mean.set_weight([1, 0.5]);
     expectClose([...mean.fit().coef, ...(mean.weight ?? [])], [4, 1, 2], 1e-14);

@@ -2,6 +2,9 @@ import { type Box, type Drawing, rounded, type Shape, type Stroke, type Text } f
 import { toBase64 } from "./base64.ts";
 import { encodePng } from "./png-encoding.ts";
 
+/** Browsers heed the second form, and other programs the first. */
+const SHARP_PIXELS = 'image-rendering="optimizeSpeed" style="image-rendering:pixelated"';
+
 /** `fontRule` is the CSS that embeds the font, for a reader that does not have it. */
 export function renderSvg({ width, height, shapes }: Drawing, fontRule = ""): string {
   return [
@@ -28,7 +31,7 @@ function element(shape: Shape, index: number): string {
       return `<rect ${placed(shape.box)} fill="${shape.colour}"/>`;
     case "raster":
       return (
-        `<image ${placed(shape.box)} preserveAspectRatio="none" image-rendering="optimizeSpeed" ` +
+        `<image ${placed(shape.box)} preserveAspectRatio="none" ${SHARP_PIXELS} ` +
         `xlink:href="data:image/png;base64,${toBase64(encodePng(shape))}"/>`
       );
     case "clip":

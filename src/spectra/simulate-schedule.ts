@@ -74,8 +74,9 @@ export function rowCountOf(schedule: Schedule): number {
   return countsOf(schedule).reduce((product, count) => product * count);
 }
 
-export function stepHzOf({ stepKms }: Schedule, restFrequencyHz: number): number {
-  return (-restFrequencyHz * 1000 * stepKms) / LIGHT_MS;
+/** Like a spectrometer's, the topocentric step is fixed. It is `stepKms` in LSRK at the start. */
+export function stepHzOf({ stepKms, direction, startMjd }: Schedule, restFrequencyHz: number): number {
+  return (-restFrequencyHz * 1000 * stepKms) / LIGHT_MS / lsrkFactor(direction, startMjd);
 }
 
 /** The header of a row, and whether its beam is on the source. */

@@ -24,11 +24,11 @@ const B1950_AXES: Axes = [
   [-0.0048579477, -0.0000271765, 0.9999881997],
 ];
 const E_TERMS: Vector = [-1.62557e-6, -0.31919e-6, -0.13843e-6];
-/** The IAU's galactic system of 1958, on FK5. */
+/** The IAU's galactic system of 1958 as casacore places it, which is 0.5" from where astropy does. */
 const GALACTIC_AXES: Axes = [
-  [-0.054875539, -0.873437105, -0.483834992],
-  [0.494109454, -0.444829594, 0.746982249],
-  [-0.867666136, -0.19807639, 0.455983795],
+  [-0.0548777621, -0.8734369591, -0.4838350026],
+  [0.4941083214, -0.444830861, 0.7469822433],
+  [-0.8676666399, -0.1980741871, 0.4559837919],
 ];
 
 export function isUsableDirection(direction: Direction | undefined): direction is Direction {

@@ -1,0 +1,55 @@
+import { expect, test } from "vitest";
+import { shell } from "../support/shell.ts";
+
+const AREA = 2 * 5 * Math.sqrt(Math.PI / Math.log(16));
+
+test("a line's place and area, in the unit and flux scale asked for", () => {
+  const sh = shell();
+  sh.ok("sdsim a.fits noise- centre=12 nscan=2 nint=3");
+  const { rows } = sh.json("sdstat a.fits specunit=km/s masklist=40,-10 scanaverage+ fluxunit=Jy telescopeparm=[3]");
+  expect(rows).toMatchObject([{ scan: 1, exposure: 180, fluxunit: "Jy" }, { scan: 2 }]);
+  expect(rows[0].max_abscissa).toBeCloseTo(12, 2);
+  expect(rows[0].totint).toBeCloseTo(3 * AREA, 4);
+  expect(rows[0].eqw).toBeCloseTo(AREA / 2, 3);
+  expect(rows[0].xfirst).toBeCloseTo(-204.8, 2);
+  const dish = sh.json("sdstat a.fits rowlist=0 fluxunit=Jy 'telescopeparm=[104.9, 0.43]'").rows[0];
+  expect(dish.max / 2).toBeCloseTo(0.743, 3);
+});
+
+test("the table goes to outfile in the given format, and replaces nothing unasked", () => {
+  const sh = shell();
+  sh.ok("sdsim a.fits noise-");
+  expect(sh.ok("sdstat a.fits a.stat format=.2e")).toBe(sh.read("a.stat"));
+  expect(sh.read("a.stat")).toMatch(/^# Flux: K.*\n# scan .* max max_abscissa .*\n +1 +0 +0 +0 +2\.00e\+0 +1024 /);
+  expect(sh.fails("sdstat a.fits a.stat")).toContain("overwrite=yes");
+});
+
+test("a list of rest frequencies is for the selected IFs, or else for the file's", () => {
+  const sh = shell();
+  sh.ok("sdsim a.fits noise- restfreq=OH1612,OH1665,OH1667");
+  for (const list of ["OH1665,OH1667", "OH1612,OH1665,OH1667"]) {
+    const { rows } = sh.json(`sdstat a.fits specunit=km/s iflist=1,2 restfreq=${list}`);
+    for (const row of rows) expect(row.max_abscissa).toBeCloseTo(0, 6);
+  }
+  expect(sh.fails("sdstat a.fits restfreq=HI,DI")).toContain("a.fits: restfreq has 2 values for 3 IFs");
+});
+
+test("a mask that misses one IF skips it, and one that misses all is a single error", () => {
+  const sh = shell();
+  sh.ok("sdsim a.fits restfreq=HI,OH1667 nint=3");
+  const partly = sh.run("sdstat a.fits specunit=MHz masklist=1667,1668");
+  expect([partly.status, partly.stdout.match(/^ +1 +0 +1 /gm)?.length]).toEqual([1, 3]);
+  expect(partly.stderr).toMatch(/IF 0 pol 0 and 2 more.*1419\.4\d+ to 1421\.3\d+ in LSRK frequency \(MHz\)/s);
+  expect(sh.fails("sdstat a.fits masklist=5000,6000").match(/channels 0 to 2047/g)).toHaveLength(1);
+});
+
+test.each([
+  ["telescopeparm=GBT", "Give fluxunit"],
+  ["fluxunit=Jy telescopeparm=0.43,104.9", "efficiency above 0 and at most 1"],
+  ["fluxunit=Jy telescopeparm=Effelsberg", "ATMOPRA"],
+  ["restfreq=H1", "Did you mean HI"],
+  ["invertmask+", "Give masklist"],
+  ["format=3d", "format=3d"],
+])("%s is refused before the file is looked for", (settings, remedy) => {
+  expect(shell().fails(`sdstat absent.fits ${settings}`, 2)).toContain(remedy);
+});

@@ -43,10 +43,14 @@ function uncheckedWeight(header: RowHeader, usable: Float32Array, weighting: Wei
       return header.exposureS;
     case "tintsys":
       return header.exposureS / tsys ** 2;
-    case "var": {
-      if (header.averaged?.weighting === "var") return header.averaged.weight;
-      const used = mask?.(header);
-      return 1 / moments(used ? usable.map((value, i) => (used[i] ? value : Number.NaN)) : usable).variance;
-    }
+    case "var":
+      return header.averaged?.weighting === "var" ? header.averaged.weight : 1 / varianceOf(usable, mask?.(header));
   }
+}
+
+function varianceOf(usable: Float32Array, used: Uint8Array | undefined): number {
+  if (!used?.includes(0)) return moments(usable).variance;
+  const masked = usable.slice();
+  for (let i = 0; i < masked.length; i++) if (used[i] === 0) masked[i] = Number.NaN;
+  return moments(masked).variance;
 }

@@ -6,7 +6,7 @@ import { averageOf } from "../average/times.ts";
 import { frequencyAt } from "../axes/abscissa.ts";
 import { KeyTable } from "../groups.ts";
 import { type Row, type RowHeader, usableData } from "../row.ts";
-import { eachHeader, pickRows, type Rows, type Warn } from "../rows.ts";
+import { eachHeader, mapHeaders, pickRows, type Rows, type Warn } from "../rows.ts";
 import { hasPhysicalUnit } from "../switching.ts";
 import { checkRecordedTsys } from "./integrations.ts";
 import type { CalibrationOptions } from "./options.ts";
@@ -47,7 +47,7 @@ export function calibrateQuotient(rows: Rows, options: QuotientOptions): Rows {
   const planned = plan.finish("Only references are selected. Select the source scans, or change reference.");
 
   const referenceOf = cachedRows((series) => {
-    const members = pickRows(references.rows, references.members(series));
+    const members = mapHeaders(pickRows(references.rows, references.members(series)), inOwnFrame);
     const { header, data } = averageOf(members, { weighting: "tint", warn: options.warn });
     if (options.tsys === undefined && !isBlank(data)) checkRecordedTsys(header.scan, header.tsys, options);
     return { header, data: smoothReference(data, options.referenceWidth) };
@@ -57,6 +57,11 @@ export function calibrateQuotient(rows: Rows, options: QuotientOptions): Rows {
     header: (index) => calibrated(rows.header(planned[index]), options),
     row: (index) => quotientOf(rows.row(planned[index]), referenceOf(plan.referenceOf(planned[index])), options),
   };
+}
+
+/** A reference measures the bandpass, so its rows need agree only in the telescope's frequencies. */
+function inOwnFrame(header: RowHeader): RowHeader {
+  return { ...header, view: { ...header.view, frame: header.axis.frame } };
 }
 
 function calibrated(header: RowHeader, { tsys = header.tsys }: QuotientOptions): RowHeader {

@@ -1,0 +1,115 @@
+/** The parameters of calibration, and the chain of operations that sdcal, sdaverage and sdreduce share. */
+import { SaltParameterError } from "../../src/errors.ts";
+import { expandTemplate } from "../../src/files/templates.ts";
+import { openSpectra } from "../../src/formats/open-spectra.ts";
+import type { Par } from "../../src/runtime/task.ts";
+import type { TaskLog } from "../../src/runtime/task-log.ts";
+import { channelMask } from "../../src/spectra/axes/mask.ts";
+import {
+  calibrateFrequencySwitched,
+  calibrateNod,
+  calibratePositionSwitched,
+  calibrateTotalPower,
+} from "../../src/spectra/calibrate/green-bank.ts";
+import type { CalibrationOptions } from "../../src/spectra/calibrate/options.ts";
+import { calibrateQuotient } from "../../src/spectra/calibrate/quotient.ts";
+import { correctOpacity } from "../../src/spectra/flux/opacity.ts";
+import { keepChannels } from "../../src/spectra/regrid.ts";
+import type { Rows, Warn } from "../../src/spectra/rows.ts";
+import { applyAveraging } from "./averaging.ts";
+import { type Input, withSpectra } from "./spectra.ts";
+import { saveSpectra, spectraOutput, type WrittenSpectra } from "./spectra-output.ts";
+
+type CalibrationParameters = Par<"sdcal">;
+
+/** Calibrate, trim, convert, correct for opacity and average; then `finish` the rows and write them. */
+export function calibrateAndSave(
+  par: CalibrationParameters,
+  log: TaskLog,
+  finish = (rows: Rows) => rows,
+): WrittenSpectra {
+  const warn = log.warning;
+  checkModeParameters(par, warn);
+  const trim = trimming(par.channelrange);
+  const output = spectraOutput(par, "_cal");
+  const references = par.reffile === undefined ? undefined : openSpectra(expandTemplate(par.reffile), { warn });
+  try {
+    return withSpectra(par, log, (input) => {
+      const calibrated = input.convertFlux(trim(calibrate(input, references?.rows, par, log)));
+      const corrected = correctOpacity(calibrated, { tau: par.tau, warn });
+      const averaged = applyAveraging(corrected, par, warn, (header) => channelMask(header, par.masklist));
+      return saveSpectra(output, finish(averaged), input.history, log);
+    });
+  } finally {
+    references?.close();
+  }
+}
+
+export function takesVariance(par: CalibrationParameters): boolean {
+  return (par.tweight === "var" && (par.timeaverage || par.scanaverage)) || (par.pweight === "var" && par.polaverage);
+}
+
+/** sdcal and sdaverage, which differ only in a default. */
+export function calibrationTask(par: CalibrationParameters, log: TaskLog): WrittenSpectra {
+  if (par.masklist && !takesVariance(par)) log.warning("masklist has no effect without an average of the weight var.");
+  return calibrateAndSave(par, log);
+}
+
+function calibrate(input: Input, references: Rows | undefined, par: CalibrationParameters, log: TaskLog): Rows {
+  const options: CalibrationOptions = {
+    selected: input.indices,
+    referenceScan: par.refscan,
+    referenceWidth: par.smoothref,
+    tsys: par.tsys,
+    warn: log.warning,
+    skip: (item, error) => log.skip(item, error),
+  };
+  switch (par.calmode) {
+    case "none":
+      return input.selected;
+    case "tp":
+      return calibrateTotalPower(input.all, options);
+    case "ps":
+      return calibratePositionSwitched(input.all, options);
+    case "nod":
+      return calibrateNod(input.all, options);
+    case "fs":
+    case "fsotf":
+      return calibrateFrequencySwitched(input.all, { ...options, fold: par.fold });
+    case "quotient": {
+      const endings = (par.reference ?? []).map((ending) => ending.replace(/^\*/, ""));
+      const isReferenceName = (source: string): boolean => endings.some((ending) => source.endsWith(ending));
+      const { preserve, pairing } = par;
+      return calibrateQuotient(input.all, { ...options, preserve, pairing, isReferenceName, references });
+    }
+  }
+}
+
+/** A reference that would go unused is an error; any other setting of another mode gets a warning. */
+function checkModeParameters(par: CalibrationParameters, warn: Warn): void {
+  const { calmode } = par;
+  if (par.reffile !== undefined && calmode !== "quotient") {
+    throw new SaltParameterError("reffile needs calmode=quotient. For calmode=ps, list both files in infile.");
+  }
+  if (par.refscan !== undefined && calmode !== "quotient" && calmode !== "ps") {
+    throw new SaltParameterError(`refscan needs calmode=ps or calmode=quotient, not calmode=${calmode}.`);
+  }
+  const idle = {
+    preserve: !par.preserve && calmode !== "quotient",
+    pairing: par.pairing === "order" && calmode !== "quotient",
+    fold: !par.fold && !calmode.startsWith("fs"),
+    smoothref: par.smoothref > 1 && (calmode === "none" || calmode === "tp"),
+    tsys: par.tsys !== undefined && calmode === "none",
+  };
+  for (const [name, isIdle] of Object.entries(idle)) if (isIdle) warn(`${name} has no effect with calmode=${calmode}.`);
+}
+
+/** `[last]`, `[first,last]`, or `first~last`, which arrives as every number between them. */
+function trimming(channelrange: readonly number[] | undefined): (rows: Rows) => Rows {
+  if (!channelrange) return (rows) => rows;
+  const [start, end] = [channelrange.length === 1 ? 0 : channelrange[0], channelrange[channelrange.length - 1]];
+  if (channelrange.length > 2 && channelrange.some((channel, k) => channel !== start + k)) {
+    throw new SaltParameterError("channelrange takes one range of channels, as in channelrange=[1000,3000].");
+  }
+  return (rows) => keepChannels(rows, Math.min(start, end), Math.max(start, end));
+}

@@ -1,0 +1,35 @@
+import { expect, test } from "vitest";
+import { shell } from "../support/shell.ts";
+
+test.each([
+  ["quotient", 1],
+  ["ps", 1],
+  ["nod", 2],
+  ["fs", 1],
+])("calmode=%s gives back a simulated line", (calmode, beams) => {
+  const sh = shell();
+  sh.ok(`sdsim raw.fits calmode=${calmode} nint=2 nchan=512 peak=0.02 fwhm=2 noise=no`);
+  const done = sh.run(`sdcal raw.fits calmode=${calmode} scanaverage=yes json=yes`);
+  expect([JSON.parse(done.stdout), done.stderr]).toEqual([{ outfile: "raw.fits_cal", nrow: beams }, ""]);
+  for (const { max } of sh.json("sdstat raw.fits_cal").rows) expect(max).toBeCloseTo(0.02, 3);
+});
+
+test("the reference may be in another file, and channelrange and tau follow the calibration", () => {
+  const sh = shell();
+  sh.ok("sdsim raw.fits calmode=quotient nchan=512 noise=no");
+  sh.ok("sdcal raw.fits on.fits field='*_S'; sdcal raw.fits off.fits field='*_R'");
+  expect(sh.fails("sdcal on.fits q.fits calmode=quotient")).toMatch(/on\.fits.*no reference.*reffile/);
+  sh.ok("sdcal on.fits q.fits calmode=quotient reffile=off.fits channelrange=[200,299] tau=0.1");
+  const [{ max, xlast, max_abscissa }] = sh.json("sdstat q.fits specunit=channel").rows;
+  expect([xlast, max_abscissa]).toEqual([99, 56]);
+  expect(max).toBeGreaterThan(2 * Math.exp(0.1));
+});
+
+test("a scan without its partner is skipped, and the rest are written", () => {
+  const sh = shell();
+  sh.ok("sdsim raw.fits calmode=ps nscan=2 nchan=64; sdcal raw.fits cut.fits rowlist=0~5");
+  expect(sh.fails("sdcal cut.fits out.fits calmode=ps")).toContain("lacks its partner");
+  expect(sh.json("sdstat out.fits").rows).toHaveLength(1);
+  expect(sh.fails("sdcal raw.fits x.fits calmode=nod")).toContain("Use calmode=ps");
+  expect(sh.fails("sdcal raw.fits x.fits refscan=2", 2)).toContain("calmode=ps");
+});

@@ -15,6 +15,10 @@ export function isNod({ switching }: RowHeader): boolean {
   return switching !== undefined && /^nod(:|$)/i.test(switching.mode);
 }
 
+export function isFrequencySwitched({ switching }: RowHeader): boolean {
+  return switching !== undefined && /:FSWITCH/i.test(switching.mode);
+}
+
 export function isDiodeOn({ switching }: RowHeader): boolean {
   return switching?.diodeOn ?? false;
 }

@@ -2,6 +2,7 @@
 import { isBlank, meanOfRows } from "../average/mean.ts";
 import type { Row, RowHeader } from "../row.ts";
 import type { Rows } from "../rows.ts";
+import { isFrequencySwitched } from "../switching.ts";
 import { foldPhases } from "./fold.ts";
 import { Integrations } from "./integrations.ts";
 import type { CalibrationOptions } from "./options.ts";
@@ -19,9 +20,12 @@ interface Work {
 
 /** The mean of the diode states with Tsys, in the input's unit. Each phase of frequency switching has its own row. */
 export function calibrateTotalPower(rows: Rows, options: CalibrationOptions): Rows {
-  const { plan, integrations } = startWork(rows, "tp", options);
-  for (const { series } of plan.selectedSeries()) {
+  const { scans, plan, integrations } = startWork(rows, "tp", options);
+  for (const { series, header } of plan.selectedSeries()) {
     const both = [...integrations.of(series), ...integrations.of(series, false)];
+    if (both.length === scans.members(series).length && (options.tsys ?? header.tsys) === 1) {
+      options.warn("Some spectra lack one state of the noise diode, so their Tsys stays 1. Give tsys to set it.");
+    }
     for (const each of both) if (integrations.isSelected(each)) integrations.add(each);
   }
   return totalPowers(rows, integrations, plan.finish());
@@ -46,8 +50,10 @@ export function calibrateNod(rows: Rows, options: CalibrationOptions): Rows {
 /** The signal phase against the reference phase; with `fold`, averaged with the reverse, moved to the same channels. */
 export function calibrateFrequencySwitched(rows: Rows, options: CalibrationOptions & { readonly fold: boolean }): Rows {
   const work = startWork(rows, "fs", options);
-  const { plan, integrations } = work;
-  for (const { series, header } of plan.selectedSeries()) planPhases(work, series, header);
+  const { scans, plan, integrations } = work;
+  const isSwitched = (header: RowHeader, series: number): boolean =>
+    isFrequencySwitched(header) || scans.members(series).some((row) => !scans.signalPhase[row]);
+  for (const { series, header } of plan.selectedSeries(isSwitched)) planPhases(work, series, header);
   return calibratedRows(rows, plan.finish(), (signalRow) => {
     const referenceRow = plan.referenceOf(signalRow);
     const signal = integrations.totalPower(signalRow);
@@ -71,10 +77,6 @@ function startWork(rows: Rows, mode: string, options: CalibrationOptions): Work 
 function planPhases({ plan, integrations }: Work, series: number, header: RowHeader): void {
   const signals = integrations.of(series);
   const references = integrations.of(series, false);
-  if (references.length === 0 && !/FSWITCH/i.test(header.switching?.mode ?? "")) {
-    plan.passOver(header);
-    return;
-  }
   for (let i = 0; i < Math.max(signals.length, references.length); i++) {
     const phases = [signals[i], references[i]].filter((each) => each !== undefined);
     if (!phases.some((each) => integrations.isSelected(each))) continue;

@@ -20,11 +20,7 @@ const MAX_GAP_DAYS = 1 / 24;
 
 export function* switchedPairs(scans: Scans, plan: Plan): Generator<ScanPair> {
   const partnerOf = partnerSearch(scans, positionOf, (header) => (positionOf(header) === "on" ? "off" : "on"));
-  for (const { series, header } of plan.selectedSeries()) {
-    if (!positionOf(header)) {
-      plan.passOver(header);
-      continue;
-    }
+  for (const { series, header } of plan.selectedSeries((each) => positionOf(each) !== undefined)) {
     const partner = partnerOf(series);
     if (partner === undefined) plan.fail(header, missingPartner(header, "or name a reference with refscan"));
     else yield pairOf(series, partner, positionOf(header) === "on");
@@ -38,11 +34,7 @@ export function* nodPairs(scans: Scans, plan: Plan, warn: Warn): Generator<ScanP
     (header) => String(!leads(header)),
   );
   const beamsOf = beamSearch(scans);
-  for (const { series, header } of plan.selectedSeries()) {
-    if (!isNod(header)) {
-      plan.passOver(header);
-      continue;
-    }
+  for (const { series, header } of plan.selectedSeries(isNod)) {
     const partner = partnerOf(series);
     if (partner === undefined) {
       if (!isOffSource(header)) plan.fail(header, missingPartner(header, "or use calmode=ps with refscan"));

@@ -1,7 +1,7 @@
 /** Which rows a calibration will give, what each takes as its reference, and why others were left out. */
 import { SaltError } from "../../errors.ts";
 import type { Polarisation, RowHeader } from "../row.ts";
-import { hasPhysicalUnit, isNod, positionOf } from "../switching.ts";
+import { hasPhysicalUnit, isFrequencySwitched, isNod, positionOf } from "../switching.ts";
 import type { CalibrationOptions } from "./options.ts";
 import type { Scans } from "./scans.ts";
 
@@ -15,6 +15,7 @@ export class Plan {
   readonly #failures = new Map<string, string>();
   readonly #foreignScans = new Set<number>();
   #firstForeign: RowHeader | undefined;
+  #hasOwnScans = false;
 
   constructor(
     private readonly scans: Scans,
@@ -32,14 +33,22 @@ export class Plan {
     return this.#selected[row] === 1;
   }
 
-  /** The series that have a selected row. Cross products are left out, as a ratio of them means nothing. */
-  *selectedSeries(): Generator<{ series: number; header: RowHeader }> {
+  /** The series that have a selected row and were observed in this mode. A ratio of cross products means nothing. */
+  *selectedSeries(
+    isOwn = (_header: RowHeader, _series: number) => true,
+  ): Generator<{ series: number; header: RowHeader }> {
     for (let series = 0; series < this.scans.length; series++) {
       if (!this.scans.members(series).some((row) => this.isSelected(row))) continue;
       const header = this.scans.header(series);
-      if (POWERS.includes(header.polarisation)) yield { series, header };
-      else
+      if (!POWERS.includes(header.polarisation)) {
         this.options.warn(`calmode=${this.mode} calibrates total powers only, and leaves out ${header.polarisation}.`);
+      } else if (isOwn(header, series)) {
+        this.#hasOwnScans = true;
+        yield { series, header };
+      } else {
+        this.#firstForeign ??= header;
+        this.#foreignScans.add(header.scan);
+      }
     }
   }
 
@@ -59,12 +68,6 @@ export class Plan {
     if (!this.#failures.has(item)) this.#failures.set(item, `Scan ${item} ${cause}`);
   }
 
-  /** Note a scan that was not observed in this mode. */
-  passOver(header: RowHeader): void {
-    this.#firstForeign ??= header;
-    this.#foreignScans.add(header.scan);
-  }
-
   /** The planned rows in rising order, after reporting the others. With none it is an error, for which `remedy` serves. */
   finish(remedy = "Check the selection."): Uint32Array {
     const planned = new Uint32Array(this.#planned.reduce((count, one) => count + one, 0));
@@ -75,7 +78,7 @@ export class Plan {
       skip(`Scan ${item}`, new SaltError(message));
     }
     if (planned.length === 0) {
-      const advice = this.#firstForeign ? adviceFor(this.#firstForeign) : remedy;
+      const advice = this.#firstForeign && !this.#hasOwnScans ? adviceFor(this.#firstForeign) : remedy;
       throw new SaltError(`calmode=${this.mode} finds nothing to calibrate. ${advice}`);
     }
     if (this.#firstForeign) {
@@ -104,6 +107,6 @@ function adviceFor(header: RowHeader): string {
   if (hasPhysicalUnit(header)) return observed + calibratedHint(header);
   if (positionOf(header)) return `${observed} Use calmode=ps.`;
   if (isNod(header)) return `${observed} Use calmode=nod.`;
-  if (/FSWITCH/i.test(mode)) return `${observed} Use calmode=fs.`;
+  if (isFrequencySwitched(header)) return `${observed} Use calmode=fs.`;
   return `${observed} Use calmode=tp, or calmode=ps with refscan.`;
 }

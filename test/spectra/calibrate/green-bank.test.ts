@@ -120,6 +120,11 @@ test("total power is the mean of the diode states", () => {
   expect(rows[0].header).toMatchObject({ fluxUnit: "Counts", tsys: 23, exposureS: 2 });
 });
 
+test("total power without a diode says that it has no Tsys", () => {
+  const { warnings } = outcome((reporting) => calibrateTotalPower(rowsOf(pair(3, 1).slice(3)), reporting));
+  expect(warnings).toContain("Tsys stays 1");
+});
+
 describe("nod", () => {
   const nod = (beams: number[], offset: (onSource: boolean) => number, selected?: number[]) => {
     const rows = [1, 2].flatMap((step) =>

@@ -105,14 +105,14 @@ function calibratePairs(work: Work, pairs: Iterable<ScanPair>, remedy: string): 
 }
 
 /** Integration i goes with integration i. If the counts differ, each goes with the average of the reference. */
-function planPair({ scans, integrations, options }: Work, { signal, reference, selectedBy }: ScanPair): void {
+function planPair({ scans, plan, integrations }: Work, { signal, reference, selectedBy }: ScanPair): void {
   const signals = integrations.of(signal);
   const references = integrations.of(reference);
   const inStep = signals.length === references.length;
   if (!inStep) {
-    options.warn(
-      `Scan ${scans.header(signal).scan} and its reference, scan ${scans.header(reference).scan}, have unequal ` +
-        "counts of integrations, so each is calibrated against the average of the reference.",
+    plan.doubt(
+      scans.header(signal),
+      "and their references have unequal counts of integrations, so each integration takes the reference's average.",
     );
   }
   const standIn = references.find((each) => integrations.isComplete(each)) ?? scans.members(reference)[0];

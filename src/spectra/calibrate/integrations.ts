@@ -91,8 +91,9 @@ export class Integrations {
     }
     const tsys = header.tcal * (skyOverDiode(on, off) + 0.5);
     if (tsys > header.tcal / 2 && Number.isFinite(tsys)) return tsys;
-    this.options.warn(
-      `The noise diode adds no power in some integrations of scan ${header.scan}, so they have no Tsys, ` +
+    this.plan.doubt(
+      header,
+      "have integrations in which the noise diode adds no power. These have no Tsys, " +
         "and what is calibrated against them is blank. Giving tsys would keep it.",
     );
     return Number.NaN;

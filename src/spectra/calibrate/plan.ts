@@ -16,6 +16,7 @@ export class Plan {
   readonly #foreignScans = new Set<number>();
   #firstForeign: RowHeader | undefined;
   #hasOwnScans = false;
+  readonly #doubts = new Set<string>();
 
   constructor(
     private readonly scans: Scans,
@@ -66,6 +67,13 @@ export class Plan {
   fail({ input, scan }: RowHeader, cause: string): void {
     const item = `${scan}${input > 0 ? ` of input ${input + 1}` : ""}`;
     if (!this.#failures.has(item)) this.#failures.set(item, `Scan ${item} ${cause}`);
+  }
+
+  /** Warn of a doubt that many scans may share, naming only the first. `doubt` follows the words "Some scans". */
+  doubt({ scan }: RowHeader, doubt: string): void {
+    if (this.#doubts.has(doubt)) return;
+    this.#doubts.add(doubt);
+    this.options.warn(`Some scans, of which the first is ${scan}, ${doubt}`);
   }
 
   /** The planned rows in rising order, after reporting the others. With none it is an error, for which `remedy` serves. */

@@ -6,7 +6,7 @@ import { averageOf } from "../average/times.ts";
 import { frequencyAt } from "../axes/abscissa.ts";
 import { KeyTable } from "../groups.ts";
 import { type Row, type RowHeader, usableData } from "../row.ts";
-import { eachHeader, mapHeaders, pickRows, type Rows, type Warn } from "../rows.ts";
+import { eachHeader, mapHeaders, pickRows, type Rows } from "../rows.ts";
 import { hasPhysicalUnit } from "../switching.ts";
 import { checkRecordedTsys } from "./integrations.ts";
 import type { CalibrationOptions } from "./options.ts";
@@ -55,7 +55,7 @@ export function calibrateQuotient(rows: Rows, options: QuotientOptions): Rows {
   return {
     length: planned.length,
     header: (index) => calibrated(rows.header(planned[index]), options),
-    row: (index) => quotientOf(rows.row(planned[index]), referenceOf(plan.referenceOf(planned[index])), options),
+    row: (index) => quotientOf(rows.row(planned[index]), referenceOf(plan.referenceOf(planned[index])), plan, options),
   };
 }
 
@@ -68,22 +68,22 @@ function calibrated(header: RowHeader, { tsys = header.tsys }: QuotientOptions):
   return { ...header, tsys, fluxUnit: hasPhysicalUnit(header) ? header.fluxUnit : "K", fits: [] };
 }
 
-function quotientOf(source: Row, reference: Row, options: QuotientOptions): Row {
+function quotientOf(source: Row, reference: Row, plan: Plan, options: QuotientOptions): Row {
   const header = calibrated(source.header, options);
   const signal = usableData(source);
   const referenceTsys = options.tsys ?? reference.header.tsys;
-  checkPair(source.header, reference.header, options.warn);
+  checkPair(source.header, reference.header, plan);
   if (!options.preserve && options.tsys === undefined && !isBlank(signal)) {
     checkRecordedTsys(header.scan, header.tsys, options);
   }
   const data = excessOver(signal, reference.data, referenceTsys, options.preserve ? 0 : referenceTsys - header.tsys);
   if (header.cycle === 0 && moments(signal).mean < LEAST_POWER_RATIO * moments(reference.data).mean) {
-    options.warn(`Scan ${header.scan} has far less power than its reference, so it may be calibrated already.`);
+    plan.doubt(header, "have far less power than their references, so they may be calibrated already.");
   }
   return { header, data, coverage: source.coverage };
 }
 
-function checkPair(source: RowHeader, reference: RowHeader, warn: Warn): void {
+function checkPair(source: RowHeader, reference: RowHeader, plan: Plan): void {
   if (source.fluxUnit !== reference.fluxUnit) {
     throw new SaltError(
       `Scan ${source.scan} is in "${source.fluxUnit}" but its reference is in "${reference.fluxUnit}". ` +
@@ -93,7 +93,7 @@ function checkPair(source: RowHeader, reference: RowHeader, warn: Warn): void {
   const { axis } = source;
   const detuningHz = frequencyAt(axis, 0) - frequencyAt(reference.axis, 0);
   if (Math.abs(detuningHz / axis.stepHz) > MAX_DETUNING * axis.channels) {
-    warn(`Scan ${source.scan} and its reference, scan ${reference.scan}, are tuned to different frequencies.`);
+    plan.doubt(source, "are tuned to other frequencies than their references.");
   }
 }
 

@@ -12,6 +12,7 @@ export class BaselineCache {
   private readonly bases = new Map<string, Basis>();
   private values = 0;
   private fits: MaskedFit[] = [];
+  private readonly counts = new WeakMap<Uint8Array, number>();
   private memory = new Float64Array(0);
 
   /** The basis that `key` names, made only if it is not kept. */
@@ -34,6 +35,13 @@ export class BaselineCache {
       this.fits.find((known) => known.basis === basis && sameMask(known.used, used)) ?? new MaskedFit(basis, used);
     if (fit !== this.fits[0]) this.fits = [fit, ...this.fits.filter((other) => other !== fit)].slice(0, MAX_FITS);
     return fit;
+  }
+
+  /** The number of channels that a mask uses. */
+  countOf(mask: Uint8Array): number {
+    const count = this.counts.get(mask) ?? mask.reduce((sum, one) => sum + one, 0);
+    this.counts.set(mask, count);
+    return count;
   }
 
   /** The same memory each time. */

@@ -1,6 +1,7 @@
 /** The baseline of one row. */
 import { SaltFitError } from "../../errors.ts";
-import { findLines, type LineFinderOptions, ROUNDING, searchedValues, withoutRanges } from "../lines/find-lines.ts";
+import { findLines, type LineFinderOptions } from "../lines/find-lines.ts";
+import { forEachBlank, ROUNDING, searchedValues } from "../lines/usable-channels.ts";
 import { type Row, usableData } from "../row.ts";
 import { BaselineCache } from "./baseline-cache.ts";
 import type { BaselineTerms, Basis } from "./basis.ts";
@@ -14,7 +15,7 @@ export type BaselineShape =
 
 export interface BaselineOptions {
   readonly shape: BaselineShape;
-  /** 1 where a channel may be used; all by default. */
+  /** 1 where a channel may be used; all by default. A mask that a cache has seen must not be changed. */
   readonly mask?: Uint8Array;
   /** If given, the lines that the finder sees within the mask are left out too. */
   readonly finder?: LineFinderOptions;
@@ -45,7 +46,7 @@ export interface BaselineFit {
 export function fitBaseline(row: Row, options: BaselineOptions, cache = new BaselineCache()): BaselineFit | undefined {
   const { shape, clip } = options;
   const values = usableData(row);
-  const { used, count } = usedChannels(values, options);
+  const { used, count } = usedChannels(values, options, cache);
   if (count === 0 && !values.some(Number.isFinite)) return undefined;
   const basis = basisFor(shape, values, used, count, cache);
   let fit = fitOver(row.data, used, count, basis, shape, cache);
@@ -62,24 +63,21 @@ interface Channels {
   readonly count: number;
 }
 
-function usedChannels(values: Float32Array, { mask, finder }: BaselineOptions): Channels {
-  if (!finder) return finiteChannels(values, mask);
-  const searched = searchedValues(values, finder.edge, mask);
-  return finiteChannels(withoutRanges(searched, findLines(searched, finder)));
-}
-
-/** If no channel of the mask is blank it is the answer itself, which the cache knows at a glance. */
-function finiteChannels(values: Float32Array, mask?: Uint8Array): Channels {
+/** If nothing is taken from the mask it is the answer itself, which the cache knows at a glance. */
+function usedChannels(values: Float32Array, { mask, finder }: BaselineOptions, cache: BaselineCache): Channels {
   const given = mask ?? new Uint8Array(values.length).fill(1);
   let used = given;
-  let count = 0;
-  for (let i = 0; i < values.length; i++) {
-    if (given[i] === 0) continue;
-    if (Number.isFinite(values[i])) count++;
-    else {
-      if (used === mask) used = mask.slice();
-      used[i] = 0;
-    }
+  let count = cache.countOf(given);
+  const drop = (channel: number): void => {
+    if (used[channel] === 0) return;
+    if (used === mask) used = mask.slice();
+    used[channel] = 0;
+    count--;
+  };
+  const searched = finder ? searchedValues(values, finder.edge, mask) : values;
+  forEachBlank(searched, drop);
+  for (const { first, last } of finder ? findLines(searched, finder) : []) {
+    for (let channel = first; channel <= last; channel++) drop(channel);
   }
   return { used, count };
 }

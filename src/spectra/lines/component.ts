@@ -1,6 +1,6 @@
 /** One line profile on the channel axis. */
 import { addGaussian, addLorentzian } from "../../numeric/profiles.ts";
-import type { ChannelRange } from "./find-lines.ts";
+import type { ChannelRange } from "./usable-channels.ts";
 
 export type ProfileName = "gauss" | "lorentz";
 

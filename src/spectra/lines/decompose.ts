@@ -1,15 +1,16 @@
 /** Splitting one feature into components without starting values, by adding one at a time. */
 import type { Component } from "./component.ts";
-import type { ChannelRange } from "./find-lines.ts";
-import type { Noise } from "./noise.ts";
+import { gainUnit, type Noise } from "./noise.ts";
 import type { GroupFit, Remainder } from "./remainder.ts";
+import { startsFrom } from "./starts.ts";
 import { strongestBump } from "./strongest-bump.ts";
+import type { ChannelRange } from "./usable-channels.ts";
 
 const FIRST_ATTEMPTS = 4;
 /** A start no wider than this that fails is taken for a spike. */
 const SPIKE_FWHM = 4;
-/** Only the components that fit worst are split. */
-const MAX_SPLITS = 3;
+/** Two fits whose χ² differ by less than this are about as good. */
+const CLOSE_CHI_SQUARE = 9;
 const MIN_FWHM = 0.7;
 const MAX_FWHM_PER_HOME = 3;
 /** Peaks far above the data come only from components that cancel each other. */
@@ -18,6 +19,8 @@ const MAX_PEAK_PER_DATA = 4;
 export interface Trial extends GroupFit {
   /** It converged, and every component is a credible line of this feature. */
   readonly sound: boolean;
+  /** Other components fit about as well. */
+  readonly ambiguous?: boolean;
 }
 
 export interface Justification {
@@ -81,58 +84,35 @@ function firstComponent(remainder: Remainder, home: ChannelRange): Trial {
       const from = Math.max(0, Math.floor(start.centre - start.fwhm));
       values = values.slice().fill(Number.NaN, from, Math.ceil(start.centre + start.fwhm) + 1);
     }
-    start = strongestBump(values, home, Math.max(2, maxFwhm)).component;
+    start = strongestBump(values, home, maxFwhm).component;
     const trial = attempt(remainder, [start]);
     if (trial.sound) return trial;
   }
   return first.converged ? first : { ...first, components: [strongestBump(remainder.values, home).component] };
 }
 
-/** The best of several starts with one more component. Mixed signs must halve what is left unexplained to win. */
+/**
+ * The best of several starts with one more component. Among fits that are about as good, it prefers components of
+ * like width. Mixed signs must halve what is left unexplained to win.
+ */
 function oneMore(remainder: Remainder, home: ChannelRange, { components }: Trial, noise: Noise): Trial {
   const { count, squares, largest } = remainder.totals(home);
+  const close = CLOSE_CHI_SQUARE * gainUnit(noise);
   const merit = ({ components, gain }: Trial): number => {
     const mixed = components.some(({ peak }) => peak > 0 !== components[0].peak > 0);
-    const unexplained = Math.max(0, squares - gain - count * noise.variance);
-    return mixed ? gain - unexplained - 10 * noise.variance * noise.channelsPerSample : gain;
+    const widths = components.map(({ fwhm }) => fwhm);
+    const unlike = Math.min(1, Math.log(Math.max(...widths) / Math.min(...widths)));
+    return gain - close * unlike - (mixed ? close + Math.max(0, squares - gain - count * noise.variance) : 0);
   };
-  return startsFrom(remainder, home, components)
+  const [best, ...others] = startsFrom(remainder, home, components)
     .map((start) => attempt(remainder, start, MAX_PEAK_PER_DATA * largest))
-    .sort((a, b) => Number(b.sound) - Number(a.sound) || merit(b) - merit(a))[0];
+    .sort((a, b) => Number(b.sound) - Number(a.sound) || merit(b) - merit(a));
+  const rival = (other: Trial): boolean => other.sound && merit(best) - merit(other) < close && differ(best, other);
+  return { ...best, ambiguous: others.some(rival) };
 }
 
-/** A new component at the strongest bump in the residual, or an old one split side by side, or into core and wings. */
-function startsFrom(remainder: Remainder, home: ChannelRange, components: readonly Component[]): Component[][] {
-  remainder.subtract(components);
-  const added = strongestBump(remainder.values, home).component;
-  const misfits = components.map(({ centre, fwhm }) => {
-    const first = Math.max(home.first, Math.floor(centre - fwhm));
-    return remainder.totals({ first, last: Math.min(home.last, Math.ceil(centre + fwhm)) }).squares;
-  });
-  remainder.restore(components);
-
-  const worst = [...components.keys()].sort((a, b) => misfits[b] - misfits[a]).slice(0, MAX_SPLITS);
-  const split = (index: number, parts: readonly (readonly number[])[]): Component[] => {
-    const { peak, centre, fwhm } = components[index];
-    return [
-      ...components.filter((_, other) => other !== index),
-      ...parts.map(([height, shift, width]) => ({
-        peak: height * peak,
-        centre: centre + shift * fwhm,
-        fwhm: width * fwhm,
-        home,
-      })),
-    ];
-  };
-  return [[...components, added], ...worst.map((index) => split(index, SIDE_BY_SIDE)), split(worst[0], CORE_AND_WINGS)];
+function differ(a: Trial, b: Trial): boolean {
+  const near = (one: Component, other: Component): boolean =>
+    Math.max(Math.abs(one.centre - other.centre), Math.abs(one.fwhm - other.fwhm)) < one.fwhm / 4;
+  return a.components.some((one) => !b.components.some((other) => near(one, other)));
 }
-
-/** The parts' peaks, shifts and widths, in units of the whole's peak and FWHM. */
-const SIDE_BY_SIDE = [
-  [0.9, -0.27, 0.55],
-  [0.9, 0.27, 0.55],
-];
-const CORE_AND_WINGS = [
-  [0.7, 0, 0.7],
-  [0.35, 0, 1.6],
-];

@@ -1,7 +1,7 @@
 /** The line finder. It has ASAP's parameters, and makes a bounded number of passes, each linear in the channel count. */
-import { SaltError } from "../../errors.ts";
 import { medianInPlace, quantileInPlace } from "../../numeric/statistics.ts";
 import { subtractRunningLevel } from "./running-level.ts";
+import { type ChannelRange, ROUNDING, withoutRanges } from "./usable-channels.ts";
 
 export interface LineFinderOptions {
   /** The signal-to-noise ratio at which a channel, or an average of channels, is a detection. */
@@ -18,12 +18,6 @@ export interface LineFinderOptions {
   readonly noiseBoxFraction?: number;
   /** Whether the noise comes from the mean of the smallest 80% of the deviations (the default), or their median. */
   readonly noiseStatistic?: "mean80" | "median";
-}
-
-/** Both ends are included. */
-export interface ChannelRange {
-  readonly first: number;
-  readonly last: number;
 }
 
 export interface FoundLine extends ChannelRange {
@@ -48,25 +42,6 @@ const SPIKE = 2;
 const TROUGH = 0.3;
 /** This share of the noise counts as a change of sign, which in exact data might never come. */
 const ZERO = 0.05;
-/** The noise is never taken to be below this share of the data, which have only seven digits. */
-export const ROUNDING = 1e-6;
-
-/** `values` with NaN wherever a channel is not finite, not in `mask`, or in the `edge`. */
-export function searchedValues(values: Float32Array, edge: readonly [number, number], mask?: Uint8Array): Float32Array {
-  const end = values.length - edge[1];
-  if (edge[0] >= end) {
-    throw new SaltError(`edge drops ${edge[0]} and ${edge[1]} of only ${values.length} channels. Make it smaller.`);
-  }
-  const searched = values.slice().fill(Number.NaN, 0, edge[0]).fill(Number.NaN, end);
-  for (let i = edge[0]; i < end; i++) if (!Number.isFinite(values[i]) || mask?.[i] === 0) searched[i] = Number.NaN;
-  return searched;
-}
-
-export function withoutRanges(values: Float32Array, ranges: readonly ChannelRange[]): Float32Array {
-  const rest = values.slice();
-  for (const { first, last } of ranges) rest.fill(Number.NaN, first, last + 1);
-  return rest;
-}
 
 /** The emission and absorption lines in `searchedValues`, by rising channel. They may touch, but never overlap. */
 export function findLines(searched: Float32Array, options: LineFinderOptions): FoundLine[] {

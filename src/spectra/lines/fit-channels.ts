@@ -1,20 +1,14 @@
 /** Line fits on the channel axis: of the lines that the finder sees, of listed regions, or from starting values. */
 import { SaltFitError } from "../../errors.ts";
 import { addComponents, type Component, type Profile } from "./component.ts";
-import { decompose, decomposeInto, isCredible, type Justification } from "./decompose.ts";
-import {
-  type ChannelRange,
-  findLines,
-  type LineFinderOptions,
-  ROUNDING,
-  searchedValues,
-  withoutRanges,
-} from "./find-lines.ts";
+import { decompose, decomposeInto, isCredible, type Justification, type Trial } from "./decompose.ts";
+import { findLines, type LineFinderOptions } from "./find-lines.ts";
 import { type MeasuredComponent, withErrors } from "./line-errors.ts";
-import { measureNoise, type Noise } from "./noise.ts";
+import { gainUnit, measureNoise, type Noise } from "./noise.ts";
 import { componentsOf, refine, refineAndPrune } from "./refine.ts";
 import { type GroupFit, Remainder } from "./remainder.ts";
 import { strongestBump } from "./strongest-bump.ts";
+import { type ChannelRange, ROUNDING, searchedValues, withoutRanges } from "./usable-channels.ts";
 
 export interface Region extends ChannelRange {
   readonly componentCount: number;
@@ -50,6 +44,8 @@ const DOUBTS = {
   empty: "A region holds no significant line, so nothing was fitted there. Give guess to force a fit.",
   weak: "A component's area is under three times its error. The data may hold fewer lines than were asked for.",
   astray: "A component lies outside its region, is far wider than it, or is narrower than a channel.",
+  ambiguous:
+    "Other components fit a blend about as well, which the errors do not cover. Give guess to choose between them.",
   leftover:
     "The residual holds more than noise, so values may be off by more than their errors, or a line missed. " +
     "Remove the baseline, or try more components, another fitfunc, a lower thresh or a higher avg_limit.",
@@ -93,11 +89,6 @@ export function fitChannels(values: Float32Array, options: ChannelFitOptions): C
   return { components, fitted, rms: Math.sqrt(squares / count), doubts: [...doubts] };
 }
 
-/** The fall in the sum of squares that one free parameter brings on average, in pure noise. */
-function gainUnit({ variance, channelsPerSample }: Noise): number {
-  return variance * channelsPerSample;
-}
-
 interface Found {
   readonly fits: readonly GroupFit[];
   readonly noise: Noise;
@@ -133,7 +124,11 @@ class Search {
     const rule: Justification = { noise, maxComponents, firstGain, furtherGain };
 
     const strongestFirst = [...features].sort((a, b) => Math.abs(b.peak) - Math.abs(a.peak));
-    const start = this.oneByOne(strongestFirst, (feature) => decompose(remainder, feature, rule)?.components ?? []);
+    const single = (feature: ChannelRange): Trial | undefined =>
+      decompose(remainder, feature, { ...rule, maxComponents: 1 });
+    // Until its neighbours are roughly subtracted, their wings would count as components of a feature.
+    const rough = features.length > 1 ? this.again(strongestFirst, this.oneByOne(strongestFirst, single), single) : [];
+    const start = this.again(strongestFirst, rough, (feature) => decompose(remainder, feature, rule));
     const fits = refineAndPrune(remainder, start, rule);
     const homes = new Set(componentsOf(fits).map(({ home }) => home));
     const lost = (feature: ChannelRange): boolean =>
@@ -142,7 +137,7 @@ class Search {
     return { fits, noise };
   }
 
-  /** A region is empty if its fit gains no more than the best bump in so many channels of noise does, 1 time in 300. */
+  /** A region is empty if its fit gains no more than the best bump in so many channels of noise does, 1 time in 500. */
   inRegions(regions: readonly Region[]): Found {
     const { remainder } = this;
     let rough: Noise | undefined;
@@ -152,15 +147,15 @@ class Search {
       regions.filter(({ componentCount }) => componentCount > 0),
       (region) => {
         const { count } = remainder.totals(region);
-        if (count === 0) return [];
+        if (count === 0) return undefined;
         requireChannels(count, 3 * region.componentCount);
         const trial = decomposeInto(remainder, region, region.componentCount, roughNoise);
-        gains.set(region, trial.gain / (2 * Math.log(count) + 10 + 8 * (region.componentCount - 1)));
-        return trial.components;
+        gains.set(region, trial.gain / (2.5 * Math.log(count) + 8 + 8 * (region.componentCount - 1)));
+        return trial;
       },
     );
     const noise = this.noiseWithout(start);
-    const empty = ({ home }: Component): boolean => (gains.get(home) ?? 0) < gainUnit(noise);
+    const empty = ({ home }: Component): boolean => (gains.get(home) ?? 0) <= gainUnit(noise);
     if (start.some(empty)) this.doubts.add(DOUBTS.empty);
     remainder.restore(start.filter(empty));
     const kept = start.filter((component) => !empty(component));
@@ -180,24 +175,41 @@ class Search {
   /** A range is hidden until its turn, so that the lines in it cannot draw an earlier fit. */
   private oneByOne<Home extends ChannelRange>(
     homes: readonly Home[],
-    fit: (home: Home) => readonly Component[],
+    fit: (home: Home) => Trial | undefined,
   ): Component[] {
     const { remainder, fitted } = this;
     const { values, profile } = remainder;
     for (const { first, last } of homes.slice(1)) values.fill(Number.NaN, first, last + 1);
     const found: Component[] = [];
-    for (const [turn, home] of homes.entries()) {
+    for (const home of homes) {
       if (homes.length > 1) {
         const part = values.subarray(home.first, home.last + 1);
         part.set(fitted.subarray(home.first, home.last + 1));
-        const shifted = turn > 0 ? found.map((one) => ({ ...one, centre: one.centre - home.first })) : [];
+        const shifted = found.map((one) => ({ ...one, centre: one.centre - home.first }));
         addComponents(part, profile, shifted, -1);
       }
-      const components = fit(home);
-      remainder.subtract(components);
-      found.push(...components);
+      found.push(...this.accept(fit(home)));
     }
     return found;
+  }
+
+  /** Replace each range's components in turn, with all the others subtracted. */
+  private again(
+    homes: readonly ChannelRange[],
+    previous: readonly Component[],
+    fit: (home: ChannelRange) => Trial | undefined,
+  ): Component[] {
+    return homes.flatMap((home) => {
+      this.remainder.restore(previous.filter((component) => component.home === home));
+      return this.accept(fit(home));
+    });
+  }
+
+  private accept(trial: Trial | undefined): readonly Component[] {
+    if (!trial) return [];
+    if (trial.ambiguous) this.doubts.add(DOUBTS.ambiguous);
+    this.remainder.subtract(trial.components);
+    return trial.components;
   }
 
   private converge(start: readonly Component[], remedy: string): GroupFit[] {

@@ -4,9 +4,10 @@ import { type Abscissa, abscissaOf } from "../axes/abscissa.ts";
 import { channelMask, channelRanges, type Range } from "../axes/mask.ts";
 import { type Row, type RowHeader, type StoredFit, usableData } from "../row.ts";
 import { addComponents, type Component, PROFILES, type ProfileName } from "./component.ts";
-import type { ChannelRange, LineFinderOptions } from "./find-lines.ts";
+import type { LineFinderOptions } from "./find-lines.ts";
 import { type ChannelPlan, fitChannels, type Region } from "./fit-channels.ts";
 import type { MeasuredComponent } from "./line-errors.ts";
+import type { ChannelRange } from "./usable-channels.ts";
 
 /** A row whose resolution is at least this many channels is known to have been smoothed. */
 const SMOOTHED_CHANNELS = 1.5;

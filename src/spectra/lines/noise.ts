@@ -64,3 +64,8 @@ export function varianceOfSum(weights: Float64Array, channels: Float64Array, { c
   }
   return sum;
 }
+
+/** The fall in the sum of squares that one free parameter brings on average, in pure noise. */
+export function gainUnit({ variance, channelsPerSample }: Noise): number {
+  return variance * channelsPerSample;
+}

@@ -2,7 +2,7 @@
 import { FitWorkspace, levenbergMarquardt, type NonlinearModel } from "../../numeric/levenberg-marquardt.ts";
 import { dot } from "../../numeric/vectors.ts";
 import { addComponents, type Component, type Profile, spanOf } from "./component.ts";
-import type { ChannelRange } from "./find-lines.ts";
+import type { ChannelRange } from "./usable-channels.ts";
 
 /** A trial only has to rank against other trials. */
 const EFFORT = { trial: { tolerance: 0.03, maxIterations: 60 }, final: { tolerance: 1e-3, maxIterations: 500 } };

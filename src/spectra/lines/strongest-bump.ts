@@ -1,6 +1,6 @@
 /** A matched filter over all widths, which gives a fit its starting values. */
 import type { Component } from "./component.ts";
-import type { ChannelRange } from "./find-lines.ts";
+import type { ChannelRange } from "./usable-channels.ts";
 
 /** The box that best matches a Gaussian is this many FWHM wide, and its mean is this share of the peak. */
 const BOX_PER_FWHM = 1.19;
@@ -14,19 +14,15 @@ export interface Bump {
 
 let memory = new Float64Array(0);
 
-/** The best of all boxes of 2, 4, 8... channels in `home`, half a box apart, and of either sign. NaN is left out. */
+/** The best of all boxes of 4, 8, 16... channels in `home`, half a box apart, and of either sign. NaN is left out. */
 export function strongestBump(values: Float64Array, home: ChannelRange, maxFwhm = Number.POSITIVE_INFINITY): Bump {
-  let length = home.last - home.first + 1;
+  let length = (home.last - home.first + 2) >> 1;
   if (memory.length < 2 * length + 2) memory = new Float64Array(2 * length + 2);
   const sums = memory.subarray(0, length + 1);
   const counts = memory.subarray(length + 1, 2 * length + 2);
-  for (let i = 0; i < length; i++) {
-    const value = values[home.first + i];
-    sums[i] = Number.isNaN(value) ? 0 : value;
-    counts[i] = Number.isNaN(value) ? 0 : 1;
-  }
+  firstBlocks(values, home, sums, counts);
   let best: Bump = { component: { peak: 0, centre: home.first, fwhm: 1, home }, gain: 0 };
-  for (let block = 1; length > 1 && 2 * block <= BOX_PER_FWHM * maxFwhm; block *= 2) {
+  for (let block = 2; length > 1 && (block === 2 || 2 * block <= BOX_PER_FWHM * maxFwhm); block *= 2) {
     const at = bestPair(sums, counts, length, best.gain);
     if (at >= 0) {
       const [sum, count] = [sums[at] + sums[at + 1], counts[at] + counts[at + 1]];
@@ -35,10 +31,24 @@ export function strongestBump(values: Float64Array, home: ChannelRange, maxFwhm 
       const shape = { centre: (first + last) / 2, fwhm: (last - first + 1) / BOX_PER_FWHM };
       best = { component: { peak: sum / count / MEAN_PER_PEAK, ...shape, home }, gain: (sum * sum) / count };
     }
-    addPairs(sums, length);
-    length = addPairs(counts, length);
+    length = addPairs(sums, counts, length);
   }
   return best;
+}
+
+function firstBlocks(
+  values: Float64Array,
+  { first, last }: ChannelRange,
+  sums: Float64Array,
+  counts: Float64Array,
+): void {
+  for (let i = first, block = 0; i <= last; i += 2, block++) {
+    const a = values[i];
+    const b = i < last ? values[i + 1] : Number.NaN;
+    const whole = !Number.isNaN(a + b);
+    sums[block] = whole ? a + b : a || b || 0;
+    counts[block] = whole ? 2 : Number(!Number.isNaN(a)) + Number(!Number.isNaN(b));
+  }
 }
 
 /** The first of the two neighbouring blocks whose gain is greatest, or -1 if it is no more than `toBeat`. */
@@ -54,9 +64,13 @@ function bestPair(sums: Float64Array, counts: Float64Array, length: number, toBe
   return at;
 }
 
-function addPairs(blocks: Float64Array, length: number): number {
+function addPairs(sums: Float64Array, counts: Float64Array, length: number): number {
   const pairs = (length + 1) >> 1;
-  blocks[length] = 0;
-  for (let i = 0; i < pairs; i++) blocks[i] = blocks[2 * i] + blocks[2 * i + 1];
+  sums[length] = 0;
+  counts[length] = 0;
+  for (let i = 0; i < pairs; i++) {
+    sums[i] = sums[2 * i] + sums[2 * i + 1];
+    counts[i] = counts[2 * i] + counts[2 * i + 1];
+  }
   return pairs;
 }

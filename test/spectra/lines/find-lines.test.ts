@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { findLines, type LineFinderOptions, searchedValues } from "../../../src/spectra/lines/find-lines.ts";
+import { findLines, type LineFinderOptions } from "../../../src/spectra/lines/find-lines.ts";
+import { searchedValues } from "../../../src/spectra/lines/usable-channels.ts";
 import { FINDER, type Line, noiseOf, spectrumOf } from "./cases.ts";
 
 function find(values: Float32Array, changes: Partial<LineFinderOptions> = {}) {

@@ -1,0 +1,49 @@
+/** The table of each row's baseline coefficients and rms. */
+import type { OutputFile } from "../files/safe-write.ts";
+import type { BaselineFit, BaselineShape } from "../spectra/baseline/fit-baseline.ts";
+import type { RowHeader } from "../spectra/row.ts";
+import { writeLines } from "./text-lines.ts";
+
+const COLUMNS = ["row", "scan", "cycle", "beam", "if", "pol", "nchan", "used", "clipped", "rms"];
+const FORMULAS: Record<BaselineShape["kind"], string> = {
+  poly: "sum of cn x^n",
+  chebyshev: "sum of cn Tn(2x/(nchan-1) - 1) with Chebyshev's polynomials Tn",
+  legendre: "sum of cn Pn(2x/(nchan-1) - 1) with Legendre's polynomials Pn",
+  cspline: "sum of cn Bn(x) with the cubic B-splines Bn on the knots t",
+  sinusoid: "sum of sin*sin(2 pi wave x/nchan) + cos*cos(2 pi wave x/nchan) over the row's groups of three values",
+};
+
+type AddRow = (index: number, header: RowHeader, fit: BaselineFit | undefined) => void;
+
+export function writeBaselineTable<T>(
+  output: OutputFile,
+  { shape, csv }: { readonly shape: BaselineShape; readonly csv: boolean },
+  produce: (add: AddRow) => T,
+): T {
+  const names = termNames(shape);
+  const joined = (cells: readonly (string | number)[]): string => cells.join(csv ? "," : " ");
+  return writeLines(output, (writeLine) => {
+    writeLine(`# ${shape.kind} baseline at the 0-based channel x: ${FORMULAS[shape.kind]}`);
+    writeLine((csv ? "" : "# ") + joined([...COLUMNS, ...names]));
+    return produce((index, { scan, cycle, beam, ifNumber, pol, axis }, fit) => {
+      const outcome = fit
+        ? [fit.usedCount, fit.clippedCount, fit.rms.toPrecision(8), ...termValues(fit)]
+        : [0, 0, "nan", ...names.map(() => "nan")];
+      writeLine(joined([index, scan, cycle, beam, ifNumber, pol, axis.channels, ...outcome]));
+    });
+  });
+}
+
+function termNames(shape: BaselineShape): string[] {
+  const numbered = (letter: string, count: number): string[] => Array.from({ length: count }, (_, n) => letter + n);
+  if (shape.kind === "sinusoid") return ["wave", "sin", "cos"];
+  if (shape.kind === "cspline") return [...numbered("t", shape.pieces + 7), ...numbered("c", shape.pieces + 3)];
+  return numbered("c", shape.order + 1);
+}
+
+function termValues(fit: BaselineFit): number[] {
+  const { coefficients, knots = [], waves } = fit.terms();
+  return (
+    waves?.flatMap((wave, k) => [wave, coefficients[2 * k], coefficients[2 * k + 1]]) ?? [...knots, ...coefficients]
+  );
+}

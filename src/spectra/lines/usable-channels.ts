@@ -1,0 +1,50 @@
+/** Leaving channels out of a search or a fit. */
+import { SaltError } from "../../errors.ts";
+
+/** Both ends are included. */
+export interface ChannelRange {
+  readonly first: number;
+  readonly last: number;
+}
+
+/** Data have only seven digits, so the noise is never taken to be below this share of them. */
+export const ROUNDING = 1e-6;
+
+/** A float32 whose exponent has all these bits set is NaN or infinite. */
+const EXPONENT_BITS = 0x7f800000;
+
+/** Visit each channel whose value is not finite. */
+export function forEachBlank(values: Float32Array, visit: (channel: number) => void): void {
+  const bits = new Int32Array(values.buffer, values.byteOffset, values.length);
+  for (let i = nextBlank(bits, 0); i < bits.length; i = nextBlank(bits, i + 1)) visit(i);
+}
+
+function nextBlank(bits: Int32Array, from: number): number {
+  let i = from;
+  while (i < bits.length && (bits[i] & EXPONENT_BITS) !== EXPONENT_BITS) i++;
+  return i;
+}
+
+/** `values` with NaN wherever a channel is not finite, not in `mask`, or in the `edge`. */
+export function searchedValues(values: Float32Array, edge: readonly [number, number], mask?: Uint8Array): Float32Array {
+  const end = values.length - edge[1];
+  if (edge[0] >= end) {
+    throw new SaltError(`edge drops ${edge[0]} and ${edge[1]} of only ${values.length} channels. Make it smaller.`);
+  }
+  const searched = values.slice().fill(Number.NaN, 0, edge[0]).fill(Number.NaN, end);
+  forEachBlank(values, (channel) => {
+    searched[channel] = Number.NaN;
+  });
+  for (let first = mask?.indexOf(0) ?? -1; mask && first >= 0; ) {
+    const next = mask.indexOf(1, first);
+    searched.fill(Number.NaN, first, next < 0 ? undefined : next);
+    first = next < 0 ? -1 : mask.indexOf(0, next);
+  }
+  return searched;
+}
+
+export function withoutRanges(values: Float32Array, ranges: readonly ChannelRange[]): Float32Array {
+  const rest = values.slice();
+  for (const { first, last } of ranges) rest.fill(Number.NaN, first, last + 1);
+  return rest;
+}

@@ -1,0 +1,55 @@
+import { expect, test } from "vitest";
+import { openSpectra } from "../../src/formats/open-spectra.ts";
+import { expectClose } from "../support/numbers.ts";
+import { shell } from "../support/shell.ts";
+
+const SIMULATE = "sdsim in.fits nscan=2 peak=2,-1,3 centre=-40,10,15 fwhm=6,4,5 noise-";
+const values = (pairs: number[][]) => pairs.map(([value]) => value);
+
+test("lines come out by rising velocity, in the flux unit asked for, and in CASA's table", () => {
+  const sh = shell();
+  sh.ok(SIMULATE);
+  const found = sh.json("sdfit in.fits lines.fit specunit=km/s fluxunit=Jy telescopeparm=[2]");
+  expect([found.nfit, found.rows.length, found.fluxunit]).toEqual([[3, 3], 2, "Jy"]);
+  expectClose(values(found.cent), [-40, 10, 15, -40, 10, 15], 0, 1e-3);
+  expectClose(
+    values(found.area).slice(0, 3),
+    [24, -8, 30].map((product) => 1.064467 * product),
+    1e-4,
+  );
+  const table = sh.read("lines.fit").split("\n");
+  expect(table[0]).toBe("#SCAN IF   POL  Function     P0           P1           P2           ");
+  expect(table[3]).toMatch(/^ 1 {4}0 {4}0 {4}gauss2 {7}(\d+\.\d{8} ){3}$/);
+  expectClose(table[3].trim().split(/ +/).slice(4).map(Number), [6, 15, 5], 1e-4);
+  expect(sh.fails("sdfit in.fits lines.fit")).toContain("overwrite");
+});
+
+test("guessed and fixed values are stored with the data, after earlier fits", () => {
+  const sh = shell();
+  sh.ok(`${SIMULATE}
+    sdfit in.fits storefile=in.fits overwrite+
+    sdfit in.fits storefile=out.fits specunit=km/s maskline=-60~-20 guess=[[1,-41,6]] fixed=fwhm0`);
+  const file = openSpectra([sh.path("out.fits")], { warn: expect.fail });
+  const { fits } = file.rows.row(1).header;
+  file.close();
+  expect(fits.map(({ view, components }) => `${components.length} ${view.unit}`)).toEqual(["3 channel", "1 km/s"]);
+  expectClose(fits[1].components[0].values, [2, -40, 6], 1e-4);
+  expect(fits[1].components[0].fixed).toEqual([false, false, true]);
+});
+
+test("a fit that fails gives no result and no file", () => {
+  const sh = shell();
+  sh.ok("sdsim in.fits peak=0 baseline=5,0,2");
+  expect(sh.fails("sdfit in.fits lines.fit storefile=out.fits guess=5,1000,100")).toContain("did not converge");
+  expect(sh.files()).toEqual(["in.fits", "salt.log"]);
+});
+
+test.each([
+  ["fitmode=list", "needs nfit"],
+  ["fitmode=list nfit=1,1", "1 region"],
+  ["guess=1,2", "peak, centre and FWHM"],
+  ["guess=1,2,3 fixed=cent1", "from 0 to 0"],
+  ["fixed=cent", "Give guess"],
+])("%s is a usage error", (words, advice) => {
+  expect(shell().fails(`sdfit in.fits ${words}`, 2)).toContain(advice);
+});

@@ -46,14 +46,20 @@ export interface BaselineFit {
 export function fitBaseline(row: Row, options: BaselineOptions, cache = new BaselineCache()): BaselineFit | undefined {
   const { shape, clip } = options;
   const values = usableData(row);
-  const { used, count } = usedChannels(values, options, cache);
-  if (count === 0 && !values.some(Number.isFinite)) return undefined;
-  const basis = basisFor(shape, values, used, count, cache);
-  let fit = fitOver(row.data, used, count, basis, shape, cache);
+  let channels = usedChannels(values, options, cache);
+  if (channels.count === 0 && !values.some(Number.isFinite)) return undefined;
+  let basis = basisFor(shape, values, channels, cache);
+  let fit = fitOver(row.data, channels, basis, shape, cache);
+  if (channels.hasLines) {
+    // The finder sees the lines' extent better once the baseline is roughly gone.
+    channels = usedChannels(usableData({ ...row, data: fit.residual }), options, cache);
+    basis = basisFor(shape, values, channels, cache);
+    fit = fitOver(row.data, channels, basis, shape, cache);
+  }
   for (let round = 0; clip && round < clip.rounds; round++) {
     const kept = unclipped(fit, clip.threshold);
     if (kept.count === fit.usedCount) break;
-    fit = { ...fitOver(row.data, kept.used, kept.count, basis, shape, cache), clippedCount: count - kept.count };
+    fit = { ...fitOver(row.data, kept, basis, shape, cache), clippedCount: channels.count - kept.count };
   }
   return fit;
 }
@@ -61,6 +67,7 @@ export function fitBaseline(row: Row, options: BaselineOptions, cache = new Base
 interface Channels {
   readonly used: Uint8Array;
   readonly count: number;
+  readonly hasLines?: boolean;
 }
 
 /** If nothing is taken from the mask it is the answer itself, which the cache knows at a glance. */
@@ -76,19 +83,14 @@ function usedChannels(values: Float32Array, { mask, finder }: BaselineOptions, c
   };
   const searched = finder ? searchedValues(values, finder.edge, mask) : values;
   forEachBlank(searched, drop);
-  for (const { first, last } of finder ? findLines(searched, finder) : []) {
+  const lines = finder ? findLines(searched, finder) : [];
+  for (const { first, last } of lines) {
     for (let channel = first; channel <= last; channel++) drop(channel);
   }
-  return { used, count };
+  return { used, count, hasLines: lines.length > 0 };
 }
 
-function basisFor(
-  shape: BaselineShape,
-  values: Float32Array,
-  used: Uint8Array,
-  count: number,
-  cache: BaselineCache,
-): Basis {
+function basisFor(shape: BaselineShape, values: Float32Array, { used, count }: Channels, cache: BaselineCache): Basis {
   const channels = values.length;
   const kept = (detail: readonly number[], make: () => Basis): Basis =>
     cache.basis(`${shape.kind} ${channels} ${detail}`, channels, make);
@@ -117,8 +119,7 @@ function roundedSpan(used: Uint8Array): number[] {
 
 function fitOver(
   data: Float32Array,
-  used: Uint8Array,
-  usedCount: number,
+  { used, count: usedCount }: Channels,
   basis: Basis,
   shape: BaselineShape,
   cache: BaselineCache,

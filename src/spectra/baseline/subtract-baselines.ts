@@ -8,6 +8,7 @@ import { type BaselineFit, type BaselineOptions, fitBaseline, remedy } from "./f
 
 /** Above this error, in units of a channel's noise, the baseline adds far more than it takes away. */
 const UNCERTAIN = 3;
+const SCANT = 0.2;
 
 export interface BaselineSettings extends Omit<BaselineOptions, "mask"> {
   /** The ranges to fit, in the unit of each row's view; the whole band by default. */
@@ -44,6 +45,9 @@ export function subtractBaselines(rows: Rows, settings: BaselineSettings, listen
         "Where the mask has no channels the baseline is far less certain than the noise, so the result there is " +
           `unreliable. ${remedy(settings.shape)}`,
       );
+    }
+    if (fit && settings.finder && fit.usedCount < SCANT * cache.countOf(options.mask)) {
+      warn("The automatic mask leaves under a fifth of the channels of some rows. Check them, or give masklist.");
     }
     onFit?.(index, header, fit);
     return { ...row, data: fit?.residual ?? data };

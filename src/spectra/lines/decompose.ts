@@ -11,6 +11,8 @@ const FIRST_ATTEMPTS = 4;
 const SPIKE_FWHM = 4;
 /** Two fits whose χ² differ by less than this are about as good. */
 const CLOSE_CHI_SQUARE = 9;
+/** Even without noise, a further component must explain this share of its feature's sum of squares. */
+export const LEAST_SHARE = 1e-6;
 const MIN_FWHM = 0.7;
 const MAX_FWHM_PER_HOME = 3;
 /** Peaks far above the data come only from components that cancel each other. */
@@ -40,8 +42,9 @@ export function decomposeInto(remainder: Remainder, home: ChannelRange, count: n
 
 /** The sound fit with as many components as the data justify, if there is one. */
 export function decompose(remainder: Remainder, home: ChannelRange, rule: Justification): Trial | undefined {
-  const { noise, furtherGain } = rule;
+  const { noise } = rule;
   const { count, squares } = remainder.totals(home);
+  const furtherGain = Math.max(rule.furtherGain, LEAST_SHARE * squares);
   const chance = 3 * noise.variance * Math.sqrt(2 * count * noise.channelsPerSample);
   let best: Trial | undefined;
   let bestWorth = 0;

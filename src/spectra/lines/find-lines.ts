@@ -40,8 +40,8 @@ const NEAR_MISS = 0.7;
 const SPIKE = 2;
 /** A line leaves troughs beside it until it is out of the level, so runs under this share of it wait for a pass. */
 const TROUGH = 0.3;
-/** This share of the noise counts as a change of sign, which in exact data might never come. */
-const ZERO = 0.05;
+/** Above this signal-to-noise ratio a block is in the body of a line, and below it in a wing. */
+const BODY = 2;
 
 /** The emission and absorption lines in `searchedValues`, by rising channel. They may touch, but never overlap. */
 export function findLines(searched: Float32Array, options: LineFinderOptions): FoundLine[] {
@@ -159,18 +159,18 @@ function sigmaOf(sizes: Float32Array, statistic: LineFinderOptions["noiseStatist
 
 function candidatesIn(blocks: Float32Array, noise: readonly number[], options: LineFinderOptions): Candidate[] {
   const limitAt = (i: number): number => options.threshold * noise[Math.floor((i * noise.length) / blocks.length)];
-  const quietest = Math.min(...noise);
-  const lowest = NEAR_MISS * options.threshold * quietest;
+  const lowest = NEAR_MISS * options.threshold * Math.min(...noise);
   const candidates: Candidate[] = [];
-  for (let i = nextAbove(blocks, 0, lowest); i < blocks.length; ) {
-    const run = runAround(blocks, i, ZERO * quietest);
+  for (let i = nextAbove(blocks, 0, lowest), taken = 0; i < blocks.length; ) {
     const limit = limitAt(i);
+    const run = runAround(blocks, i, taken, limit / options.threshold);
     const detected = longestStreak(blocks, run, limit) >= options.minChannels;
     const doubtful = Math.abs(run.peak) > Math.max(SPIKE, 10 / options.threshold) * limit;
     if (detected || doubtful || longestStreak(blocks, run, NEAR_MISS * limit) >= Math.max(3, options.minChannels)) {
       candidates.push({ ...run, detected });
     }
-    i = nextAbove(blocks, run.last + 1, lowest);
+    taken = run.last + 1;
+    i = nextAbove(blocks, taken, lowest);
   }
   return candidates;
 }
@@ -181,19 +181,29 @@ function nextAbove(blocks: Float32Array, from: number, limit: number): number {
   return i;
 }
 
-/** All the blocks around `seed` that have its sign. Blanks do not end a run. */
-function runAround(blocks: Float32Array, seed: number, zero: number): FoundLine {
+/**
+ * The blocks around `seed`, from `lowest` on, that have its sign. Blanks do not end a run. A wing is cut at half the
+ * length of the run's body, since in exact data, or on a curved baseline, the sign might never change.
+ */
+function runAround(blocks: Float32Array, seed: number, lowest: number, noise: number): FoundLine {
   const sign = Math.sign(blocks[seed]);
   let height = sign * blocks[seed];
+  let body = 1;
   const end = (direction: number): number => {
     let reached = seed;
-    for (let i = seed + direction; i >= 0 && i < blocks.length && !(sign * blocks[i] <= zero); i += direction) {
-      if (!Number.isNaN(blocks[i])) reached = i;
-      if (sign * blocks[i] > height) height = sign * blocks[i];
+    for (let i = seed + direction, wing = 0; i >= lowest && i < blocks.length; i += direction) {
+      const value = sign * blocks[i];
+      if (Number.isNaN(value)) continue;
+      wing = value > BODY * noise ? 0 : wing + 1;
+      if (value <= 0 || wing > 2 + body / 2) break;
+      if (wing === 0) body++;
+      height = Math.max(height, value);
+      reached = i;
     }
     return reached;
   };
-  return { first: end(-1), last: end(1), peak: sign * height };
+  const last = end(1);
+  return { first: end(-1), last, peak: sign * height };
 }
 
 function longestStreak(blocks: Float32Array, { first, last }: ChannelRange, limit: number): number {

@@ -2,6 +2,7 @@
 import { SaltFitError } from "../../errors.ts";
 import { addComponents, type Component, type Profile } from "./component.ts";
 import { decompose, decomposeInto, isCredible, type Justification, type Trial } from "./decompose.ts";
+import { type Feature, featuresOf } from "./features.ts";
 import { findLines, type LineFinderOptions } from "./find-lines.ts";
 import { type MeasuredComponent, withErrors } from "./line-errors.ts";
 import { gainUnit, measureNoise, type Noise } from "./noise.ts";
@@ -117,18 +118,19 @@ class Search {
   /** A further component must lower χ² by 3 ln n, which is the Bayesian information criterion. */
   unaided(finder: LineFinderOptions, maxComponents: number): Found {
     const { remainder, fitted } = this;
-    const features = findLines(fitted, finder);
+    const features = featuresOf(findLines(fitted, finder));
     const noise = measureNoise(withoutRanges(fitted, features), this.leastSigma);
     const furtherGain = 3 * Math.log(this.count) * gainUnit(noise);
     const firstGain = Math.min(furtherGain, finder.threshold ** 2 * gainUnit(noise));
     const rule: Justification = { noise, maxComponents, firstGain, furtherGain };
 
-    const strongestFirst = [...features].sort((a, b) => Math.abs(b.peak) - Math.abs(a.peak));
-    const single = (feature: ChannelRange): Trial | undefined =>
-      decompose(remainder, feature, { ...rule, maxComponents: 1 });
+    const upTo =
+      (each: number) =>
+      (feature: Feature): Trial | undefined =>
+        decompose(remainder, feature, { ...rule, maxComponents: each * feature.lineCount });
     // Until its neighbours are roughly subtracted, their wings would count as components of a feature.
-    const rough = features.length > 1 ? this.again(strongestFirst, this.oneByOne(strongestFirst, single), single) : [];
-    const start = this.again(strongestFirst, rough, (feature) => decompose(remainder, feature, rule));
+    const rough = features.length > 1 ? this.again(features, this.oneByOne(features, upTo(1)), upTo(1)) : [];
+    const start = this.again(features, rough, upTo(maxComponents));
     const fits = refineAndPrune(remainder, start, rule);
     const homes = new Set(componentsOf(fits).map(({ home }) => home));
     const lost = (feature: ChannelRange): boolean =>
@@ -195,9 +197,9 @@ class Search {
 
   /** Replace each range's components in turn, with all the others subtracted. */
   private again(
-    homes: readonly ChannelRange[],
+    homes: readonly Feature[],
     previous: readonly Component[],
-    fit: (home: ChannelRange) => Trial | undefined,
+    fit: (home: Feature) => Trial | undefined,
   ): Component[] {
     return homes.flatMap((home) => {
       this.remainder.restore(previous.filter((component) => component.home === home));

@@ -1,6 +1,6 @@
 /** From components that were found one feature at a time to the least-squares optimum of them all. */
 import { type Component, jointGroups } from "./component.ts";
-import { isCredible, type Justification } from "./decompose.ts";
+import { isCredible, type Justification, LEAST_SHARE } from "./decompose.ts";
 import type { GroupFit, Remainder } from "./remainder.ts";
 
 const MAX_SWEEPS = 40;
@@ -58,7 +58,7 @@ function isSound(fit: GroupFit): boolean {
 function withoutWeakest(remainder: Remainder, fit: GroupFit, rule: Justification): readonly Component[] | undefined {
   const { components, covariance } = fit;
   const size = 3 * components.length;
-  const needed = components.length === 1 ? rule.firstGain : rule.furtherGain;
+  const needed = components.length === 1 ? rule.firstGain : Math.max(rule.furtherGain, LEAST_SHARE * fit.gain);
   const sound = isSound(fit);
   const suspects = components.filter((one, k) => {
     if (!fit.converged) return true;

@@ -76,7 +76,7 @@ export class Remainder {
     for (let round = 0; round < MAX_WIDENINGS; round++) {
       const { window, components, converged } = fit;
       const needed = spanOf(components, reach, band);
-      if (needed.first >= window.first && needed.last <= window.last) return fit;
+      if (needed.first >= window.first && needed.last <= window.last) return this.withWings(fit);
       // A fit that ran away in too small a window starts afresh in one three times as wide.
       const length = window.last - window.first + 1;
       const wanted = converged
@@ -87,6 +87,23 @@ export class Remainder {
       fit = this.fitWindow(converged ? components : start, wider, effort);
     }
     return { ...fit, converged: false };
+  }
+
+  /** Add what the wings gain beyond the window, so that fits with different windows can be compared. */
+  private withWings(fit: GroupFit): GroupFit {
+    const { values, profile } = this;
+    const { components, window } = fit;
+    const { first, last } = spanOf(components, profile.reach.final, values.length);
+    let { gain } = fit;
+    for (let i = first; i <= last; i++) {
+      if (i >= window.first && i <= window.last) i = window.last;
+      else if (!Number.isNaN(values[i])) {
+        let model = 0;
+        for (const { peak, centre, fwhm } of components) model += peak * profile.shape((i - centre) / fwhm);
+        gain += model * (2 * values[i] - model);
+      }
+    }
+    return { ...fit, gain };
   }
 
   private fitWindow(start: readonly Component[], window: ChannelRange, effort: keyof typeof EFFORT): GroupFit {

@@ -40,6 +40,7 @@ export const KINDS: Record<string, (random: Random) => Line[]> = {
     blend(random, 0).flatMap(([h, c, w]) => [[h, c, 3 * w] as const, [-h / 2, c + w / 4, w / 2]]),
   "core and wings": (random) =>
     blend(random, 0).flatMap(([h, c, w]) => [[h, c, w] as const, [h / 4, c + w / 2, 4 * w]]),
+  "P Cygni": (random) => blend(random, 0, 1).map(([h, c, w], k) => [k === 0 ? -h / 2 : h, c, w]),
   "at the edge": (random) => blend(random, 0).map(([peak, , width]) => [peak, width / 2, width]),
 };
 

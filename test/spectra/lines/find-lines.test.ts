@@ -68,6 +68,11 @@ test("a curved baseline neither hides a line nor is taken for one", () => {
   }
 });
 
+test.each([0, 1e-4, 1e-2])("nor does one that is far above a noise of %f", (sigma) => {
+  const baseline = noiseOf(1, 512).map((y, i) => sigma * y + 1 + i / 512 + 2 * (i / 256 - 1) ** 2);
+  expectFound(spectrumOf([[2, 256, 25]], baseline), [[2, 256, 25]]);
+});
+
 test("a forest of lines is found whole", () => {
   const lines = Array.from({ length: 100 }, (_, k): Line => [20 + 3 * k, 200 + 320 * k, 15]);
   expectFound(spectrumOf(lines, noiseOf(1, 32768)), lines);

@@ -42,6 +42,8 @@ const SPIKE = 2;
 const TROUGH = 0.3;
 /** Above this signal-to-noise ratio a block is in the body of a line, and below it in a wing. */
 const BODY = 2;
+/** This share of the noise counts as a change of sign, which in exact data might never come. */
+const ZERO = 0.05;
 
 /** The emission and absorption lines in `searchedValues`, by rising channel. They may touch, but never overlap. */
 export function findLines(searched: Float32Array, options: LineFinderOptions): FoundLine[] {
@@ -183,7 +185,7 @@ function nextAbove(blocks: Float32Array, from: number, limit: number): number {
 
 /**
  * The blocks around `seed`, from `lowest` on, that have its sign. Blanks do not end a run. A wing is cut at half the
- * length of the run's body, since in exact data, or on a curved baseline, the sign might never change.
+ * length of the run's body, since on a curved baseline the sign might never change.
  */
 function runAround(blocks: Float32Array, seed: number, lowest: number, noise: number): FoundLine {
   const sign = Math.sign(blocks[seed]);
@@ -195,7 +197,7 @@ function runAround(blocks: Float32Array, seed: number, lowest: number, noise: nu
       const value = sign * blocks[i];
       if (Number.isNaN(value)) continue;
       wing = value > BODY * noise ? 0 : wing + 1;
-      if (value <= 0 || wing > 2 + body / 2) break;
+      if (value <= ZERO * noise || wing > 2 + body / 2) break;
       if (wing === 0) body++;
       height = Math.max(height, value);
       reached = i;

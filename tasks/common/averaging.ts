@@ -4,7 +4,7 @@ import { averageScans, averageTimes } from "../../src/spectra/average/times.ts";
 import type { VarianceMask, Weighting } from "../../src/spectra/average/weights.ts";
 import type { Rows, Warn } from "../../src/spectra/rows.ts";
 
-export interface AveragingParameters {
+interface AveragingParameters {
   readonly scanaverage: boolean;
   readonly timeaverage: boolean;
   readonly tweight: Weighting | "median";

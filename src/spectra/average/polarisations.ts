@@ -8,7 +8,7 @@ import { agreementWith } from "./agreement.ts";
 import { meanOfRows } from "./mean.ts";
 import type { VarianceMask, Weighting } from "./weights.ts";
 
-export interface PolarisationAverageOptions {
+interface PolarisationAverageOptions {
   readonly weighting: Weighting;
   readonly mask?: VarianceMask;
   /** The rows are averages over all times, so partners need not bear the same scan number. */

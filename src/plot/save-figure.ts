@@ -4,7 +4,7 @@ import type { Drawing } from "./drawing.ts";
 import { checkFigureSize, type Figure, pageCount } from "./figure.ts";
 import { layOutPage } from "./layout/page.ts";
 import { plotFormatOf } from "./plot-format.ts";
-import { fontRule } from "./render/assets.ts";
+import { svgStyle } from "./render/assets.ts";
 import { renderHtml } from "./render/html.ts";
 import { renderPdf } from "./render/pdf.ts";
 import { renderPng } from "./render/png.ts";
@@ -21,7 +21,7 @@ const WHOLE: Record<string, (figure: Figure) => Content> = {
 };
 
 const ONE_PAGE: Record<string, (page: Drawing) => Content> = {
-  svg: (page) => renderSvg(page, fontRule()),
+  svg: (page) => renderSvg(page, svgStyle()),
   png: renderPng,
   eps: renderEps,
 };

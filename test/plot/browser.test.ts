@@ -14,7 +14,11 @@ import { lineOf, panelOf } from "./figures.ts";
 const NAME = "</script><b id=x>A&B)";
 /** A level of 2, with a line of 8 more in channels 40 to 60. */
 const spectrum = Float32Array.from({ length: 101 }, (_, channel) => (Math.abs(channel - 50) <= 10 ? 10 : 2));
-const panel = panelOf([lineOf(spectrum)], { title: NAME, y: { label: "y", range: [0, 10] } });
+const panel = panelOf([lineOf(spectrum)], {
+  title: NAME,
+  x: { label: "x", range: [0, 100] },
+  y: { label: "y", range: [0, 10] },
+});
 const near = (...values: number[]) => values.map((value) => expect.closeTo(value, 0));
 
 describe.skipIf(!hasCommand("chromium"))("in Chromium", () => {

@@ -53,6 +53,13 @@ test("flagged channels are gaps, and rows in different units share no panel", ()
   expect(tracesOf(panels[1])[0].label).toBe("XX (blank)");
 });
 
+test("IFs share a panel only if they are stacked", () => {
+  const rows = rowsOf([0, 1].map((ifNumber) => makeRow([1, 2], { ifNumber })));
+  const titles = (stack: "pol" | "if") =>
+    spectraPanels(rows, { ...usual, stack, panel: "scan" }).map(({ title }) => title);
+  expect([titles("pol"), titles("if")]).toEqual([["TEST, scan 1, IF 0", "TEST, scan 1, IF 1"], ["TEST, scan 1"]]);
+});
+
 test("a line is marked where its velocity puts it", () => {
   const lines = [1.4205e9, 1.5e9].map((frequencyHz) => ({ name: "line", frequencyHz }));
   const markedIn = (unit: "channel" | "km/s") => {

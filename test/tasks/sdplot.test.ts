@@ -68,7 +68,17 @@ describe.skipIf(!hasCommand("chromium") || process.platform !== "linux")("with n
 
   test("it says how to reach the page, logs no token, and ends at Done", async () => {
     const sh = observed();
-    const task = sh.start("env", "-u", "BROWSER", "-u", "WAYLAND_DISPLAY", "sdplot", "in.fits", "flrange=0,4");
+    const task = sh.start(
+      "env",
+      "-u",
+      "BROWSER",
+      "-u",
+      "WAYLAND_DISPLAY",
+      "sdplot",
+      "in.fits",
+      "flrange=0,4",
+      "sprange=0,255",
+    );
     const exit = once(task, "exit");
     const notice = String((await once(task.stderr, "data"))[0]);
     const [address, port, token] = /http:\/\/127\.0\.0\.1:(\d+)\/(\w+)\//.exec(notice) ?? [""];

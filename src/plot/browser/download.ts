@@ -4,7 +4,7 @@ import { renderSvg } from "../render/svg.ts";
 import { byId } from "./elements.ts";
 
 export async function download(drawing: Drawing, format: "svg" | "png"): Promise<void> {
-  const svg = new Blob([renderSvg(drawing, byId("font").textContent ?? "")], { type: "image/svg+xml" });
+  const svg = new Blob([renderSvg(drawing, byId("svg-style").textContent ?? "")], { type: "image/svg+xml" });
   const href = URL.createObjectURL(format === "svg" ? svg : await rasterised(svg, drawing));
   Object.assign(document.createElement("a"), { href, download: `plot.${format}` }).click();
 }

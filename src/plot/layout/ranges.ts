@@ -3,6 +3,8 @@ import type { Axis, Layer, Panel, Range } from "../figure.ts";
 import { edgesOf } from "./images.ts";
 
 const PADDING = 0.05;
+/** Enough that the border hides no spike in the first or last channel. */
+const LINE_PADDING = 0.01;
 /** Below this share of its ends, a span is lost in rounding error. */
 const LEAST_SPAN = 1e-13;
 const LARGEST = 1e300;
@@ -46,7 +48,8 @@ export function xRangeOf({ x: axis, layers, residual }: Panel): Range {
     const errors = layer.kind === "points" ? layer.xError : undefined;
     for (let index = 0; index < layer.x.length; index++) extent.add(layer.x[index], errors?.[index]);
   }
-  return extent.range(axis, data.some(({ kind }) => kind === "points" || kind === "circle") ? PADDING : 0);
+  if (data[0]?.kind === "image") return extent.range(axis, 0);
+  return extent.range(axis, data.some(({ kind }) => kind === "points" || kind === "circle") ? PADDING : LINE_PADDING);
 }
 
 /** It holds the data that lie within `x`. */

@@ -40,10 +40,11 @@ export function fitted(place: Omit<Text, "kind">, room = Number.POSITIVE_INFINIT
   return { ...place, kind: "text", text: kept.join("") + tail, size };
 }
 
-/** Break text between words into lines no wider than `room`. */
+/** Break text into lines no wider than `room`: after a comma if that is enough, and otherwise between words. */
 export function wrapped(text: string, size: number, room: number): string[] {
   const lines: string[] = [];
-  for (const word of text.split(" ")) {
+  const phrases = text.split(/(?<=,) /);
+  for (const word of phrases.flatMap((phrase) => (textWidth(phrase, size) <= room ? phrase : phrase.split(" ")))) {
     const longer = `${lines.at(-1)} ${word}`;
     if (lines.length > 0 && textWidth(longer, size) <= room) lines[lines.length - 1] = longer;
     else lines.push(word);

@@ -21,10 +21,10 @@ export function assetPath(name: Asset, folder = dirname(fileURLToPath(import.met
   return assetPath(name, dirname(folder));
 }
 
-/** CSS that embeds the Latin, Greek and mathematical part of the font. */
-export function fontRule(): string {
+/** CSS for browsers: it embeds the Latin, Greek and mathematical part of the font, and keeps pixels sharp. */
+export function svgStyle(): string {
   const font = readFileSync(assetPath("DejaVuSans.woff2"), "base64");
-  return `@font-face{font-family:"DejaVu Sans";src:url(data:font/woff2;base64,${font})}`;
+  return `@font-face{font-family:"DejaVu Sans";src:url(data:font/woff2;base64,${font})}image{image-rendering:pixelated}`;
 }
 
 /** Loaded when a format first needs it, and synchronously. The bundler does not see these, which is intended. */

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import type { PageState } from "../view/protocol.ts";
-import { assetPath, fontRule } from "./assets.ts";
+import { assetPath, svgStyle } from "./assets.ts";
 import { escapeMarkup } from "./svg.ts";
 
 export function renderHtml(state: PageState): string {
@@ -18,7 +18,7 @@ export function renderHtml(state: PageState): string {
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
 <title>${escapeMarkup(state.title)}</title>
-<style id="font">${fontRule()}</style>
+<style id="svg-style">${svgStyle()}</style>
 <style>${readFileSync(assetPath("viewer.css"), "utf8")}</style>
 </head>
 <body>

@@ -2,16 +2,13 @@ import { type Box, type Drawing, rounded, type Shape, type Stroke, type Text } f
 import { toBase64 } from "./base64.ts";
 import { encodePng } from "./png-encoding.ts";
 
-/** Browsers heed the second form, and other programs the first. */
-const SHARP_PIXELS = 'image-rendering="optimizeSpeed" style="image-rendering:pixelated"';
-
-/** `fontRule` is the CSS that embeds the font, for a reader that does not have it. */
-export function renderSvg({ width, height, shapes }: Drawing, fontRule = ""): string {
+/** `style` is the CSS that a browser needs, if the page around the picture does not have it. */
+export function renderSvg({ width, height, shapes }: Drawing, style = ""): string {
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="${width}pt" ` +
       `height="${height}pt" viewBox="0 0 ${width} ${height}" font-family="'DejaVu Sans', Verdana, sans-serif" ` +
       'stroke-linecap="round" stroke-linejoin="round" text-rendering="geometricPrecision" xml:space="preserve">',
-    ...(fontRule ? [`<style>${fontRule}</style>`] : []),
+    ...(style ? [`<style>${style}</style>`] : []),
     ...shapes.map(element),
     "</svg>\n",
   ].join("\n");
@@ -31,7 +28,7 @@ function element(shape: Shape, index: number): string {
       return `<rect ${placed(shape.box)} fill="${shape.colour}"/>`;
     case "raster":
       return (
-        `<image ${placed(shape.box)} preserveAspectRatio="none" ${SHARP_PIXELS} ` +
+        `<image ${placed(shape.box)} preserveAspectRatio="none" image-rendering="optimizeSpeed" ` +
         `xlink:href="data:image/png;base64,${toBase64(encodePng(shape))}"/>`
       );
     case "clip":

@@ -37,6 +37,7 @@ export interface SpectraOptions {
 /** Every row is drawn, with a label that tells it from the others in its panel. */
 export function spectraPanels(rows: Rows, options: SpectraOptions): Panel[] {
   const { stack, panel, xRange, yRange, colours = PALETTE, dashes } = options;
+  const mixesIfs = stack === "if" || stack === "row";
   let channels = 0;
   for (const { axis } of eachHeader(rows)) channels += axis.channels;
   checkFigureSize(Math.ceil(rows.length / MAX_STACK), channels);
@@ -44,7 +45,7 @@ export function spectraPanels(rows: Rows, options: SpectraOptions): Panel[] {
     stack,
     panel,
     apart: ["file", "source", "scan", "beam", "if", "pol", "integration", "phase", "diode", "row"],
-    axesOf: (header) => JSON.stringify([spectralAxis(header), fluxAxis(header)]),
+    axesOf: (header) => JSON.stringify([spectralAxis(header), fluxAxis(header), mixesIfs || header.ifNumber]),
   });
   checkFigureSize(arranged.length, channels);
   if (xRange) checkOverlap(rows, xRange);

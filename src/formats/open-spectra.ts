@@ -31,7 +31,7 @@ const FORMATS: readonly Format[] = [
   { recognises: isRpfits, read: readRpfits },
   { recognises: isText, read: readTextSpectra },
 ];
-const MAX_PARSED_FILES = 64;
+const MAX_PARSED_FILES = 32;
 const BANK_NAME = /^[^.].*\.(sd)?fits?(\.gz)?$/i;
 
 /** Each path is one input: a file, or a folder of FITS files such as the banks of a spectrometer. */

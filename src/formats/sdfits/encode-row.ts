@@ -33,7 +33,8 @@ export function rowEncoder(writer: TableWriter): (row: Row) => void {
 function stepsFor(writer: TableWriter, first: Carried | undefined): Step[] {
   const kept = first ? keptColumns(first, writer.column("DATA").repeat) : [];
   const copied = kept.filter((column) => isCopied(column, findColumn(writer.columns, column.name)));
-  const steps = [...standInSteps(writer, first?.origin, copied), ...modelledSteps(writer, copied)];
+  const copiedNames = new Set(copied.map(({ name }) => name.toUpperCase()));
+  const steps = [...standInSteps(writer, first?.origin, copiedNames), ...modelledSteps(writer, copiedNames)];
   if (!first) return steps;
   const copy = cellCopier(writer, first.origin.table, copied);
   return [(_, carried) => carried && copy(carried.cells), ...steps, ...spurSteps(writer, first.origin.table)];
@@ -84,11 +85,11 @@ function copyPadded(writer: TableWriter, table: BinaryTable, row: TableRow, inpu
 }
 
 /** A column that the input lacks takes the input's keyword of that name, or else a stand-in. */
-function standInSteps(writer: TableWriter, origin: Origin | undefined, copied: readonly ColumnSpec[]): Step[] {
+function standInSteps(writer: TableWriter, origin: Origin | undefined, copied: ReadonlySet<string>): Step[] {
   const keywords = origin && carriedKeywords(origin.keywords);
   return writer.columns.flatMap((column): Step[] => {
     const name = column.name.toUpperCase();
-    if (isModelled(name) || findColumn(copied, name)) return [];
+    if (isModelled(name) || copied.has(name)) return [];
     const keyword = keywords?.get(name) ?? origin?.primary?.get(name);
     const value =
       keyword === undefined ? STAND_INS[name] : () => (typeof keyword === "boolean" ? String(keyword) : keyword);
@@ -103,11 +104,11 @@ function setIfItFits(writer: TableWriter, column: Column, value: Value): void {
   }
 }
 
-function modelledSteps(writer: TableWriter, copied: readonly ColumnSpec[]): Step[] {
+function modelledSteps(writer: TableWriter, copied: ReadonlySet<string>): Step[] {
   return MODELLED.flatMap(({ names, values }): Step[] => {
     if (!findColumn(writer.columns, names[0])) return [];
     const columns = names.map((name) => writer.column(name));
-    const isCarried = names.every((name) => findColumn(copied, name));
+    const isCarried = names.every((name) => copied.has(name));
     return [
       (header, carried) => {
         const now = values(header);

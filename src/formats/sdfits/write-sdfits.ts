@@ -15,6 +15,8 @@ import { carriedKeywords, planTables, type TablePlan } from "./table-plan.ts";
 /** How much of a table is made before its columns are fixed, since flags, coverage and fits show only in finished rows. */
 const LOOKAHEAD_CHANNELS = 2 ** 21;
 const LOOKAHEAD_ROWS = 4096;
+/** A row keeps the parsed header of its file in memory. */
+const LOOKAHEAD_ORIGINS = 64;
 
 export function writeSdfits(output: OutputFile, rows: Rows, history: readonly string[]): string[] {
   const { plans, inputCount } = planTables(rows);
@@ -44,12 +46,8 @@ function primaryHeader(first: RowHeader): Header {
 /** One table, unless a row beyond the look-ahead needs a column that none before it did. That starts another. */
 function writeLayout(sink: ByteSink, rows: Rows, plan: TablePlan, nextVersion: () => number): void {
   const { indices } = plan;
-  const aheadCount = Math.min(indices.length, LOOKAHEAD_ROWS, Math.ceil(LOOKAHEAD_CHANNELS / plan.channels));
-  const ahead: (Row | undefined)[] = indices.slice(0, aheadCount).map((index) => {
-    const row = rows.row(index);
-    plan.widen(row, aheadCount < indices.length);
-    return row;
-  });
+  const ahead: (Row | undefined)[] = lookAhead(rows, plan);
+  const aheadCount = ahead.length;
   let writer = startTable(sink, plan, nextVersion());
   let encode = rowEncoder(writer);
   for (const [at, index] of indices.entries()) {
@@ -63,6 +61,20 @@ function writeLayout(sink: ByteSink, rows: Rows, plan: TablePlan, nextVersion: (
     encode(row);
   }
   writer.finish();
+}
+
+/** The first rows of a table, for which the plan has been widened. */
+function lookAhead(rows: Rows, plan: TablePlan): Row[] {
+  const count = Math.min(plan.indices.length, LOOKAHEAD_ROWS, Math.ceil(LOOKAHEAD_CHANNELS / plan.channels));
+  const origins = new Set<unknown>();
+  const ahead: Row[] = [];
+  while (ahead.length < count && origins.size < LOOKAHEAD_ORIGINS) {
+    const row = rows.row(plan.indices[ahead.length]);
+    origins.add(carriedBy(row.header)?.origin);
+    ahead.push(row);
+  }
+  for (const row of ahead) plan.widen(row, ahead.length < plan.indices.length);
+  return ahead;
 }
 
 function startTable(sink: ByteSink, plan: TablePlan, version: number): TableWriter {

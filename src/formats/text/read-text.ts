@@ -32,7 +32,7 @@ class Preamble {
 
   /** The last line, if it could name the columns. */
   get heading(): string {
-    return (this.lines.at(-1) ?? "").slice(0, MAX_LABEL_LENGTH);
+    return (this.lines.at(-1) ?? "").slice(0, MAX_LABEL_LENGTH).normalize("NFKC");
   }
 }
 
@@ -92,7 +92,10 @@ function withoutTableParameters<T>(work: () => T): T {
 function rowsOfTable(table: TextTable, preamble: Preamble, warn: Warn): Row[] {
   const x = table.numbers(0);
   const blank = x.findIndex(Number.isNaN);
-  if (blank >= 0) throw new SaltFormatError(`${table.path}, line ${table.lineOf(blank)}: x is missing. Fill it in.`);
+  if (blank >= 0)
+    throw new SaltFormatError(
+      `${table.path}, line ${table.lineOf(blank)}: x is missing. Fill it in, or start the line with #.`,
+    );
   const hasFlags = /^x\W+y0\W+yf0\b/.test(preamble.heading) && table.columnCount > 2;
   const count = hasFlags ? Math.floor((table.columnCount - 1) / 2) : 1;
   if (!hasFlags && table.columnCount > 2) {
@@ -134,7 +137,7 @@ function describe(table: TextTable, preamble: Preamble, values: Float64Array, wa
   const isSalsa = preamble.lines.some((line) => line.includes("SALSA"));
   const restFrequencyHz = positiveOrUnknown(Number(rest) * (hertzPer(restUnit) ?? 1) || (isSalsa ? HYDROGEN_HZ : 0));
   const coordinate = (name: string): number => Number(preamble.first(name) || Number.NaN);
-  const yUnit = /[([_](K|Jy)(?![a-z])/.exec(salsaY ?? preamble.heading)?.[1] ?? "";
+  const yUnit = /[([_](K|Jy)(?![a-z ])/i.exec(salsaY ?? preamble.heading)?.[1] ?? "";
   return newHeader({
     ...textAxis({ path: table.path, values, label, restFrequencyHz, lineOf: (row) => table.lineOf(row) }, warn),
     source: preamble.first("Name|Source|Object"),

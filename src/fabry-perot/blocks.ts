@@ -19,12 +19,39 @@ export function averageBlocks(frame: Frame, size: number): Blocks {
   const width = Math.floor(frame.width / size);
   const height = Math.floor(frame.height / size);
   const pixels = new Float32Array(width * height);
+  const sums = new Float64Array(width);
   for (let row = 0; row < height; row++) {
-    for (let column = 0; column < width; column++) {
-      pixels[row * width + column] = blockMean(frame.pixels, frame.width, (row * frame.width + column) * size, size);
-    }
+    const start = row * size * frame.width;
+    sums.fill(0);
+    if (size === 1) sums.set(frame.pixels.subarray(start, start + width));
+    for (let line = 0; line + 1 < size; line += 2)
+      addTwoLines(frame.pixels, start + line * frame.width, frame.width, size, sums);
+    storeMeans(frame, start, size, sums, pixels.subarray(row * width));
   }
   return { width, height, pixels, size };
+}
+
+/** The one loop that meets every pixel. Four at a time, the processor need not wait for each sum before the next. */
+function addTwoLines(pixels: Float32Array, start: number, width: number, size: number, sums: Float64Array): void {
+  for (let block = 0, i = start; block < sums.length; block++) {
+    let sum = sums[block];
+    for (const end = i + size; i < end; i += 2)
+      sum += pixels[i] + pixels[i + 1] + (pixels[i + width] + pixels[i + width + 1]);
+    sums[block] = sum;
+  }
+}
+
+function storeMeans(
+  { pixels, width }: Frame,
+  start: number,
+  size: number,
+  sums: Float64Array,
+  means: Float32Array,
+): void {
+  for (let block = 0; block < sums.length; block++) {
+    const sum = sums[block];
+    means[block] = Number.isFinite(sum) ? sum / (size * size) : balancedMean(pixels, width, start + block * size, size);
+  }
 }
 
 /** The mean of the square whose first pixel is `pixels[corner]`; NaN when too much of it is blank. */
@@ -52,19 +79,15 @@ function balancedMean(pixels: Float32Array, width: number, corner: number, size:
   return 8 * pairs >= size * size ? sum / (2 * pairs) : Number.NaN;
 }
 
-/** A mask of the blocks that are marked in `mask`, or within `reach` of one that is. */
-export function grownMask(mask: Uint8Array, width: number, reach: number): Uint8Array {
-  const across = new Uint8Array(mask.length);
-  const grown = new Uint8Array(mask.length);
-  for (let start = 0; start < mask.length; start += width) spread(mask, across, start, start + width, 1, reach);
-  for (let start = 0; start < width; start++) spread(across, grown, start, mask.length, width, reach);
-  return grown;
-}
-
-function spread(from: Uint8Array, to: Uint8Array, start: number, end: number, stride: number, reach: number): void {
-  for (let i = start, next = start; i < end; i += stride) {
-    if (from[i] === 0) continue;
-    const stop = Math.min(end, i + reach * stride + 1);
-    for (next = Math.max(next, i - reach * stride); next < stop; next += stride) to[next] = 1;
+/** Blank the blocks from `left` to `right` and `top` to `bottom`, inclusive, as far as they are in the image. */
+export function blankRectangle(
+  { width, height, pixels }: Frame,
+  left: number,
+  right: number,
+  top: number,
+  bottom: number,
+): void {
+  for (let row = Math.max(0, top); row <= Math.min(height - 1, bottom); row++) {
+    pixels.fill(Number.NaN, row * width + Math.max(0, left), row * width + Math.min(width, right + 1));
   }
 }

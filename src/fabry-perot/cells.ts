@@ -1,4 +1,5 @@
 /** Sums of the residuals in cells of radius and azimuth. A few hundred cells hold all that the pixels say of a ring. */
+import { blockCentre } from "./blocks.ts";
 import type { Point } from "./frame.ts";
 import type { RingModel } from "./ring-model.ts";
 import type { Samples } from "./samples.ts";
@@ -13,7 +14,7 @@ export interface CellGrid {
 
 /** For each sample, the data less the model, and its radial bin; -1 outside the grid. */
 export interface Residuals {
-  values: Float64Array;
+  values: Float32Array;
   bins: Int32Array;
 }
 
@@ -44,39 +45,39 @@ export interface Cell {
 const SUMS = 5;
 
 export function residualsOf(samples: Samples, model: RingModel, p: Float64Array, grid: CellGrid): Residuals {
-  const { x, y } = samples;
+  const { columns, rows, size } = samples;
   const { firstT, binsPerT, binCount } = grid;
-  const values = new Float64Array(x.length);
-  const bins = new Int32Array(x.length);
-  for (let i = 0; i < x.length; i++) {
-    values[i] = samples.values[i] - model.value(p, x[i], y[i]);
+  const values = new Float32Array(columns.length);
+  const bins = new Int32Array(columns.length);
+  const residuals = { values, bins };
+  for (let i = 0; i < columns.length; i++) {
+    values[i] = samples.values[i] - model.value(p, blockCentre(columns[i], size), blockCentre(rows[i], size));
     const bin = (model.last.t - firstT) * binsPerT;
     bins[i] = bin >= 0 && bin < binCount ? bin : -1;
   }
-  return { values, bins };
+  return residuals;
 }
 
-/** Which cell each sample belongs to, counting by sector and then by radius; -1 for a sample that is not used. */
+/** Which cell each sample belongs to, counting by sector and then by radius; -1 where its bin is. */
 export function assignCells(
-  samples: Samples,
+  { columns, rows, size }: Samples,
   bins: Int32Array,
-  kept: Uint8Array,
   centre: Point,
   grid: CellGrid,
 ): Int32Array {
-  const { x, y } = samples;
   const { binCount, sectorCount } = grid;
-  const { x: xc, y: yc } = centre;
-  const places = new Int32Array(x.length);
-  for (let i = 0; i < x.length; i++) {
-    const sector = (turns(x[i] - xc, y[i] - yc) * sectorCount) | 0;
-    places[i] = kept[i] === 0 ? -1 : (sector % sectorCount) * binCount + bins[i];
+  const column = Math.round(centre.x / size);
+  const row = Math.round(centre.y / size);
+  const places = new Int32Array(bins.length);
+  for (let i = 0; i < bins.length; i++) {
+    const sector = (turns(columns[i] - column, rows[i] - row) * sectorCount) | 0;
+    places[i] = bins[i] < 0 ? -1 : (sector % sectorCount) * binCount + bins[i];
   }
   return places;
 }
 
 /** The cells that hold any sample, in the order of `assignCells`. */
-export function cellsOf(layout: CellLayout, residuals: Float64Array, model: RingModel, p: Float64Array): Cell[] {
+export function cellsOf(layout: CellLayout, residuals: Float32Array, model: RingModel, p: Float64Array): Cell[] {
   const { grid, noise, centre } = layout;
   const sums = new Float64Array(SUMS * grid.binCount * grid.sectorCount);
   sumInCells(layout.samples, residuals, layout.places, centre.x, centre.y, sums);
@@ -96,17 +97,17 @@ export function cellsOf(layout: CellLayout, residuals: Float64Array, model: Ring
 }
 
 function sumInCells(
-  { x, y }: Samples,
-  residuals: Float64Array,
+  { columns, rows, size }: Samples,
+  residuals: Float32Array,
   places: Int32Array,
   xc: number,
   yc: number,
   sums: Float64Array,
 ): void {
-  for (let i = 0; i < x.length; i++) {
+  for (let i = 0; i < places.length; i++) {
     if (places[i] < 0) continue;
-    const dx = x[i] - xc;
-    const dy = y[i] - yc;
+    const dx = blockCentre(columns[i], size) - xc;
+    const dy = blockCentre(rows[i], size) - yc;
     const at = SUMS * places[i];
     sums[at]++;
     sums[at + 1] += residuals[i];

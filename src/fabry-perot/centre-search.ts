@@ -13,17 +13,37 @@ import { Symmetry } from "./symmetry.ts";
 const CLAMP_SIGMA = 4;
 const MOST_CANDIDATES = 3;
 const MOST_MOVES = 60;
+const FEWEST_TO_HALVE = 64;
+/** The quick search is believed when it leaves less than this share of the variance. */
+const PLAIN_MISFIT = 0.5;
 
-/** Likely ring geometries, the best first. Each is worked out only when it is asked for. */
+/**
+ * Likely ring geometries, the best first. Each is worked out only when it is asked for. Most frames have a plain
+ * enough ring for the first, which is found on a quarter as many blocks.
+ */
 export function* candidateGeometries(blocks: Blocks, hint: Partial<Point>): Generator<Geometry> {
+  if (Math.min(blocks.width, blocks.height) >= 2 * FEWEST_TO_HALVE) {
+    const [quick] = search(halved(blocks), hint);
+    if (quick?.misfit < PLAIN_MISFIT) yield quick.geometry;
+  }
+  for (const { geometry } of search(blocks, hint)) yield geometry;
+}
+
+/** A geometry, and the share of the image's variance that it leaves unexplained. */
+interface Candidate {
+  geometry: Geometry;
+  misfit: number;
+}
+
+function* search(blocks: Blocks, hint: Partial<Point>): Generator<Candidate> {
+  const { size } = blocks;
   const plain = clamped(blocks);
   const flat = clamped(withoutTrend(plain));
   const [flatScales, plainScales] = [flat, plain].map(scalesOf);
-  const middle = { x: (blocks.width * blocks.size) / 2, y: (blocks.height * blocks.size) / 2 };
   const guesses = [...flatScales, ...plainScales.slice(1)].flatMap((image) => centreByGradients(image) ?? []);
-  guesses.push({ x: hint.x ?? middle.x, y: hint.y ?? middle.y });
+  guesses.push({ x: hint.x ?? (blocks.width * size) / 2, y: hint.y ?? (blocks.height * size) / 2 });
 
-  const coarse = new Symmetry(flatScales[Math.min(blocks.width, blocks.height) < 64 ? 0 : 1]);
+  const coarse = new Symmetry(flatScales[Math.min(blocks.width, blocks.height) < FEWEST_TO_HALVE ? 0 : 1]);
   const sharp = new Symmetry(flat);
   const ranked = guesses
     .map(({ x, y }) => ({ x, y, stretch: 0, shear: 0 }))
@@ -31,26 +51,35 @@ export function* candidateGeometries(blocks: Blocks, hint: Partial<Point>): Gene
     .filter(({ misfit }) => Number.isFinite(misfit))
     .sort((a, b) => a.misfit - b.misfit);
   const tried: Point[] = [];
+  const isTried = (point: Point): boolean => tried.some(({ x, y }) => Math.hypot(point.x - x, point.y - y) < 3 * size);
   for (const { geometry } of ranked) {
-    const near = (point: Point): boolean =>
-      tried.some(({ x, y }) => Math.hypot(point.x - x, point.y - y) < 3 * blocks.size);
-    if (near(geometry)) continue;
-    const centred = descend(coarse, geometry, ["x", "y"], 4 * blocks.size, blocks.size);
-    if (near(centred)) continue;
-    yield descend(sharp, centred, ["x", "y", "stretch", "shear"], blocks.size / 2, blocks.size / 4);
+    if (isTried(geometry)) continue;
+    const centred = descend(coarse, geometry, ["x", "y"], 4 * size, size).geometry;
+    if (isTried(centred)) continue;
+    yield descend(sharp, centred, ["x", "y", "stretch", "shear"], size / 2, size / 4);
     if (tried.push(centred) === MOST_CANDIDATES) return;
   }
 }
 
+function halved(image: Blocks): Blocks {
+  const { width, height, pixels } = averageBlocks(image, 2);
+  return { width, height, pixels, size: 2 * image.size };
+}
+
 /** Narrow rings show in small blocks, and faint ones in large blocks. */
 function scalesOf(image: Blocks): Blocks[] {
-  const halved = (from: Blocks): Blocks => ({ ...averageBlocks(from, 2), size: 2 * from.size });
   const half = halved(image);
   return [image, half, halved(half)];
 }
 
 /** A compass search: move along one coordinate while that helps, and halve the step, in pixels, when none does. */
-function descend(symmetry: Symmetry, start: Geometry, keys: (keyof Geometry)[], first: number, last: number): Geometry {
+function descend(
+  symmetry: Symmetry,
+  start: Geometry,
+  keys: (keyof Geometry)[],
+  first: number,
+  last: number,
+): Candidate {
   let best = start;
   let least = symmetry.misfit(start);
   for (let step = first, moves = 0; step >= last && moves < MOST_MOVES; ) {
@@ -68,7 +97,7 @@ function descend(symmetry: Symmetry, start: Geometry, keys: (keyof Geometry)[], 
     }
     if (best === before) step /= 2;
   }
-  return best;
+  return { geometry: best, misfit: least };
 }
 
 /** In standard deviations from the median. */
@@ -90,7 +119,7 @@ function clamped(image: Blocks): Blocks {
 function withoutTrend(image: Blocks): Blocks {
   const { width, height } = image;
   const fit = new LinearLeastSquares(4);
-  const stride = Math.ceil(Math.sqrt(width * height) / 40);
+  const stride = Math.ceil(Math.sqrt(width * height) / 24);
   for (let y = 0; y < height; y += stride) {
     for (let x = 0; x < width; x += stride) {
       const value = image.pixels[y * width + x];

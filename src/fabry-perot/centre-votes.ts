@@ -7,8 +7,8 @@ import type { Point } from "./frame.ts";
 
 /** Each square of this many gradients a side casts one vote. */
 const TILE = 4;
-const MOST_VOTES = 300;
-const TRIALS = 60;
+const MOST_VOTES = 120;
+const TRIALS = 40;
 /** A vote supports the points that lie within this angle of its line, in radians. */
 const TOLERANCE = 0.15;
 

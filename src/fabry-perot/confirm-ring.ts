@@ -13,6 +13,9 @@ const FEWEST_SECTORS = 5;
 const FEWEST_DEGREES = 25;
 /** The mean height must be this many times the error that its scatter from sector to sector gives it. */
 const LEAST_CONSISTENCY = 4;
+/** A first ring needs more signal than the rest, because its centre was chosen to make the most of any. */
+const LEAST_SIGNAL = 5;
+const LEAST_BLIND_SIGNAL = 14;
 /** Limits on the misfit (see `Confirmed`), the skew, and the radius's error over the radius. */
 const WORST_MISFIT = 0.2;
 const WORST_SKEW = 0.2;
@@ -61,6 +64,8 @@ export function confirmRing(
   const misfit = excessResidual(loose) / sectors.peak;
   const fault = faultOfOutline(sectors, anchored) ?? faultOfProfile(field, loose, sectors.peak, misfit);
   if (fault) return rejected(fault);
+  if (signalToNoise(loose) < (anchored ? LEAST_SIGNAL : LEAST_BLIND_SIGNAL))
+    return rejected("is too faint to tell from chance");
   const fit = idealised(loose);
   if (!fit.converged) return { ...rejected("gives a fit that does not converge"), unmeasured: true };
   if (fit.errors[SQUARE] > 2 * WORST_RELATIVE_ERROR * fit.parameters[SQUARE]) return rejected("has no definite radius");
@@ -89,6 +94,21 @@ function faultOfProfile({ darkLevel }: Field, fit: RingFit, peak: number, misfit
   const widthsInField = new Set(cells.map((cell) => cell.bin)).size / layout.grid.binsPerT;
   const background = Math.abs(zero + brightness * p[PEDESTAL] - (darkLevel ?? 0));
   return widthsInField < 1 / BROAD && peak < background ? "is as broad and weak as uneven illumination" : undefined;
+}
+
+/** Of the whole ring against a level background: √Σ ((line - mean line) / σ)², with σ allowing for the misfit. */
+function signalToNoise({ plan: { model }, cells, parameters, inflation }: RingFit): number {
+  let weights = 0;
+  let sum = 0;
+  let squares = 0;
+  for (const { x, y, sigma } of cells) {
+    model.value(parameters, x, y);
+    const score = model.last.line / sigma;
+    weights += 1 / sigma ** 2;
+    sum += score / sigma;
+    squares += score * score;
+  }
+  return Math.sqrt(squares - (sum * sum) / weights) / inflation;
 }
 
 function excessResidual({ plan: { model }, cells, parameters }: RingFit): number {

@@ -4,7 +4,7 @@
  */
 import { madSigma } from "../numeric/robust.ts";
 import { finiteValues, median } from "../numeric/statistics.ts";
-import { type Blocks, grownMask } from "./blocks.ts";
+import { type Blocks, blankRectangle } from "./blocks.ts";
 
 const CORNER_BLOCKS = 6;
 /** The edge is looked for as a sharp step and then as a blurred one, which rises over twice this many blocks. */
@@ -13,7 +13,8 @@ const BLURS = [1, 3];
 const PLATEAU = 0.35;
 const STEP_SHARE = 0.4;
 const FEWEST_STEPS = 6;
-const SCAN_SPACING = 4;
+const SCAN_SPACING = 6;
+const SHORTEST_RUN = 4;
 /** An area with too soft an edge for that must hold this share of the frame, and is given this margin. */
 const SURROUND_SHARE = 0.1;
 const SOFT_MARGIN = 8;
@@ -33,7 +34,7 @@ interface Area extends Band {
 export function blankDarkArea(blocks: Blocks, range: number, quantum: number): number | undefined {
   const { width, height } = blocks;
   if (Math.min(width, height) < 4 * CORNER_BLOCKS) return undefined;
-  let clean = withoutSpikes(blocks);
+  const clean = withoutSpikes(blocks);
   let darkLevel: number | undefined;
   for (const corner of [0, 1, 2, 3]) {
     const values = cornerValues(clean, corner);
@@ -43,7 +44,6 @@ export function blankDarkArea(blocks: Blocks, range: number, quantum: number): n
     if (!area) continue;
     if (scatter > 0) darkLevel ??= median(cornerValues(blocks, corner));
     blank(blocks, clean, area);
-    clean = withoutSpikes(blocks);
   }
   return darkLevel;
 }
@@ -137,13 +137,25 @@ function scan(
   }
 }
 
-/** A lone block or a thin contour at the same level is no part of the area, so four in a square are asked for. */
-function blank({ width, pixels }: Blocks, clean: Blocks, { level, tolerance, margin }: Area): void {
-  const mask = new Uint8Array(pixels.length);
-  for (let i = 0; i < pixels.length; i++) if (Math.abs(clean.pixels[i] - level) <= tolerance) mask[i] = 1;
-  const squares = new Uint8Array(pixels.length);
-  for (let i = 0; i < pixels.length - width - 1; i++)
-    squares[i] = mask[i] & mask[i + 1] & mask[i + width] & mask[i + width + 1];
-  const grown = grownMask(squares, width, margin);
-  for (let i = 0; i < pixels.length; i++) if (grown[i] === 1) pixels[i] = Number.NaN;
+/** Blank the area in both images. A few blocks at its level, as in a contour or by chance, are no part of it. */
+function blank(blocks: Blocks, clean: Blocks, area: Area): void {
+  const { margin } = area;
+  const runs = Array.from({ length: clean.height }, (_, row) => runsInBand(clean, row, area));
+  for (const [row, ends] of runs.entries()) {
+    for (const [first, last] of ends) {
+      for (const image of [blocks, clean])
+        blankRectangle(image, first - margin, last + margin - 1, row - margin, row + margin - 1);
+    }
+  }
+}
+
+function runsInBand({ width, pixels }: Blocks, row: number, { level, tolerance }: Band): [number, number][] {
+  const runs: [number, number][] = [];
+  for (let column = 0, first = 0; column <= width; column++) {
+    if (column < width && Math.abs(pixels[row * width + column] - level) <= tolerance) continue;
+    if (column - first >= SHORTEST_RUN || (column > first && (first === 0 || column === width)))
+      runs.push([first, column - 1]);
+    first = column + 1;
+  }
+  return runs;
 }

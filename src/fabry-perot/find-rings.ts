@@ -14,6 +14,8 @@ import { type Ring, type RingOptions, strongestRing } from "./ring.ts";
 const MOST_ANCHOR_TRIALS = 3;
 /** Rings that are narrower than this many blocks are looked for again in smaller ones. */
 const NARROW_BLOCKS = 3;
+/** About how many of the field's blocks a radial profile is made from. */
+const PROFILE_SAMPLES = 36_000;
 
 export interface FoundRings {
   /** By rising radius. */
@@ -26,7 +28,7 @@ export function findRings(frame: Frame, options: RingOptions): FoundRings {
   const field = surveyField(frame);
   let likeliest: Rejected | undefined;
   for (const geometry of candidateGeometries(field.blocks, { x: options.fixedXc, y: options.fixedYc })) {
-    const humps = findHumps(radialProfile(field, geometry, field.blocks.size), field);
+    const humps = findHumps(radialProfile(field, geometry, field.blocks.size, PROFILE_SAMPLES), field);
     for (const index of anchorCandidates(humps)) {
       const anchor = confirmRing(field, geometry, humps, index, false);
       if ("fault" in anchor && anchor.unmeasured)
@@ -63,7 +65,9 @@ function withCompanions(
   const size = Math.min(field.blocks.size, blockSizeWithin(fwhmAtEdge / (NARROW_BLOCKS - 1)));
   const { origin } = anchor.fit.plan.model.units;
   const unchanged = size === field.blocks.size && Math.hypot(line.x - origin.x, line.y - origin.y) < size;
-  const humps = unchanged ? firstHumps : findHumps(radialProfile(field, line, size), field);
+  const humps = unchanged
+    ? firstHumps
+    : findHumps(radialProfile(field, line, size, (PROFILE_SAMPLES * field.blocks.size) / size), field);
   const own = unchanged
     ? [anchorIndex]
     : [...humps.keys()].filter((index) => Math.abs(humps[index].square - line.square) < line.width / 2);

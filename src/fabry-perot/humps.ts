@@ -76,14 +76,14 @@ function smoothed({ squares, levels, errors }: RadialProfile, reach: number): Ra
   return smooth;
 }
 
-/** A peak that stands out on one side only, and reaches an end of the profile on the other, is put at that end. */
+/** The indices of the peaks, and with them either end of the profile if it rises well above the nearest valley. */
 function significantPeaks({ levels, errors }: RadialProfile, floor: number): number[] {
   const last = levels.length - 1;
   const least = LEAST_PROMINENCE * (Math.max(...levels) - Math.min(...levels));
   const stands = (top: number, col: number): boolean =>
     levels[top] - levels[col] > Math.max(least, SIGNIFICANCE * Math.hypot(errors[top], errors[col]));
   const tops = findPeaks(levels)
-    .filter(({ index, col }) => index > 0 && index < last && stands(index, col))
+    .filter(({ index, col }) => stands(index, col))
     .map(({ index }) => index);
   if (tops.length === 0) return tops;
   const rises = (end: number, top: number): boolean => {

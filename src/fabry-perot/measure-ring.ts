@@ -55,7 +55,7 @@ export function measureRing(
   }
   if (misfit > POOR_FIT)
     warnings.push(`differs from the fitted line by ${Math.round(100 * misfit)}% of its height (rms)`);
-  if (fit.layout.samples.saturated > SATURATED_SHARE * fit.layout.samples.x.length) {
+  if (fit.layout.samples.saturated > SATURATED_SHARE * fit.layout.samples.values.length) {
     warnings.push("is saturated, and is measured on its flanks");
   }
   const x = options.fixedXc === undefined ? {} : { xc, xcError: 0 };

@@ -1,38 +1,24 @@
 /** Which samples to believe: cosmic rays, stars, and bad columns and rows show in the residuals from the ring's model. */
 import { groupValues } from "../numeric/grouped.ts";
 import { madSigmaInPlace } from "../numeric/robust.ts";
-import { type Blocks, grownMask } from "./blocks.ts";
+import { type Blocks, blankRectangle } from "./blocks.ts";
 import type { Residuals } from "./cells.ts";
+import type { Frame } from "./frame.ts";
 import type { Samples } from "./samples.ts";
 
 const CLIP_SIGMA = 4;
-/** The noise in a radial bin is measured on about this many samples, from the bins beside it if need be. */
-const NOISE_SAMPLES = 300;
+/** The noise in a radial bin is measured on about this many samples, and on no fewer than a quarter of that. */
+const NOISE_SAMPLES = 240;
+/** The wings of a star are within the noise of one sample, but not of a patch this many of the field's blocks a side. */
+const PATCH = 3;
+/** How many blocks round such a patch go with it. */
+const PATCH_MARGIN = 1;
 
-interface Weights {
-  /** 1 for each sample that is believed. */
-  kept: Uint8Array;
-  /** The scatter of one sample about the model, in each radial bin. */
-  noise: Float64Array;
-}
+/** The sum of the residuals in sigmas, and their count, in each of a set of places: two numbers a place. */
+type Tally = Float32Array;
 
-export function weigh(
-  samples: Samples,
-  residuals: Residuals,
-  binCount: number,
-  blocks: Blocks,
-  leastNoise: number,
-): Weights {
-  const noise = noiseByBin(residuals, binCount).map((sigma) => Math.max(sigma, leastNoise));
-  const kept = new Uint8Array(samples.x.length);
-  const scores = clip(residuals, noise, kept);
-  dropPatches(samples, scores, blocks, kept);
-  dropLines(samples.x, samples.size, (blocks.width * blocks.size) / samples.size, scores, kept);
-  dropLines(samples.y, samples.size, (blocks.height * blocks.size) / samples.size, scores, kept);
-  return { kept, noise };
-}
-
-function noiseByBin(residuals: Residuals, binCount: number): Float64Array {
+/** The scatter of one sample about the model, in each radial bin. A sparse bin borrows from those beside it. */
+export function noiseByBin(residuals: Residuals, binCount: number): Float64Array {
   const { values, starts } = groupValues(residuals.values, residuals.bins, binCount);
   const scratch = new Float64Array(2 * NOISE_SAMPLES);
   return new Float64Array(binCount).map((_, bin) => {
@@ -46,82 +32,82 @@ function noiseByBin(residuals: Residuals, binCount: number): Float64Array {
   });
 }
 
-/** Keep the samples within `CLIP_SIGMA`, and return each residual in sigmas, limited to that. */
-function clip({ values, bins }: Residuals, noise: Float64Array, kept: Uint8Array): Float64Array {
-  const scores = new Float64Array(values.length);
-  for (let i = 0; i < values.length; i++) {
-    if (bins[i] < 0) continue;
-    const score = values[i] / noise[bins[i]];
-    kept[i] = Math.abs(score) < CLIP_SIGMA ? 1 : 0;
-    scores[i] = Math.max(-CLIP_SIGMA, Math.min(CLIP_SIGMA, score));
+/** Set the bin to -1 for each sample that is an outlier, or lies in a patch, column or row that leans one way. */
+export function rejectOutliers(samples: Samples, residuals: Residuals, noise: Float64Array, blocks: Blocks): void {
+  const perBlock = blocks.size / samples.size;
+  const patchesAcross = Math.ceil(blocks.width / PATCH);
+  const patches = new Float32Array(2 * patchesAcross * Math.ceil(blocks.height / PATCH));
+  const columns = new Float32Array(2 * blocks.width * perBlock);
+  const rows = new Float32Array(2 * blocks.height * perBlock);
+  clipAndTally(samples, residuals, noise, patches, PATCH * perBlock, patchesAcross, columns, rows);
+
+  const mask = { width: blocks.width, height: blocks.height, pixels: new Float32Array(blocks.pixels.length) };
+  for (const patch of outlying(patches)) {
+    const left = PATCH * (patch % patchesAcross) - PATCH_MARGIN;
+    const top = PATCH * Math.floor(patch / patchesAcross) - PATCH_MARGIN;
+    const side = PATCH + 2 * PATCH_MARGIN;
+    blankRectangle(mask, left, left + side - 1, top, top + side - 1);
   }
-  return scores;
+  for (const lines of [columns, rows]) for (const line of outlying(lines)) lines[2 * line] = Number.NaN;
+  dropBlanked(samples, residuals.bins, mask, Math.clz32(1) - Math.clz32(perBlock), columns, rows);
 }
 
-/** The wings of a star are within the noise of one sample, but not of the sum over three by three of the field's blocks. */
-function dropPatches({ x, y }: Samples, scores: Float64Array, blocks: Blocks, kept: Uint8Array): void {
-  const { width, pixels, size } = blocks;
-  const places = new Int32Array(x.length);
-  for (let i = 0; i < x.length; i++) places[i] = ((y[i] / size) | 0) * width + ((x[i] / size) | 0);
-  const { sums, counts } = tally(places, scores, pixels.length);
-  const patches = outlying(sumOfNine(sums, width), sumOfNine(counts, width));
-  drop(places, grownMask(patches, width, 1), kept);
-}
-
-/** Drop the columns, or rows, whose samples lean one way together. */
-function dropLines(
-  positions: Float64Array,
-  size: number,
-  lineCount: number,
-  scores: Float64Array,
-  kept: Uint8Array,
+/** A clipped sample still counts towards its patch, but not towards its column or row, which a star would condemn. */
+function clipAndTally(
+  samples: Samples,
+  { values, bins }: Residuals,
+  noise: Float64Array,
+  patches: Tally,
+  patchSide: number,
+  patchesAcross: number,
+  columns: Tally,
+  rows: Tally,
 ): void {
-  const places = new Int32Array(positions.length);
-  const keptScores = new Float64Array(positions.length);
-  for (let i = 0; i < positions.length; i++) {
-    places[i] = positions[i] / size;
-    keptScores[i] = kept[i] * scores[i];
+  for (let i = 0; i < bins.length; i++) {
+    if (bins[i] < 0) continue;
+    const column = samples.columns[i];
+    const row = samples.rows[i];
+    const score = Math.max(-CLIP_SIGMA, Math.min(CLIP_SIGMA, values[i] / noise[bins[i]]));
+    const kept = Math.abs(score) < CLIP_SIGMA ? 1 : 0;
+    const patch = 2 * (((row / patchSide) | 0) * patchesAcross + ((column / patchSide) | 0));
+    patches[patch] += score;
+    patches[patch + 1]++;
+    columns[2 * column] += kept * score;
+    columns[2 * column + 1] += kept;
+    rows[2 * row] += kept * score;
+    rows[2 * row + 1] += kept;
+    bins[i] = kept * (bins[i] + 1) - 1;
   }
-  const { sums, counts } = tally(places, keptScores, lineCount);
-  drop(places, outlying(sums, counts), kept);
 }
 
-/** The sum and count of the scores in each place. A score of exactly 0 belongs to a sample that is not in use. */
-function tally(
-  places: Int32Array,
-  scores: Float64Array,
-  placeCount: number,
-): { sums: Float32Array; counts: Float32Array } {
-  const sums = new Float32Array(placeCount);
-  const counts = new Float32Array(placeCount);
-  for (let i = 0; i < places.length; i++) {
-    if (scores[i] === 0) continue;
-    sums[places[i]] += scores[i];
-    counts[places[i]]++;
-  }
-  return { sums, counts };
-}
-
-function sumOfNine(values: Float32Array, width: number): Float32Array {
-  const across = new Float32Array(values.length);
-  const sums = new Float32Array(values.length);
-  for (let i = 1; i < values.length - 1; i++) across[i] = values[i - 1] + values[i] + values[i + 1];
-  for (let i = width; i < values.length - width; i++) sums[i] = across[i - width] + across[i] + across[i + width];
-  return sums;
-}
-
-/** The sums that are too large for their counts. Where the model fits poorly all are large, and the limit rises. */
-function outlying(sums: Float32Array, counts: Float32Array): Uint8Array {
-  const stride = 2 * Math.floor(sums.length / 5000) + 1;
-  const sample = new Float64Array(Math.ceil(sums.length / stride));
+/** The places whose sums are too large for their counts. Where the model fits poorly all are, and the limit rises. */
+function outlying(tally: Tally): number[] {
+  const stride = 2 * Math.ceil(tally.length / 2000);
+  const sample = new Float64Array(Math.ceil(tally.length / stride));
   let count = 0;
-  for (let i = 0; i < sums.length; i += stride) if (counts[i] > 0) sample[count++] = sums[i] / Math.sqrt(counts[i]);
+  for (let i = 0; i < tally.length; i += stride)
+    if (tally[i + 1] > 0) sample[count++] = tally[i] / Math.sqrt(tally[i + 1]);
   const limit = (CLIP_SIGMA * Math.max(1, madSigmaInPlace(sample, 0, 0, count))) ** 2;
-  const mask = new Uint8Array(sums.length);
-  for (let i = 0; i < sums.length; i++) mask[i] = sums[i] * sums[i] > limit * counts[i] ? 1 : 0;
-  return mask;
+  const places: number[] = [];
+  for (let i = 0; i < tally.length; i += 2) if (tally[i] * tally[i] > limit * tally[i + 1]) places.push(i >> 1);
+  return places;
 }
 
-function drop(places: Int32Array, mask: Uint8Array, kept: Uint8Array): void {
-  for (let i = 0; i < places.length; i++) kept[i] &= 1 - mask[places[i]];
+/** `shift` turns a sample's column or row into the mask's. */
+function dropBlanked(
+  samples: Samples,
+  bins: Int32Array,
+  { width, pixels }: Frame,
+  shift: number,
+  columns: Tally,
+  rows: Tally,
+): void {
+  for (let i = 0; i < bins.length; i++) {
+    const column = samples.columns[i];
+    const row = samples.rows[i];
+    const blanked = Number.isNaN(
+      pixels[(row >> shift) * width + (column >> shift)] + columns[2 * column] + rows[2 * row],
+    );
+    bins[i] = blanked ? -1 : bins[i];
+  }
 }

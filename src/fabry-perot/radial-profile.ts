@@ -1,11 +1,11 @@
 import { groupValues } from "../numeric/grouped.ts";
 import { madSigmaInPlace } from "../numeric/robust.ts";
 import { medianInPlace } from "../numeric/statistics.ts";
+import { blockCentre } from "./blocks.ts";
 import type { Field } from "./field.ts";
 import { type Geometry, squaredRadius } from "./geometry.ts";
 import { type Samples, sampleAnnulus } from "./samples.ts";
 
-const MOST_SAMPLES = 400_000;
 const FEWEST_IN_BIN = 8;
 /** The error of a median over that of a mean, for normal noise: √(π/2). */
 const MEDIAN_PENALTY = 1.2533;
@@ -18,15 +18,15 @@ export interface RadialProfile {
   errors: number[];
 }
 
-/** The profile of the whole field, in bins as wide as the blocks of `size` pixels that it is made from. */
-export function radialProfile(field: Field, geometry: Geometry, size: number): RadialProfile {
+/** The profile of the whole field, in bins as wide as the blocks of `size` pixels that it is made from, `most` of them. */
+export function radialProfile(field: Field, geometry: Geometry, size: number, most: number): RadialProfile {
   const { width, height } = field.frame;
   const outer = Math.hypot(Math.max(geometry.x, width - geometry.x), Math.max(geometry.y, height - geometry.y));
-  const rowStride = Math.ceil((width * height) / (size * size * MOST_SAMPLES));
+
   const samples = sampleAnnulus(
     field,
     { centre: geometry, inner: 0, outer },
-    { size, rowStride, suspectLevel: Number.POSITIVE_INFINITY },
+    { size, most, suspectLevel: Number.POSITIVE_INFINITY },
   );
   const binCount = Math.ceil((1.5 * outer) / size);
   const { values, starts } = groupValues(samples.values, radialBins(samples, geometry), binCount);
@@ -44,8 +44,11 @@ export function radialProfile(field: Field, geometry: Geometry, size: number): R
   return profile;
 }
 
-function radialBins({ x, y, size }: Samples, { x: xc, y: yc, stretch, shear }: Geometry): Int32Array {
-  const bins = new Int32Array(x.length);
-  for (let i = 0; i < x.length; i++) bins[i] = Math.sqrt(squaredRadius(x[i] - xc, y[i] - yc, stretch, shear)) / size;
+function radialBins({ columns, rows, size }: Samples, { x, y, stretch, shear }: Geometry): Int32Array {
+  const left = (blockCentre(0, size) - x) / size;
+  const top = (blockCentre(0, size) - y) / size;
+  const bins = new Int32Array(columns.length);
+  for (let i = 0; i < bins.length; i++)
+    bins[i] = Math.sqrt(squaredRadius(left + columns[i], top + rows[i], stretch, shear));
   return bins;
 }

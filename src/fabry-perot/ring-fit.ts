@@ -4,7 +4,7 @@ import { type CellFitOptions, type CellSolution, fitCells, misfitInflation } fro
 import { assignCells, type Cell, type CellLayout, cellsOf, residualsOf } from "./cells.ts";
 import type { Field } from "./field.ts";
 import { radialWidth } from "./humps.ts";
-import { weigh } from "./outliers.ts";
+import { noiseByBin, rejectOutliers } from "./outliers.ts";
 import { HEIGHT, type Line, SQUARE, WIDTH, XC, YC } from "./ring-model.ts";
 import type { Ideal, RingPlan } from "./ring-priors.ts";
 import { sampleAnnulus } from "./samples.ts";
@@ -17,7 +17,9 @@ const MOST_SECTORS = 240;
 const FEWEST_CELLS = 60;
 const MOST_ROUNDS = 10;
 /** With a misfit as small as this, the model is good enough to tell outliers by. */
-const SMALL_INFLATION = 3;
+const SMALL_INFLATION = 4;
+const FEW_SAMPLES = 8000;
+const MOST_SAMPLES = 2_000_000;
 /** No sample is taken to be better than this share of the ring's height, which is as good as the line shape is. */
 const LEAST_NOISE = 2e-4;
 
@@ -38,22 +40,25 @@ export interface RingFit extends Problem, CellSolution {}
 
 /**
  * Fit, take the pixels round the new ring, reject outliers from the new model, and fit again, until nothing changes
- * much. Undefined when the fit wanders off to something that is no ring.
+ * much. The first rounds use only some of the rows. Undefined when the fit wanders off to something that is no ring.
  */
 export function selectAndFit(field: Field, plan: RingPlan): RingFit | undefined {
   let start = plan.start;
+  let thinned = true;
   for (let round = 1; ; round++) {
-    const { layout, cells } = select(field, plan, start);
+    const { layout, cells } = select(field, plan, start, thinned ? FEW_SAMPLES : MOST_SAMPLES);
     if (cells.length < FEWEST_CELLS) return undefined;
     const before = misfitInflation(cells, plan.model, start, layout.grid);
-    const { parameters } = fitCells(cells, plan, start, { ...ROUGH, inflation: before });
-    if (!isRingLike(parameters, plan)) return undefined;
-    const inflation = misfitInflation(cells, plan.model, parameters, layout.grid);
-    const steady =
-      Math.abs(parameters[WIDTH] / start[WIDTH] - 1) < 0.1 && (before < SMALL_INFLATION || inflation > 0.8 * before);
-    if (round === MOST_ROUNDS || (round > 2 && steady))
-      return solve({ plan, layout, cells, inflation }, parameters, ROUGH);
-    start = parameters;
+    const fit = solve({ plan, layout, cells, inflation: before }, start, ROUGH);
+    if (!isRingLike(fit.parameters, plan)) return undefined;
+    const after = misfitInflation(cells, plan.model, fit.parameters, layout.grid);
+    const sameWidth = Math.abs(fit.parameters[WIDTH] / start[WIDTH] - 1) < 0.1;
+    const noBetter = after > 0.8 * before;
+    if (!thinned && (round >= MOST_ROUNDS || (sameWidth && (noBetter || before < SMALL_INFLATION)))) {
+      return noBetter ? fit : solve({ ...fit, inflation: after }, fit.parameters, ROUGH);
+    }
+    thinned &&= round < 2 || (round < MOST_ROUNDS - 2 && !(sameWidth && (noBetter || after < SMALL_INFLATION / 2)));
+    start = fit.parameters;
   }
 }
 
@@ -78,13 +83,14 @@ export function refit(fit: RingFit, start: Float64Array, fixed: readonly boolean
   return solve({ ...fit, cells }, start, { ...THOROUGH, fixed, tolerance });
 }
 
-function select(field: Field, plan: RingPlan, p: Float64Array): Pick<RingFit, "layout" | "cells"> {
+function select(field: Field, plan: RingPlan, p: Float64Array, most: number): Pick<RingFit, "layout" | "cells"> {
   const line = plan.model.line(p);
-  const { samples, grid } = pixelsRound(field, plan, line);
+  const { samples, grid } = pixelsRound(field, plan, line, most);
   const residuals = residualsOf(samples, plan.model, p, grid);
   const leastNoise = Math.max(LEAST_NOISE * line.height, field.quantum / Math.sqrt(12));
-  const { kept, noise } = weigh(samples, residuals, grid.binCount, field.blocks, leastNoise);
-  const layout = { samples, grid, centre: line, noise, places: assignCells(samples, residuals.bins, kept, line, grid) };
+  const noise = noiseByBin(residuals, grid.binCount).map((sigma) => Math.max(sigma, leastNoise));
+  rejectOutliers(samples, residuals, noise, field.blocks);
+  const layout = { samples, grid, centre: line, noise, places: assignCells(samples, residuals.bins, line, grid) };
   return { layout, cells: cellsOf(layout, residuals.values, plan.model, p) };
 }
 
@@ -100,7 +106,7 @@ function isRingLike(p: Float64Array, plan: RingPlan): boolean {
   return p[HEIGHT] > 0.1 && p[SQUARE] > 0 && p[WIDTH] < 5 * plan.expected[WIDTH] && Math.hypot(p[XC], p[YC]) < 2;
 }
 
-function pixelsRound(field: Field, plan: RingPlan, line: Line): Pick<CellLayout, "samples" | "grid"> {
+function pixelsRound(field: Field, plan: RingPlan, line: Line, most: number): Pick<CellLayout, "samples" | "grid"> {
   const [below, above] = plan.window(line.width);
   const first = Math.max(0, line.square - below);
   const last = line.square + above;
@@ -112,10 +118,11 @@ function pixelsRound(field: Field, plan: RingPlan, line: Line): Pick<CellLayout,
   };
   const finest = Math.min(radialWidth(line.square, line.width) / 4, Math.sqrt(line.square) / 25);
   const size = Math.min(field.blocks.size, blockSizeWithin(finest));
-  const samples = sampleAnnulus(field, annulus, { size, rowStride: 1, suspectLevel: field.ceiling - line.height });
+  const samples = sampleAnnulus(field, annulus, { size, most, suspectLevel: field.ceiling - line.height });
   const span = (last - first) / line.width;
   const binCount = Math.min(MOST_BINS, Math.ceil(BINS_PER_WIDTH * span));
-  const share = (samples.x.length * size * size) / (Math.PI * (annulus.outer ** 2 - annulus.inner ** 2));
+  const share =
+    (samples.values.length * samples.rowStride * size * size) / (Math.PI * (annulus.outer ** 2 - annulus.inner ** 2));
   const sectorCount = Math.min(MOST_SECTORS, SECTORS * Math.max(1, Math.floor(0.8 / share)));
   return {
     samples,

@@ -6,36 +6,50 @@ import type { Point } from "./frame.ts";
 export interface Samples {
   /** The side of each, in pixels. */
   size: number;
-  /** Their middles, in pixels. */
-  x: Float64Array;
-  y: Float64Array;
-  values: Float64Array;
+  /** One row of blocks in so many was taken. */
+  rowStride: number;
+  /** Counted in blocks of that size. */
+  columns: Int32Array;
+  rows: Int32Array;
+  values: Float32Array;
   /** How many were left out for holding a saturated pixel. */
   saturated: number;
 }
 
-export interface Annulus {
+interface Annulus {
   centre: Point;
   inner: number;
   outer: number;
 }
 
-export interface Sampling {
+interface Sampling {
   size: number;
-  /** Take one row of blocks in so many. */
-  rowStride: number;
+  /** Rows are skipped, evenly, to keep the count of samples under this. */
+  most: number;
   /** A block brighter than this is left out if any of its pixels is saturated. */
   suspectLevel: number;
 }
 
-export function sampleAnnulus(field: Field, annulus: Annulus, sampling: Sampling): Samples {
-  const runs = runsOf(field, annulus, sampling);
-  const most = runs.reduce((sum, run) => sum + run.end - run.first, 0);
-  const [x, y, values] = [0, 1, 2].map(() => new Float64Array(most));
-  const samples = { size: sampling.size, x, y, values, saturated: 0 };
+export function sampleAnnulus(field: Field, annulus: Annulus, { size, most, suspectLevel }: Sampling): Samples {
+  const everyRun = runsOf(field, annulus, size);
+  const countOf = (list: Run[]): number => list.reduce((sum, run) => sum + run.end - run.first, 0);
+  const rowStride = Math.max(1, Math.ceil(countOf(everyRun) / most));
+  const runs = everyRun.filter((run) => run.row % rowStride === 0);
+  const room = countOf(runs);
+  const samples = {
+    size,
+    rowStride,
+    columns: new Int32Array(room),
+    rows: new Int32Array(room),
+    values: new Float32Array(room),
+    saturated: 0,
+  };
   let count = 0;
-  for (const run of runs) count = sampleRun(field, run, sampling.suspectLevel, samples, count);
-  return { ...samples, x: x.subarray(0, count), y: y.subarray(0, count), values: values.subarray(0, count) };
+  for (const run of runs) count = sampleRun(field, run, suspectLevel, samples, count);
+  samples.columns = samples.columns.subarray(0, count);
+  samples.rows = samples.rows.subarray(0, count);
+  samples.values = samples.values.subarray(0, count);
+  return samples;
 }
 
 /** The blocks of one row from `first` up to, and not including, `end`. */
@@ -45,12 +59,12 @@ interface Run {
   end: number;
 }
 
-function runsOf({ blocks }: Field, { centre, inner, outer }: Annulus, { size, rowStride }: Sampling): Run[] {
+function runsOf({ blocks }: Field, { centre, inner, outer }: Annulus, size: number): Run[] {
   const columns = (blocks.width * blocks.size) / size;
   const columnAt = (dx: number): number =>
-    Math.max(0, Math.min(columns, Math.ceil((centre.x + dx - (size - 1) / 2) / size)));
+    Math.max(0, Math.min(columns, Math.ceil((centre.x + dx - (size - 1) / 2) / size))) | 0;
   const runs: Run[] = [];
-  for (let row = 0; row < (blocks.height * blocks.size) / size; row += rowStride) {
+  for (let row = 0; row < (blocks.height * blocks.size) / size; row++) {
     const dy = blockCentre(row, size) - centre.y;
     if (!(Math.abs(dy) < outer)) continue;
     const far = Math.sqrt(outer * outer - dy * dy);
@@ -69,8 +83,8 @@ function sampleRun(
   count: number,
 ): number {
   const { frame, blocks } = field;
-  const { size, x, y, values } = samples;
-  const shift = Math.log2(blocks.size / size);
+  const { size, columns, rows, values } = samples;
+  const shift = Math.clz32(size) - Math.clz32(blocks.size);
   const parentRow = (row >> shift) * blocks.width;
   let next = count;
   for (let column = first; column < end; column++) {
@@ -83,8 +97,8 @@ function sampleRun(
       samples.saturated++;
       continue;
     }
-    x[next] = blockCentre(column, size);
-    y[next] = blockCentre(row, size);
+    columns[next] = column;
+    rows[next] = row;
     values[next++] = value;
   }
   return next;

@@ -93,7 +93,10 @@ function ringsOfLine(
     const wavelength = line + order * etalon.freeRangeAngstrom;
     const radius = radiusOfWavelength(axisWavelength, wavelength, focalLength);
     if (!(radius < aperture.radius + offset && wavelength > 0)) return rings;
-    const fwhm = (etalon.fwhmAngstrom * (focalLength ** 2 + radius ** 2)) / (wavelength * radius);
+    const [outer, inner] = [-0.5, 0.5].map(
+      (side) => radiusOfWavelength(axisWavelength, wavelength + side * etalon.fwhmAngstrom, focalLength) || 0,
+    );
+    const fwhm = outer - inner;
     if (radius > Math.max(0, offset - aperture.radius)) rings.push({ wavelengthAngstrom: line, order, radius, fwhm });
   }
 }

@@ -1,7 +1,8 @@
 import { type Blocks, blockCentre } from "./blocks.ts";
 import { type Geometry, squaredRadius } from "./geometry.ts";
 
-const MOST_POINTS = 9000;
+/** An image of this many blocks a side is used whole; of a larger one, every so many blocks. */
+const SIDE_PER_STRIDE = 36;
 /** A centre further than this many frame diagonals from the frame's middle is not considered. */
 const REACH = 3;
 /** The fall in chi-square that is taken for a real gain, and not for noise. */
@@ -38,7 +39,7 @@ export class Symmetry {
     };
   }
 
-  /** The variance that is left when the mean at each radius, and then the best plane, are taken away. */
+  /** The share of the variance that is left when the mean at each radius, and then the best plane, are taken away. */
   misfit(geometry: Geometry): number {
     const { image, points, sums } = this;
     const distance = Math.hypot(
@@ -63,12 +64,16 @@ export class Symmetry {
       vv -= (sums[i + 3] * sums[i + 3]) / count;
       freedom--;
     }
-    return (vv - (xv * xv * yy - 2 * xv * yv * xy + yv * yv * xx) / (xx * yy - xy * xy)) / freedom;
+    return (
+      (vv - (xv * xv * yy - 2 * xv * yv * xy + yv * yv * xx) / (xx * yy - xy * xy)) /
+      freedom /
+      (this.total.vv / (points.length / 3))
+    );
   }
 }
 
 function samplePoints({ width, height, pixels, size }: Blocks): Float64Array {
-  const stride = Math.ceil(pixels.length / MOST_POINTS);
+  const stride = Math.max(1, Math.floor(Math.sqrt(pixels.length) / SIDE_PER_STRIDE));
   const points = new Float64Array(3 * Math.ceil(width / stride) * height);
   let count = 0;
   for (let row = 0; row < height; row++) {

@@ -6,7 +6,7 @@ export interface Groups {
 }
 
 /** Sort `values[i]` into group `groups[i]` by counting. A negative group number leaves the value out. */
-export function groupValues(values: Float64Array, groups: Int32Array, groupCount: number): Groups {
+export function groupValues(values: Float32Array, groups: Int32Array, groupCount: number): Groups {
   const starts = new Int32Array(groupCount + 1);
   for (let i = 0; i < groups.length; i++) if (groups[i] >= 0) starts[groups[i] + 1]++;
   for (let g = 0; g < groupCount; g++) starts[g + 1] += starts[g];

@@ -8,21 +8,18 @@ export interface Peak {
 
 /**
  * Every local maximum of `values`, in order, with its topographic prominence as scipy.signal defines it.
- * A flat top counts once, at its middle. A maximum at either end is included, and measured on its one side.
+ * A flat top counts once, at its middle.  The ends are never peaks.
  */
 export function findPeaks(values: ArrayLike<number>): Peak[] {
   const peaks: Peak[] = [];
   const last = values.length - 1;
   for (let start = 0, end = 0; start <= last; start = ++end) {
     while (end < last && values[end + 1] === values[start]) end++;
-    if (values[start - 1] > values[start] || values[end + 1] > values[start]) continue;
-    const sides = [];
-    if (start > 0) sides.push(lowestBeforeHigher(values, start, -1));
-    if (end < last) sides.push(lowestBeforeHigher(values, end, 1));
-    if (sides.length === 0) break;
-    const col = sides.reduce((a, b) => (values[b] > values[a] ? b : a));
-    const index = start === 0 ? 0 : end === last ? last : (start + end) >> 1;
-    peaks.push({ index, prominence: values[start] - values[col], col });
+    if (!(values[start - 1] < values[start] && values[end + 1] < values[start])) continue;
+    const left = lowestBeforeHigher(values, start, -1);
+    const right = lowestBeforeHigher(values, end, 1);
+    const col = values[right] > values[left] ? right : left;
+    peaks.push({ index: (start + end) >> 1, prominence: values[start] - values[col], col });
   }
   return peaks;
 }

@@ -8,7 +8,7 @@ import type { Point } from "./frame.ts";
 /** Each square of this many gradients a side casts one vote. */
 const TILE = 4;
 const MOST_VOTES = 120;
-const TRIALS = 40;
+const TRIALS = 60;
 /** A vote supports the points that lie within this angle of its line, in radians. */
 const TOLERANCE = 0.15;
 
@@ -25,7 +25,8 @@ export function centreByGradients(image: Blocks): Point | undefined {
   const votes = bestVotes(image);
   if (votes.length < 4) return undefined;
   const random = new Random(1);
-  const pick = (): Vote => votes[Math.floor(random.uniform(0, votes.length))];
+  // The best votes are picked most often, since a small ring has only a few.
+  const pick = (): Vote => votes[Math.floor(random.uniform() ** 2 * votes.length)];
   let best: Point | undefined;
   let bestSupport = 0;
   for (let trial = 0; trial < TRIALS; trial++) {
@@ -47,11 +48,11 @@ function bestVotes(image: Blocks): Vote[] {
     }
   }
   const strengths = votes.map((vote) => vote.strength);
-  const strong = quantile(strengths, 0.8);
+  const strong = Math.max(quantile(strengths, 0.8), 4 * quantile(strengths, 0.2));
   for (const vote of votes) vote.weight *= Math.min(1, vote.strength / strong);
   const weights = votes.map((vote) => vote.weight);
   const least = quantile(weights, Math.max(0, 1 - MOST_VOTES / votes.length));
-  return votes.filter((vote) => vote.weight >= least);
+  return votes.filter((vote) => vote.weight >= least).sort((a, b) => b.weight - a.weight);
 }
 
 /** The main axis of the structure tensor Σ g gᵀ, weighted by how nearly parallel the gradients g are. */

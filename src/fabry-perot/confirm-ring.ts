@@ -1,5 +1,5 @@
 /** Whether a hump is a ring. Stars, galaxies, edges and uneven illumination can all make one in a radial profile. */
-import { moments } from "../numeric/statistics.ts";
+import { median, moments } from "../numeric/statistics.ts";
 import type { Field } from "./field.ts";
 import type { Geometry } from "./geometry.ts";
 import type { Hump } from "./humps.ts";
@@ -11,11 +11,17 @@ import { type Sectors, sectorsOf } from "./ring-sectors.ts";
 const FEWEST_SECTORS = 5;
 /** The shortest arc that fixes a centre of its own. */
 const FEWEST_DEGREES = 25;
+/** On a shorter arc than this, an ellipse can pass for a circle with another centre and radius. */
+export const SHORT_ARC_DEGREES = 150;
 /** The mean height must be this many times the error that its scatter from sector to sector gives it. */
 const LEAST_CONSISTENCY = 4;
+/** The share of the height that must show without the model; see `Sector`. */
+const LEAST_BUMP = 0.15;
 /** A first ring needs more signal than the rest, because its centre was chosen to make the most of any. */
 const LEAST_SIGNAL = 5;
 const LEAST_BLIND_SIGNAL = 14;
+/** Those grow with the misfit, but only to this: a bright blend fits poorly and is still no accident. */
+const CERTAIN_SIGNAL = 150;
 /** Limits on the misfit (see `Confirmed`), the skew, and the radius's error over the radius. */
 const WORST_MISFIT = 0.2;
 const WORST_SKEW = 0.2;
@@ -24,8 +30,8 @@ const WORST_RELATIVE_ERROR = 0.015;
 const BROAD = 0.4;
 /** A misfit above this, with a background that is much higher on one side, marks the edge of a bright area. */
 const EDGE_MISFIT = 0.04;
-/** The chi-square of a cell that is put down to noise. It is over 1 because the noise is itself an estimate. */
-const NOISE_ALLOWANCE = 1.5;
+/** An inflation of the errors up to this can be noise alone. */
+const NOISE_INFLATION = 1.5;
 
 export interface Confirmed {
   fit: RingFit;
@@ -61,11 +67,11 @@ export function confirmRing(
   const loose = selectAndFit(field, planRing(field, geometry, humps, index, anchored));
   if (!loose) return rejected("cannot be fitted as a ring");
   const sectors = sectorsOf(loose);
-  const misfit = excessResidual(loose) / sectors.peak;
+  const misfit = loose.inflation > NOISE_INFLATION ? excessResidual(loose) / sectors.peak : 0;
   const fault = faultOfOutline(sectors, anchored) ?? faultOfProfile(field, loose, sectors.peak, misfit);
   if (fault) return rejected(fault);
-  if (signalToNoise(loose) < (anchored ? LEAST_SIGNAL : LEAST_BLIND_SIGNAL))
-    return rejected("is too faint to tell from chance");
+  const needed = Math.min(CERTAIN_SIGNAL, loose.inflation * (anchored ? LEAST_SIGNAL : LEAST_BLIND_SIGNAL));
+  if (signalToNoise(loose) < needed) return rejected("is too faint to tell from chance");
   const fit = idealised(loose);
   if (!fit.converged) return { ...rejected("gives a fit that does not converge"), unmeasured: true };
   if (fit.errors[SQUARE] > 2 * WORST_RELATIVE_ERROR * fit.parameters[SQUARE]) return rejected("has no definite radius");
@@ -78,10 +84,11 @@ function faultOfOutline({ covered, lit, degrees }: Sectors, anchored: boolean): 
   const { mean, variance, count } = moments(covered.map((sector) => sector.height));
   if (count < FEWEST_SECTORS) return "has too little of its profile in the field";
   // The side of a galaxy is an arc too, but one that fades at both ends.
-  const uneven = !anchored && degrees < 150 && Math.sqrt(variance) > mean / 2;
+  const uneven = !anchored && degrees < SHORT_ARC_DEGREES && Math.sqrt(variance) > mean / 2;
   const consistent = mean > LEAST_CONSISTENCY * Math.sqrt(variance / count);
   if (uneven || !consistent || lit.length < Math.max(FEWEST_SECTORS, count / 2))
     return "does not continue round the circle";
+  if (!(median(lit.map((sector) => sector.bump)) > LEAST_BUMP * mean)) return "is no peak in the data";
   return !anchored && degrees < FEWEST_DEGREES ? "is too short an arc" : undefined;
 }
 
@@ -96,8 +103,8 @@ function faultOfProfile({ darkLevel }: Field, fit: RingFit, peak: number, misfit
   return widthsInField < 1 / BROAD && peak < background ? "is as broad and weak as uneven illumination" : undefined;
 }
 
-/** Of the whole ring against a level background: √Σ ((line - mean line) / σ)², with σ allowing for the misfit. */
-function signalToNoise({ plan: { model }, cells, parameters, inflation }: RingFit): number {
+/** Of the whole ring against a level background: √Σ ((line - mean line) / σ)². */
+function signalToNoise({ plan: { model }, cells, parameters }: RingFit): number {
   let weights = 0;
   let sum = 0;
   let squares = 0;
@@ -108,7 +115,7 @@ function signalToNoise({ plan: { model }, cells, parameters, inflation }: RingFi
     sum += score / sigma;
     squares += score * score;
   }
-  return Math.sqrt(squares - (sum * sum) / weights) / inflation;
+  return Math.sqrt(squares - (sum * sum) / weights);
 }
 
 function excessResidual({ plan: { model }, cells, parameters }: RingFit): number {
@@ -117,7 +124,7 @@ function excessResidual({ plan: { model }, cells, parameters }: RingFit): number
   for (const { x, y, value, sigma } of cells) {
     const residual = value - model.value(parameters, x, y);
     if (Math.abs(model.last.t) > 1) continue;
-    excess += (residual / sigma) ** 2 - NOISE_ALLOWANCE;
+    excess += (residual / sigma) ** 2 - 1;
     total += 1 / sigma ** 2;
   }
   return Math.sqrt(Math.max(0, excess / total));

@@ -1,5 +1,5 @@
 /** The last stage: from a fitted ring to its centre and radius, by the user's method and with the user's constraints. */
-import type { Confirmed } from "./confirm-ring.ts";
+import { type Confirmed, SHORT_ARC_DEGREES } from "./confirm-ring.ts";
 import type { Point } from "./frame.ts";
 import { radialWidth } from "./humps.ts";
 import type { Ring, RingOptions } from "./ring.ts";
@@ -8,8 +8,6 @@ import { SQUARE, XC, YC } from "./ring-model.ts";
 import { sectorsOf } from "./ring-sectors.ts";
 import { correctOutline, type Outline, ridgePoints, type SectorMethod } from "./sector-methods.ts";
 
-/** On a shorter arc, an ellipse can pass for a circle with another centre and radius. */
-const SHORT_ARC_DEGREES = 150;
 /** A given centre is disputed when it is this far from the ring's own. */
 const SIGNIFICANT_SIGMA = 4;
 const LEAST_DISPUTE_PIXELS = 0.1;

@@ -1,17 +1,19 @@
 /** The ring's own line in each sector of azimuth, with the illumination, background and neighbours taken out. */
+import { LinearLeastSquares } from "../numeric/linear-least-squares.ts";
 import { median, moments } from "../numeric/statistics.ts";
 import type { RingFit } from "./ring-fit.ts";
 import { lineShape } from "./ring-model.ts";
 
 /** A sector shows the ring when the line there has this share of the height that it has in the brighter half. */
 const LEAST_SHARE = 0.15;
+/** The peak is the part of the profile within this many line widths of the ring. */
+const PEAK_REACH = 1.5;
 
 export interface ProfilePoint {
   /** The distance from the fitted ring, in line widths. */
   t: number;
   /** In units of the fitted height in this sector. */
   level: number;
-  sigma: number;
 }
 
 export interface Sector {
@@ -21,6 +23,8 @@ export interface Sector {
   profile: ProfilePoint[];
   /** The line's height here, in the frame's units, measured without the model's illumination. */
   height: number;
+  /** The same in the bare data, with only a slope taken out: a ring that exists only in the model has none. */
+  bump: number;
 }
 
 export interface Sectors {
@@ -48,28 +52,25 @@ export function sectorsOf(fit: RingFit): Sectors {
   return { covered, lit, degrees: (360 * lit.length) / sectorCount, peak: moments(heights).mean };
 }
 
-/** The height is the slope of a weighted straight-line fit of the line's light against its shape. */
+/** The height and the bump are the coefficients of the line's shape in two linear fits. */
 function sectorOf({ plan: { model }, cells, parameters }: RingFit, first: number, end: number): Sector | undefined {
   const centre = model.line(parameters);
   const profile: ProfilePoint[] = [];
-  const sum = { weight: 0, shape: 0, light: 0, shapeShape: 0, shapeLight: 0, dx: 0, dy: 0 };
-  for (let i = first; i < end; i++) {
-    const { x, y, value, sigma } = cells[i];
+  const ownLine = new LinearLeastSquares(2);
+  const rawPeak = new LinearLeastSquares(3);
+  const direction = { x: 0, y: 0 };
+  for (const { x, y, value, sigma } of cells.slice(first, end)) {
     const light = value - model.value(parameters, x, y) + model.last.line;
     const { t, peak } = model.last;
     const shape = lineShape(parameters, t);
-    const weight = (centre.height / sigma) ** 2;
-    if (peak > 0) profile.push({ t, level: light / peak, sigma: sigma / peak });
-    sum.weight += weight;
-    sum.shape += weight * shape;
-    sum.light += weight * light;
-    sum.shapeShape += weight * shape * shape;
-    sum.shapeLight += weight * shape * light;
-    sum.dx += shape * (x - centre.x);
-    sum.dy += shape * (y - centre.y);
+    if (peak > 0) profile.push({ t, level: light / peak });
+    ownLine.add([shape, 1], light, sigma);
+    if (Math.abs(t) < PEAK_REACH) rawPeak.add([shape, 1, t], value, sigma);
+    direction.x += shape * (x - centre.x);
+    direction.y += shape * (y - centre.y);
   }
-  const seen = (side: number): boolean => profile.some(({ t }) => side * t > 0.1 && side * t < 1.5);
+  const seen = (side: number): boolean => profile.some(({ t }) => side * t > 0.1 && side * t < PEAK_REACH);
   if (!(seen(-1) && seen(1))) return undefined;
-  const height = (sum.weight * sum.shapeLight - sum.shape * sum.light) / (sum.weight * sum.shapeShape - sum.shape ** 2);
-  return { angle: Math.atan2(sum.dy, sum.dx), profile, height };
+  const [height, bump] = [ownLine, rawPeak].map((fit) => fit.solve().coefficients[0]);
+  return { angle: Math.atan2(direction.y, direction.x), profile, height, bump };
 }

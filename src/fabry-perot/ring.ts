@@ -17,9 +17,9 @@ export type RingMethod = "Fit" | "Center" | "Max" | "Moment";
 
 export interface RingOptions {
   method: RingMethod;
-  /** A ring must stand this many standard deviations above its surroundings. */
+  /** A ring's height must be this many times the noise of the mean of a square `minSizePixels` a side. */
   thresholdSigma: number;
-  /** The smallest ring radius, and the side of the patch whose noise `thresholdSigma` refers to. */
+  /** Also the smallest ring radius. */
   minSizePixels: number;
   /** The most times that the centre is corrected. */
   maxIterations: number;

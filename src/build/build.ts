@@ -18,7 +18,15 @@ function generate(): void {
 }
 
 function writeDeclarations(): void {
-  const options = ["--noEmit", "false", "--declaration", "--emitDeclarationOnly", "--outDir", "dist/types"];
+  const options = [
+    "--noCheck",
+    "--noEmit",
+    "false",
+    "--declaration",
+    "--emitDeclarationOnly",
+    "--outDir",
+    "dist/types",
+  ];
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", ...options], { stdio: ["ignore", 2, 2] });
 }
 

@@ -1,19 +1,15 @@
 /** The JavaScript in dist/. Dependencies are bundled too, which cuts the start of a command to about a third. */
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { type BuildOptions, build } from "esbuild";
+import { type BuildOptions, build, type Plugin } from "esbuild";
 
 /** Build the library and the commands, and return the source files that went into them. */
 export async function bundle(tasks: readonly string[]): Promise<string[]> {
-  const sources = await Promise.all([
-    bundleLibrary(),
-    bundleScript("command", 'export { ringlineCommand } from "./src/cli/ringline.ts";'),
-    ...tasks.map((task) =>
-      bundleScript(
-        `task-${task}`,
-        `import { serveTask } from "./src/cli/task-worker.ts"; import task from "./tasks/${task}.ts"; serveTask(task);`,
-      ),
-    ),
-  ]);
+  const scripts = new Map([["command", 'export { ringlineCommand } from "./src/cli/ringline.ts";']]);
+  for (const task of tasks) {
+    const imports = `import { serveTask } from "./src/cli/task-worker.ts"; import task from "./tasks/${task}.ts";`;
+    scripts.set(`task-${task}`, `${imports} serveTask(task);`);
+  }
+  const sources = await Promise.all([bundleLibrary(), bundleScripts(scripts)]);
   writeExecutables(tasks);
   return sources.flat();
 }
@@ -32,10 +28,22 @@ function bundleLibrary(): Promise<string[]> {
 }
 
 /** One CommonJS file loads several times faster than ES module chunks. What it imports dynamically runs only on demand. */
-function bundleScript(name: string, contents: string): Promise<string[]> {
+function bundleScripts(scripts: ReadonlyMap<string, string>): Promise<string[]> {
+  const fromText: Plugin = {
+    name: "scripts",
+    setup({ onResolve, onLoad }): void {
+      onResolve({ filter: /^script:/ }, ({ path }) => ({ path: path.slice("script:".length), namespace: "script" }));
+      onLoad({ filter: /./, namespace: "script" }, ({ path }) => ({
+        contents: scripts.get(path),
+        resolveDir: process.cwd(),
+      }));
+    },
+  };
   return sourcesOf({
-    stdin: { contents, resolveDir: process.cwd() },
-    outfile: `dist/${name}.cjs`,
+    entryPoints: [...scripts.keys()].map((name) => ({ in: `script:${name}`, out: name })),
+    plugins: [fromText],
+    outdir: "dist",
+    outExtension: { ".js": ".cjs" },
     format: "cjs",
     banner: { js: '"use strict"; const moduleUrl = require("node:url").pathToFileURL(__filename).href;' },
     define: { "import.meta.url": "moduleUrl" },

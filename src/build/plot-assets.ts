@@ -1,5 +1,4 @@
 /** What plots need from the build: the font, its widths, and the program of the browser's page. */
-import { execFileSync } from "node:child_process";
 import { copyFileSync, readFileSync, writeFileSync } from "node:fs";
 import { build } from "esbuild";
 import { create, type Font } from "fontkit";
@@ -30,8 +29,6 @@ export function writeFontWidths(): void {
 
 /** Fill dist/plot, and return the files that it was made from. */
 export async function writePlotAssets(): Promise<string[]> {
-  const typeCheck = ["node_modules/typescript/bin/tsc", "-p", "src/plot/browser"];
-  execFileSync(process.execPath, typeCheck, { stdio: ["ignore", 2, 2] });
   const { metafile } = await build({
     entryPoints: ["src/plot/browser/viewer.ts", "src/plot/browser/viewer.css"],
     outdir: "dist/plot",

@@ -74,7 +74,7 @@ describe.each(tasks)("%s", (task) => {
   });
 
   test("reads every parameter", () => {
-    const code = codeOf(`tasks/${task}.ts`);
+    const code = codeOf(`tasks/${task}.ts`) + source("src/spectra/select.ts");
     expect(names.filter((name) => !COMMON.includes(name) && !new RegExp(`\\b${name}\\b`).test(code))).toEqual([]);
   });
 

@@ -49,7 +49,7 @@ const DOUBTS = {
     "Other components fit a blend about as well, which the errors do not cover. Give guess to choose between them.",
   leftover:
     "The residual holds more than noise, so values may be off by more than their errors, or a line missed. " +
-    "Remove the baseline, or try more components, another fitfunc, a lower thresh or a higher avg_limit.",
+    "Remove the baseline, raise maxcomp, nfit or avg_limit, lower thresh, or try another fitfunc.",
   smoothed: "Neighbouring channels share their noise, so the errors are too small. Give errors=correlated.",
 };
 /** The signal-to-noise ratio of a bump in the residual that chance cannot explain. */

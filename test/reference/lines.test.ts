@@ -1,0 +1,42 @@
+/**
+ * Baselines and line fits of real spectra. The Green Bank Observatory's spectrum and GBTIDL's baseline come from dysh's
+ * test data, and the IRAM 30 m spectrum of ortho-NH2D from pyspeckit's example files.
+ */
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { openSpectra } from "../../src/formats/open-spectra.ts";
+import { channelMask } from "../../src/spectra/axes/mask.ts";
+import { fitBaseline } from "../../src/spectra/baseline/fit-baseline.ts";
+import { fitLines } from "../../src/spectra/lines/fit-lines.ts";
+import { FINDER } from "../spectra/lines/cases.ts";
+import { expectClose } from "../support/numbers.ts";
+import { hasRealData, realData } from "../support/peers.ts";
+
+function firstRow(name: string) {
+  const file = openSpectra([join(realData, name)], { warn: () => {} });
+  const row = file.rows.row(0);
+  file.close();
+  return row;
+}
+
+describe.skipIf(!hasRealData)("real spectra", () => {
+  test("a cubic baseline is GBTIDL's", () => {
+    const row = firstRow("gbt/baseline.input.fits");
+    const mask = channelMask(row.header, [
+      [100, 380],
+      [720, 450],
+    ]);
+    const fit = fitBaseline(row, { shape: { kind: "poly", order: 3 }, mask });
+    expectClose(fit?.model ?? [], firstRow("gbt/baseline.model.fits").data, 0, 1e-6);
+  });
+
+  test("five features of NH2D are found, and the middle one splits into its two hyperfine lines", () => {
+    const row = firstRow("class/o-nh2d_spec.fits");
+    const centres = (maxComponents: number) =>
+      fitLines(row, { profile: "gauss", plan: { kind: "auto", finder: FINDER, maxComponents } }).lines.map(
+        ({ centre }) => centre[0],
+      );
+    expectClose(centres(1), [392.35, 440.25, 469.41, 499.72, 544.28], 0, 0.05);
+    expect(centres(5).length).toBe(6);
+  });
+});

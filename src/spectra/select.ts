@@ -1,8 +1,9 @@
 /** Choosing rows by their labels. */
 import picomatch from "picomatch";
 import { SaltError } from "../errors.ts";
+import { findTelescope } from "./flux/telescopes.ts";
 import type { RowHeader } from "./row.ts";
-import { eachHeader, pickRows, type Rows, type Warn } from "./rows.ts";
+import { eachHeader, type Rows, type Warn } from "./rows.ts";
 
 /** A row is chosen if it meets every criterion that is given. The names are those of the tasks' parameters. */
 export interface Selection {
@@ -59,10 +60,6 @@ export function selectedIndices(rows: Rows, selection: Selection, { warn }: { wa
     if (unmatched) warn?.(`No selected spectrum matches ${unmatched}.`);
   }
   return chosen.slice(0, count);
-}
-
-export function selectRows(rows: Rows, selection: Selection, options: { warn?: Warn } = {}): Rows {
-  return criteriaOf(selection).length === 0 ? rows : pickRows(rows, selectedIndices(rows, selection, options));
 }
 
 function criteriaOf(selection: Selection): Criterion[] {
@@ -124,10 +121,11 @@ function nameMatcher(pattern: string): (name: string) => boolean {
 }
 
 function byAntenna(antenna: string): Criterion {
-  const wanted = antenna.toUpperCase();
+  const usualName = (name: string): string => findTelescope(name)?.names[0] ?? name.toUpperCase();
+  const wanted = usualName(antenna);
   return {
     asked: `antenna=${antenna}`,
-    accepts: ({ telescope }) => telescope.toUpperCase() === wanted,
+    accepts: ({ telescope }) => usualName(telescope) === wanted,
     note: () => {},
     unmatched: () => "",
   };

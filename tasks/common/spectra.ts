@@ -4,10 +4,11 @@ import { expandTemplate } from "../../src/files/templates.ts";
 import { openSpectra } from "../../src/formats/open-spectra.ts";
 import type { TaskLog } from "../../src/runtime/task-log.ts";
 import { averageScans } from "../../src/spectra/average/times.ts";
+import { frequencyAt } from "../../src/spectra/axes/abscissa.ts";
 import { parseRestFrequency } from "../../src/spectra/axes/rest-frequency.ts";
 import { ifNumbersOf, withView } from "../../src/spectra/axes/view.ts";
-import type { Doppler, SpectralUnit, VelocityFrame } from "../../src/spectra/row.ts";
-import { pickRows, type Rows } from "../../src/spectra/rows.ts";
+import type { Doppler, RowHeader, SpectralUnit, VelocityFrame } from "../../src/spectra/row.ts";
+import { pickRows, type Rows, type Warn } from "../../src/spectra/rows.ts";
 import { type Selection, selectedIndices } from "../../src/spectra/select.ts";
 import { type FluxParameters, fluxConversion } from "./flux.ts";
 import { type ProgressParameters, withProgress } from "./progress.ts";
@@ -58,6 +59,7 @@ export function withSpectra<T>(par: InputParameters, log: TaskLog, work: (input:
       ifNumbers: ifNumbersFor(restFrequencies.length),
     });
     const selected = indices.length === all.length ? all : pickRows(all, indices);
+    if (restFrequencies.length > 0 && selected.length > 0) doubtRestFrequency(selected.header(0), warn);
     const prepared = (): Rows =>
       convertFlux(par.scanaverage ? averageScans(selected, { weighting: "tint", warn }) : selected);
     return work({ paths, history: file.history, all, indices, selected, prepared, convertFlux, ifNumbersFor });
@@ -70,6 +72,14 @@ export function withSpectra<T>(par: InputParameters, log: TaskLog, work: (input:
   } finally {
     file.close();
   }
+}
+
+/** A band at over twice the rest frequency, or at a redshift above 30, points to a slip in the unit. */
+function doubtRestFrequency({ axis, restFrequencyHz, ifNumber }: RowHeader, warn: Warn): void {
+  const centreHz = frequencyAt(axis, axis.channels / 2);
+  if (!(centreHz > 2 * restFrequencyHz || centreHz < restFrequencyHz / 31)) return;
+  const [rest, centre] = [restFrequencyHz, centreHz].map((hertz) => Number((hertz / 1e9).toPrecision(6)));
+  warn(`restfreq is ${rest} GHz, far from the band of IF ${ifNumber} at ${centre} GHz. Check its value and unit.`);
 }
 
 function listedIfs(rows: Rows, indices: Uint32Array, count: number): number[] | undefined {

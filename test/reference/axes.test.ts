@@ -39,4 +39,13 @@ describe.skipIf(!hasRealData)("real observations", () => {
       1e-5,
     );
   });
+
+  // ASAP converts the mask on the first row alone, which gives these channels. Its line finder differs a little.
+  test("Mopra spectra in Jy have ASAP's rms", () => {
+    const sh = shell();
+    sh.ok(`sdaverage '${join(realData, "atnf/mopra_dualif.rpf")}' q.fits calmode=quotient`);
+    sh.ok("sdbaseline q.fits b.fits order=0 thresh=3 avg_limit=1");
+    const { rows } = sh.json("sdstat b.fits fluxunit=Jy masklist=72,895");
+    expectClose([rows[0].rms, rows[1].rms], [35.801266, 38.808666], 0.005);
+  });
 });

@@ -21,7 +21,7 @@ test.each<[Selection, number[]]>([
   [{ field: "G1.2+* (a)" }, [2]],
   [{ field: "C*3, *_S" }, [0, 3]],
   [{ field: "A,B" }, [5]],
-  [{ antenna: "nrao_gbt", scanlist: [11] }, [1]],
+  [{ antenna: "gbt", scanlist: [11] }, [1]],
 ])("%j", (selection, expected) => {
   expect(chosen(selection)).toEqual(expected);
 });

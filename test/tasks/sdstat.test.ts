@@ -31,6 +31,7 @@ test("a list of rest frequencies is for the selected IFs, or else for the file's
     const { rows } = sh.json(`sdstat a.fits specunit=km/s iflist=1,2 restfreq=${list}`);
     for (const row of rows) expect(row.max_abscissa).toBeCloseTo(0, 6);
   }
+  expect(sh.run("sdstat a.fits restfreq=1612GHz").stderr).toContain("restfreq is 1612 GHz, far from the band");
   expect(sh.fails("sdstat a.fits restfreq=HI,DI")).toContain("a.fits: restfreq has 2 values for 3 IFs");
 });
 

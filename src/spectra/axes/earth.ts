@@ -23,6 +23,10 @@ const LIGHT_AU_PER_DAY = (LIGHT_MS * 86.4) / KM_PER_AU;
 /** 1900 to 2200. A date outside is a blank or damaged one, for which the ephemeris would give a plausible number. */
 const [FIRST_MJD, LAST_MJD] = [15020, 124593];
 
+/** One row needs these several times, and the rows of an integration share them. */
+let latestTime: AstroTime | undefined;
+let latestOrbit: { timeMjd: number; velocity: Vector } | undefined;
+
 export function isUsableTime(timeMjd: number): boolean {
   return timeMjd >= FIRST_MJD && timeMjd <= LAST_MJD;
 }
@@ -33,7 +37,10 @@ export function isUsableSite(site: Site | undefined): site is Site {
 
 /** The velocity of the Earth's centre about the solar system's barycentre, in units of c. */
 export function earthVelocity(timeMjd: number): Vector {
-  return velocityOf(BaryState(Body.Earth, timeOf(timeMjd)));
+  if (latestOrbit?.timeMjd !== timeMjd) {
+    latestOrbit = { timeMjd, velocity: velocityOf(BaryState(Body.Earth, timeOf(timeMjd))) };
+  }
+  return latestOrbit.velocity;
 }
 
 /** The velocity of the Sun about the barycentre, in units of c. */
@@ -61,7 +68,8 @@ export function dot3(a: readonly number[], b: readonly number[]): number {
 }
 
 function timeOf(timeMjd: number): AstroTime {
-  return MakeTime(timeMjd - J2000_MJD);
+  if (latestTime?.ut !== timeMjd - J2000_MJD) latestTime = MakeTime(timeMjd - J2000_MJD);
+  return latestTime;
 }
 
 /** An unknown height is taken as 0: 5 km would change the site's velocity by 0.4 m/s. */

@@ -49,7 +49,7 @@ export function withSpectra<T>(par: InputParameters, log: TaskLog, work: (input:
   const paths = expandTemplate(par.infile);
   const file = openSpectra(paths, { warn });
   try {
-    const indices = selectedIndices(file.rows, par, { warn });
+    const indices = selectedIndices(file.rows, selectionOf(par), { warn });
     const ifNumbersFor = (count: number): number[] | undefined => listedIfs(file.rows, indices, count);
     const all = withView(withProgress(file.rows, indices, par, log), {
       unit: par.specunit,
@@ -72,6 +72,10 @@ export function withSpectra<T>(par: InputParameters, log: TaskLog, work: (input:
   } finally {
     file.close();
   }
+}
+
+function selectionOf({ antenna, scanlist, field, iflist, pollist, beamlist, rowlist }: InputParameters): Selection {
+  return { antenna, scanlist, field, iflist, pollist, beamlist, rowlist };
 }
 
 /** A band at over twice the rest frequency, or at a redshift above 30, points to a slip in the unit. */

@@ -24,7 +24,10 @@ export interface GroupFit {
 }
 
 const workspace = new FitWorkspace();
+const spectrumMemory = new FitWorkspace();
+const windowMemory = new FitWorkspace();
 
+/** Its memory is reused, so only the latest one is valid. */
 export class Remainder {
   /** NaN where a channel takes no part. */
   readonly values: Float64Array;
@@ -33,7 +36,8 @@ export class Remainder {
     data: Float32Array,
     readonly profile: Profile,
   ) {
-    this.values = new Float64Array(data);
+    [this.values] = spectrumMemory.columns(1, data.length);
+    this.values.set(data);
   }
 
   subtract(components: readonly Component[]): void {
@@ -108,7 +112,7 @@ export class Remainder {
 
   private fitWindow(start: readonly Component[], window: ChannelRange, effort: keyof typeof EFFORT): GroupFit {
     const channels = this.channelsIn(window);
-    const data = new Float64Array(channels.length);
+    const [data] = windowMemory.columns(1, channels.length);
     for (let i = 0; i < data.length; i++) data[i] = this.values[channels[i]];
     const fixed = start.some((one) => one.fixed)
       ? start.flatMap((one) => one.fixed ?? [false, false, false])

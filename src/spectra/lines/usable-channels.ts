@@ -25,14 +25,17 @@ function nextBlank(bits: Int32Array, from: number): number {
   return i;
 }
 
-/** `values` with NaN wherever a channel is not finite, not in `mask`, or in the `edge`. */
+/** `values` with NaN wherever a channel is not finite, not in `mask`, or in the `edge`. It may be `values` itself. */
 export function searchedValues(values: Float32Array, edge: readonly [number, number], mask?: Uint8Array): Float32Array {
   const end = values.length - edge[1];
   if (edge[0] >= end) {
     throw new SaltError(`edge drops ${edge[0]} and ${edge[1]} of only ${values.length} channels. Make it smaller.`);
   }
-  const searched = values.slice().fill(Number.NaN, 0, edge[0]).fill(Number.NaN, end);
+  const whole = edge[0] + edge[1] === 0 && !mask?.includes(0);
+  let searched = whole ? values : values.slice().fill(Number.NaN, 0, edge[0]).fill(Number.NaN, end);
   forEachBlank(values, (channel) => {
+    if (Number.isNaN(searched[channel])) return;
+    if (searched === values) searched = values.slice();
     searched[channel] = Number.NaN;
   });
   for (let first = mask?.indexOf(0) ?? -1; mask && first >= 0; ) {

@@ -16,7 +16,7 @@ import {
 } from "../figure.ts";
 import { arrange, type Facet, MAX_STACK } from "./arrangement.ts";
 import type { SpectralLine } from "./line-catalogue.ts";
-import { fluxAxis, spectralAxis, spectralValues } from "./row-axes.ts";
+import { bandOf, fluxAxis, sharedValues, spectralAxis } from "./row-axes.ts";
 
 export interface SpectraOptions {
   readonly stack: Facet;
@@ -81,11 +81,6 @@ export function spectraPanels(rows: Rows, options: SpectraOptions): Panel[] {
   return panels;
 }
 
-function bandOf(header: RowHeader): Range {
-  const abscissa = abscissaOf(header);
-  return [abscissa.at(0), abscissa.at(header.axis.channels - 1)];
-}
-
 function checkOverlap(rows: Rows, range: Range): void {
   for (const header of eachHeader(rows)) {
     const band = bandOf(header);
@@ -97,17 +92,6 @@ function checkOverlap(rows: Rows, range: Range): void {
     `No channel lies between ${range.join(" and ")}: the first spectrum runs from ${ends.join(" to ")} ` +
       `(${first.view.unit}). Change sprange or specunit.`,
   );
-}
-
-/** Rows with one axis get one array, which saves memory and shortens HTML files. */
-function sharedValues(): (header: RowHeader) => Float64Array {
-  const made = new Map<string, Float64Array>();
-  return (header) => {
-    const key = [header.axis.channels, header.view.unit, header.view.doppler, ...bandOf(header)].join();
-    const values = made.get(key) ?? spectralValues(header);
-    made.set(key, values);
-    return values;
-  };
 }
 
 /** Each IF is marked where its first row has the lines. */

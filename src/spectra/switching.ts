@@ -1,4 +1,5 @@
 /** What a row's observing mode says of its part in a switched observation. */
+import type { Key } from "./groups.ts";
 import type { RowHeader } from "./row.ts";
 
 /** Whether a position-switched row looks at the source or away from it; undefined for any other row. */
@@ -30,4 +31,9 @@ export function isSignalPhase({ switching }: RowHeader): boolean {
 
 export function hasPhysicalUnit({ fluxUnit }: RowHeader): boolean {
   return fluxUnit === "K" || fluxUnit === "Jy";
+}
+
+/** What the rows that were recorded at one moment have in common. */
+export function integrationKey(header: RowHeader): Key {
+  return [header.input, header.scan, header.cycle, isDiodeOn(header), isSignalPhase(header)];
 }

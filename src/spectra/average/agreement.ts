@@ -2,7 +2,7 @@
 import { SaltError } from "../../errors.ts";
 import { frequencyAt } from "../axes/abscissa.ts";
 import { axisInFrame } from "../axes/frames.ts";
-import type { FrequencyAxis, RowHeader } from "../row.ts";
+import type { FrequencyAxis, RowHeader, VelocityFrame } from "../row.ts";
 import type { Warn } from "../rows.ts";
 import { hasPhysicalUnit, isDiodeOn, isNod, isSignalPhase, positionOf } from "../switching.ts";
 
@@ -15,6 +15,9 @@ export function agreementWith(first: RowHeader, warn: Warn): (header: RowHeader)
   let mixed: string | undefined;
   let misaligned = false;
   let compared = first;
+  if (first.polarisation === "Plinear" || first.polarisation === "Pangle") {
+    warn("An average of Plinear or Pangle is biased. Average the Stokes products, and convert them afterwards.");
+  }
   return (header) => {
     if (header.fluxUnit !== first.fluxUnit) {
       throw new SaltError(
@@ -28,15 +31,21 @@ export function agreementWith(first: RowHeader, warn: Warn): (header: RowHeader)
     }
     if (misaligned || !hasMoved(compared, header)) return;
     compared = header;
-    const [a, b] = comparableAxes(first, header);
-    misaligned = a.frame !== b.frame || channelsApart(a, b) > 0.5;
+    const frame = misalignedIn(first, header);
+    misaligned = frame !== undefined;
     if (misaligned) {
       warn(
-        `The ${a.frame} frequency axes of ${subject} differ by over half a channel, and the average does not align ` +
-          "them, so lines may be smeared. Select scans whose axes agree.",
+        `The ${frame} frequency axes of ${subject} differ by over half a channel, so lines may be smeared in the ` +
+          "average. Give align=yes, or run sdalign first.",
       );
     }
   };
+}
+
+/** The frame in which two rows' axes differ by over half a channel; undefined if they agree. */
+export function misalignedIn(first: RowHeader, other: RowHeader): VelocityFrame | undefined {
+  const [a, b] = comparableAxes(first, other);
+  return a.frame !== b.frame || channelsApart(a, b) > 0.5 ? a.frame : undefined;
 }
 
 /** Frames are slow to compute, so a row is compared only if it may differ from the last that was. */

@@ -1,9 +1,9 @@
 /** The average of the two parallel-hand products, which is Stokes I. */
 import { SaltError } from "../../errors.ts";
-import { type Groups, groupBy, type Key, KeyTable, setUpNumbers } from "../groups.ts";
+import { type Groups, groupBy, KeyTable, setUpNumbers } from "../groups.ts";
 import type { Polarisation, Row, RowHeader } from "../row.ts";
 import { pickRows, type Rows, type Warn } from "../rows.ts";
-import { isDiodeOn, isSignalPhase } from "../switching.ts";
+import { integrationKey } from "../switching.ts";
 import { agreementWith } from "./agreement.ts";
 import { meanOfRows } from "./mean.ts";
 import type { VarianceMask, Weighting } from "./weights.ts";
@@ -83,8 +83,4 @@ function planPairs(rows: Rows, { acrossScans, warn }: PolarisationAverageOptions
   }
   if (names) warn(`polaverage gives Stokes I, so it leaves out ${names}.`);
   return groups;
-}
-
-function integrationKey(header: RowHeader): Key {
-  return [header.input, header.scan, header.cycle, isDiodeOn(header), isSignalPhase(header)];
 }

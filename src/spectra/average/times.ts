@@ -1,4 +1,5 @@
 /** Averages over time. */
+import { alignedToFirst, inFrameOfFirst } from "../align.ts";
 import { type Groups, groupBy, type Key, KeyTable, sameSetUp, setUpNumbers } from "../groups.ts";
 import { binOntoAxis } from "../regrid.ts";
 import type { Row, RowHeader } from "../row.ts";
@@ -13,6 +14,8 @@ export interface TimeAverageOptions {
   readonly mask?: VarianceMask;
   /** Average set-ups of different resolution too, in the channels of the coarsest. Otherwise they stay apart. */
   readonly mergeSetUps?: boolean;
+  /** First resample the rows of each average onto the channels of its first, in the frame of that row's view. */
+  readonly align?: boolean;
   readonly warn: Warn;
 }
 
@@ -33,8 +36,10 @@ function streamKey({ source, beam, ifNumber, pol, polarisation }: RowHeader): Ke
 function averageGroups(rows: Rows, keyOf: (header: RowHeader) => Key, options: TimeAverageOptions): Rows {
   const groups = planGroups(rows, keyOf, options);
   const membersOf = (group: number): Rows => {
-    const members = pickRows(rows, groups.members(group));
-    return options.mergeSetUps ? inCoarsestChannels(members, options.warn) : members;
+    const picked = pickRows(rows, groups.members(group));
+    const members = options.align ? inFrameOfFirst(picked) : picked;
+    const uniform = options.mergeSetUps ? inCoarsestChannels(members, options.warn) : members;
+    return options.align ? alignedToFirst(uniform, options.warn) : uniform;
   };
   return {
     length: groups.length,
@@ -56,7 +61,7 @@ function planGroups(rows: Rows, keyOf: (header: RowHeader) => Key, options: Time
   if (groups.length > streams.size) {
     options.warn(
       "Spectra of one source and IF differ in the number or width of their channels, so each set-up is averaged " +
-        "apart. Use averageall=yes to align and average them in the coarsest channels.",
+        "apart. Use averageall=yes to average them in the coarsest channels.",
     );
   }
   return groups;

@@ -58,11 +58,11 @@ export function frequencyAt(axis: FrequencyAxis, channel: number): number {
   return axis.referenceHz + (channel - axis.referenceChannel) * axis.stepHz;
 }
 
-function channelAt(axis: FrequencyAxis, frequencyHz: number): number {
+export function channelAt(axis: FrequencyAxis, frequencyHz: number): number {
   return axis.referenceChannel + (frequencyHz - axis.referenceHz) / axis.stepHz;
 }
 
-function hasFrequencies(axis: FrequencyAxis): boolean {
+export function hasFrequencies(axis: FrequencyAxis): boolean {
   return Number.isFinite(frequencyAt(axis, 0)) && axis.stepHz !== 0;
 }
 

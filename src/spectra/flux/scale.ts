@@ -1,6 +1,7 @@
 /** Multiplying spectra, together with everything in their headers that is on the same scale. */
+import { withoutFits } from "../derived.ts";
 import type { Averaged, RowHeader, StoredFit } from "../row.ts";
-import { mapRows, type Rows } from "../rows.ts";
+import { mapRows, type Rows, type Warn } from "../rows.ts";
 
 export interface Scaling {
   readonly factor: number;
@@ -9,16 +10,43 @@ export interface Scaling {
   readonly scalesTsys: boolean;
 }
 
-/** Flagged channels are scaled too, so that a flag can still be undone. Stored fits and weights follow the data. */
+/**
+ * Flagged channels are scaled too, so that a flag can still be undone. Stored fits and weights follow the data.
+ * A position angle is not a flux, and stays as it is.
+ */
 export function scaleRows(rows: Rows, scalingOf: (header: RowHeader) => Scaling): Rows {
   return mapRows(
     rows,
     (row) => {
+      if (isAngle(row.header)) return row;
       const scaling = scalingOf(row.header);
       return { ...row, header: scaledHeader(row.header, scaling), data: multiplied(row.data, scaling.factor) };
     },
-    (header) => scaledHeader(header, scalingOf(header)),
+    (header) => (isAngle(header) ? header : scaledHeader(header, scalingOf(header))),
   );
+}
+
+/** Multiply every row by one factor. */
+export function multiplyRows(rows: Rows, factor: number, { scalesTsys }: Pick<Scaling, "scalesTsys">): Rows {
+  return scaleRows(rows, ({ fluxUnit }) => ({ factor, fluxUnit, scalesTsys }));
+}
+
+/** Add a constant, which leaves Tsys and weights as they are. Stored fits have no constant term, and are dropped. */
+export function addToRows(rows: Rows, offset: number, { warn }: { readonly warn: Warn }): Rows {
+  if (offset === 0) return rows;
+  const shifted = (header: RowHeader): RowHeader => (isAngle(header) ? header : withoutFits(header, warn));
+  return mapRows(
+    rows,
+    (row) =>
+      isAngle(row.header)
+        ? row
+        : { ...row, header: shifted(row.header), data: row.data.map((value) => value + offset) },
+    shifted,
+  );
+}
+
+function isAngle({ polarisation }: RowHeader): boolean {
+  return polarisation === "Pangle";
 }
 
 function multiplied(data: Float32Array, factor: number): Float32Array {
@@ -32,7 +60,7 @@ function scaledHeader(header: RowHeader, scaling: Scaling): RowHeader {
   return {
     ...header,
     fluxUnit: scaling.fluxUnit,
-    tsys: scaling.scalesTsys ? header.tsys * scaling.factor : header.tsys,
+    tsys: scaling.scalesTsys ? header.tsys * Math.abs(scaling.factor) : header.tsys,
     averaged: header.averaged && scaledWeight(header.averaged, scaling),
     fits: header.fits.map((fit) => (fit.fluxUnit === header.fluxUnit ? scaledFit(fit, scaling) : fit)),
   };

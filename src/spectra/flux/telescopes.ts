@@ -8,6 +8,8 @@ export interface Telescope {
   readonly efficiencyAt?: (frequencyGhz: number) => number;
   /** The frequencies between which it was measured. */
   readonly measuredGhz?: readonly [number, number];
+  /** The relative gain as a polynomial in elevation in degrees, lowest power first, and the band that it is for. */
+  readonly gainCurve?: { readonly coefficients: readonly number[]; readonly bandGhz: readonly [number, number] };
 }
 
 export const TELESCOPES: readonly Telescope[] = [
@@ -17,9 +19,19 @@ export const TELESCOPES: readonly Telescope[] = [
     efficiencyAt: (ghz) => 0.33 + ((0.24 - 0.33) * (ghz - 86)) / (115 - 86),
     measuredGhz: [86, 115],
   },
-  { names: ["DSS-43", "TIDBINBILLA"], diameterM: 70, efficiencyAt: () => 0.4848, measuredGhz: [18, 26.5] },
+  {
+    names: ["DSS-43", "TIDBINBILLA"],
+    diameterM: 70,
+    efficiencyAt: () => 0.4848,
+    measuredGhz: [18, 26.5],
+    gainCurve: { coefficients: [0.358788, 0.0287243, -0.0003219093], bandGhz: [18, 26.5] },
+  },
   { names: ["ATPKSMB", "PARKES"], diameterM: 64 },
-  { names: ["ATPKSHOH"], diameterM: 64 },
+  {
+    names: ["ATPKSHOH"],
+    diameterM: 64,
+    gainCurve: { coefficients: [-0.194031, 0.0457724, -0.000438659], bandGhz: [16, 26] },
+  },
   { names: ["CEDUNA"], diameterM: 30 },
   { names: ["HOBART"], diameterM: 26 },
   // Ruze's formula for a surface error of 0.39 mm.

@@ -1,0 +1,119 @@
+/** Resampling spectra so that a channel has one frequency, in a chosen frame, in all of them. */
+import { SaltError } from "../errors.ts";
+import { type Grid, type Interpolation, interpolate } from "../numeric/interpolation.ts";
+import { channelAt, frequencyAt, hasFrequencies } from "./axes/abscissa.ts";
+import { isUsableTime } from "./axes/earth.ts";
+import { axisInFrame } from "./axes/frames.ts";
+import { type Key, KeyTable, setUpNumbers } from "./groups.ts";
+import { type FrequencyAxis, type Row, type RowHeader, type StoredFit, usableData, type VelocityFrame } from "./row.ts";
+import { mapHeaders, mapRows, type Rows, type Warn } from "./rows.ts";
+import { isSignalPhase } from "./switching.ts";
+
+export interface AlignOptions {
+  /** If left out, that of the first row's view. */
+  readonly frame?: VelocityFrame;
+  /** The time at which each group's first axis is converted to give its channels. If left out, the first row's. */
+  readonly referenceMjd?: number;
+  /** Whether all tunings of a source's IF get the same channels. Otherwise each tuning gets its own. */
+  readonly perIf: boolean;
+  readonly method: Interpolation;
+  readonly warn: Warn;
+}
+
+export interface Alignment {
+  readonly rows: Rows;
+  readonly frame: VelocityFrame;
+  /** NaN if the data have no date and need none. */
+  readonly referenceMjd: number;
+}
+
+/** Sources, IFs, set-ups and the phases of frequency switching are aligned apart. Each row keeps its own time. */
+export function alignFrequencies(rows: Rows, options: AlignOptions): Alignment {
+  const { frame = rows.header(0).view.frame, referenceMjd = rows.header(0).timeMjd, perIf, method, warn } = options;
+  const [groups, setUpOf] = [new KeyTable(), setUpNumbers()];
+  const keyOf = (header: RowHeader): Key => {
+    const { source, ifNumber, axis } = header;
+    const tuning = perIf ? "" : `${axis.frame} ${frequencyAt(axis, 0)} ${axis.stepHz}`;
+    return [source, ifNumber, setUpOf(axis), isSignalPhase(header), tuning];
+  };
+  const targets: FrequencyAxis[] = [];
+  for (let index = 0; index < rows.length; index++) {
+    const header = rows.header(index);
+    const timeMjd = isUsableTime(referenceMjd) ? referenceMjd : header.timeMjd;
+    if (groups.add(keyOf(header)) === targets.length) targets.push(inFrame({ ...header, timeMjd }, frame).axis);
+  }
+  const targetOf = (header: RowHeader): FrequencyAxis => targets[groups.find(keyOf(header))];
+  const aligned = mapRows(
+    rows,
+    (row) => resampled({ ...row, header: inFrame(row.header, frame) }, targetOf(row.header), method, warn),
+    (header) => ontoAxis(inFrame(header, frame), targetOf(header)),
+  );
+  return { rows: aligned, frame, referenceMjd };
+}
+
+/** Express every axis in the frame of the first row's view. No spectrum changes. */
+export function inFrameOfFirst(rows: Rows): Rows {
+  const { frame } = rows.header(0).view;
+  return mapHeaders(rows, (header) => inFrame(header, frame));
+}
+
+/** Resample rows whose axes are in one frame onto the channels of the first. */
+export function alignedToFirst(rows: Rows, warn: Warn): Rows {
+  const { axis } = rows.header(0);
+  return mapRows(
+    rows,
+    (row) => resampled(row, axis, "cubic", warn),
+    (header) => ontoAxis(header, axis),
+  );
+}
+
+function inFrame(header: RowHeader, frame: VelocityFrame): RowHeader {
+  if (!hasFrequencies(header.axis)) throw new SaltError("The data have no frequency axis, so they cannot be aligned.");
+  return { ...header, axis: axisInFrame(header, frame), view: { ...header.view, frame } };
+}
+
+/** Channels beyond the row's band are blank. A new channel beside a flagged one is flagged, and has a value still. */
+function resampled(row: Row, axis: FrequencyAxis, method: Interpolation, warn: Warn): Row {
+  const { source, ifNumber, axis: own } = row.header;
+  const grid = gridAmong(own, axis);
+  const middle = grid.first + (grid.step * (grid.count - 1)) / 2;
+  if (middle < -0.5 || middle > own.channels - 0.5) {
+    warn(
+      `Alignment leaves some spectra of ${source || "the source"} in IF ${ifNumber} over half blank, as they are ` +
+        "tuned far from the first. Treat those scans apart, or use sdalign with perif=no.",
+    );
+  }
+  const header = ontoAxis(row.header, axis);
+  const data = interpolate(usableData(row), grid, method);
+  const coverage = row.coverage && interpolate(row.coverage, grid, "linear").map((share) => share || 0);
+  if (!row.flags) return { header, data, coverage };
+  const unflagged = interpolate(row.data, grid, method);
+  const flags = new Uint8Array(data.length);
+  for (let channel = 0; channel < data.length; channel++) {
+    if (!Number.isNaN(data[channel]) || Number.isNaN(unflagged[channel])) continue;
+    const position = grid.first + channel * grid.step;
+    flags[channel] = row.flags[Math.floor(position)] | row.flags[Math.ceil(position)];
+    data[channel] = unflagged[channel];
+  }
+  return { header, data, flags, coverage };
+}
+
+/** Where the channels of `wanted` stand among those of `own`. */
+function gridAmong(own: FrequencyAxis, wanted: FrequencyAxis): Grid {
+  return { first: channelAt(own, frequencyAt(wanted, 0)), step: wanted.stepHz / own.stepHz, count: wanted.channels };
+}
+
+function ontoAxis(header: RowHeader, axis: FrequencyAxis): RowHeader {
+  return { ...header, axis, fits: header.fits.map((fit) => movedFit(fit, gridAmong(header.axis, axis))) };
+}
+
+/** A fit in frequency or velocity stays true. One in channels moves with its line. */
+function movedFit(fit: StoredFit, { first, step }: Grid): StoredFit {
+  if (fit.view.unit !== "channel") return fit;
+  const components = fit.components.map(({ values, errors, ...rest }) => ({
+    ...rest,
+    values: [values[0], (values[1] - first) / step, values[2] / Math.abs(step)],
+    errors: [errors[0], errors[1] / Math.abs(step), errors[2] / Math.abs(step)],
+  }));
+  return { ...fit, components };
+}

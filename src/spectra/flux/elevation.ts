@@ -1,0 +1,26 @@
+/** The elevation at which a correction is evaluated. */
+import { SaltError } from "../../errors.ts";
+import { horizontalOf, missingFrom } from "../axes/directions.ts";
+import { type RowHeader, rowLabel } from "../row.ts";
+
+/**
+ * In degrees, up to 90: the recorded one, or if that is missing or zero, one computed from the time, site and
+ * direction. `need` names the correction in messages.
+ */
+export function elevationOf(header: RowHeader, need: string): number {
+  const isRecorded = header.elevationDeg > 0 && header.elevationDeg < 180;
+  const elevationDeg = isRecorded ? header.elevationDeg : horizontalOf(header)?.elevationDeg;
+  if (elevationDeg === undefined) {
+    throw new SaltError(
+      `${need} needs the elevation, and ${rowLabel(header)} has none, nor a valid ${missingFrom(header)} to compute it from. ` +
+        `Leave out ${need}, or that scan.`,
+    );
+  }
+  if (elevationDeg <= 0) {
+    throw new SaltError(
+      `${need} needs the elevation, and by its time and direction ${rowLabel(header)} was not above the horizon ` +
+        `(${elevationDeg.toFixed(1)} degrees). Leave out ${need}, or that scan.`,
+    );
+  }
+  return Math.min(elevationDeg, 180 - elevationDeg);
+}

@@ -26,7 +26,7 @@ export function averageBlocks(frame: Frame, size: number): Blocks {
     if (size === 1) sums.set(frame.pixels.subarray(start, start + width));
     for (let line = 0; line + 1 < size; line += 2)
       addTwoLines(frame.pixels, start + line * frame.width, frame.width, size, sums);
-    storeMeans(frame, start, size, sums, pixels.subarray(row * width));
+    storeMeans(frame.pixels, frame.width, start, size, sums, pixels.subarray(row * width));
   }
   return { width, height, pixels, size };
 }
@@ -42,7 +42,8 @@ function addTwoLines(pixels: Float32Array, start: number, width: number, size: n
 }
 
 function storeMeans(
-  { pixels, width }: Frame,
+  pixels: Float32Array,
+  width: number,
   start: number,
   size: number,
   sums: Float64Array,

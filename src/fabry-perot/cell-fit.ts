@@ -51,7 +51,10 @@ export function fitCells(
   };
 
   const problem = { pointCount: cells.length + start.length, evaluate };
-  const { verdict, parameters, covariance, chiSquare, factor } = levenbergMarquardt(problem, start, options);
+  const { verdict, parameters, covariance, chiSquare, factor } = levenbergMarquardt(problem, start, {
+    ...options,
+    workspace: plan.workspace,
+  });
   const step = factor.solve(factor.projection.slice());
   return {
     converged: verdict === "converged",

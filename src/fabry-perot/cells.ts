@@ -45,13 +45,13 @@ export interface Cell {
 const SUMS = 5;
 
 export function residualsOf(samples: Samples, model: RingModel, p: Float64Array, grid: CellGrid): Residuals {
-  const { columns, rows, size } = samples;
+  const { columns, rows, size, values: data } = samples;
   const { firstT, binsPerT, binCount } = grid;
   const values = new Float32Array(columns.length);
   const bins = new Int32Array(columns.length);
   const residuals = { values, bins };
   for (let i = 0; i < columns.length; i++) {
-    values[i] = samples.values[i] - model.value(p, blockCentre(columns[i], size), blockCentre(rows[i], size));
+    values[i] = data[i] - model.value(p, blockCentre(columns[i], size), blockCentre(rows[i], size));
     const bin = (model.last.t - firstT) * binsPerT;
     bins[i] = bin >= 0 && bin < binCount ? bin : -1;
   }

@@ -107,12 +107,14 @@ function clamped(image: Blocks): Blocks {
   const deviation = Math.sqrt(moments(sample).variance);
   const robust = madSigmaInPlace(sample, level);
   const sigma = robust > 1e-4 * deviation ? robust : deviation;
-  const pixels = new Float32Array(image.pixels.length);
-  for (let i = 0; i < pixels.length; i++) {
-    const value = (image.pixels[i] - level) / sigma;
-    pixels[i] = Math.max(-CLAMP_SIGMA, Math.min(CLAMP_SIGMA, value));
-  }
-  return { ...image, pixels };
+  return { ...image, pixels: clampedScores(image.pixels, level, sigma) };
+}
+
+function clampedScores(values: Float32Array, level: number, sigma: number): Float32Array {
+  const scores = new Float32Array(values.length);
+  for (let i = 0; i < values.length; i++)
+    scores[i] = Math.max(-CLAMP_SIGMA, Math.min(CLAMP_SIGMA, (values[i] - level) / sigma));
+  return scores;
 }
 
 /** Less the best a + b x + c y + d (x² + y²): vignetting has a centre too, and it is not the ring's. */
@@ -128,10 +130,13 @@ function withoutTrend(image: Blocks): Blocks {
   }
   const { verdict, coefficients } = fit.solve();
   if (verdict !== "solved") return image;
-  const [a, b, c, d] = coefficients;
-  const pixels = new Float32Array(image.pixels.length);
-  for (let y = 0, i = 0; y < height; y++) {
-    for (let x = 0; x < width; x++, i++) pixels[i] = image.pixels[i] - (a + b * x + c * y + d * (x * x + y * y));
+  return { ...image, pixels: lessTrend(image.pixels, width, coefficients) };
+}
+
+function lessTrend(values: Float32Array, width: number, [a, b, c, d]: Float64Array): Float32Array {
+  const rest = new Float32Array(values.length);
+  for (let y = 0, i = 0; i < values.length; y++) {
+    for (let x = 0; x < width; x++, i++) rest[i] = values[i] - (a + b * x + c * y + d * (x * x + y * y));
   }
-  return { ...image, pixels };
+  return rest;
 }

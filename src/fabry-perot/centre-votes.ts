@@ -31,8 +31,7 @@ export function centreByGradients(image: Blocks): Point | undefined {
   let bestSupport = 0;
   for (let trial = 0; trial < TRIALS; trial++) {
     const point = crossing(pick(), pick());
-    let support = 0;
-    for (let i = 0; i < votes.length; i++) support += supportOf(votes[i], point);
+    const support = totalSupport(votes, point);
     if (support > bestSupport) [best, bestSupport] = [point, support];
   }
   return best && nearestToSupporters(votes, nearestToSupporters(votes, best));
@@ -89,6 +88,12 @@ function voteOfTile({ width, pixels, size }: Blocks, column: number, row: number
 function crossing(a: Vote, b: Vote): Point {
   const along = ((b.x - a.x) * b.dy - (b.y - a.y) * b.dx) / (a.dx * b.dy - a.dy * b.dx);
   return { x: a.x + along * a.dx, y: a.y + along * a.dy };
+}
+
+function totalSupport(votes: readonly Vote[], point: Point): number {
+  let support = 0;
+  for (let i = 0; i < votes.length; i++) support += supportOf(votes[i], point);
+  return support;
 }
 
 function supportOf(vote: Vote, point: Point): number {

@@ -34,7 +34,7 @@ interface Area extends Band {
 export function blankDarkArea(blocks: Blocks, range: number, quantum: number): number | undefined {
   const { width, height } = blocks;
   if (Math.min(width, height) < 4 * CORNER_BLOCKS) return undefined;
-  const clean = withoutSpikes(blocks);
+  const clean = { ...blocks, pixels: withoutSpikes(blocks) };
   let darkLevel: number | undefined;
   for (const corner of [0, 1, 2, 3]) {
     const values = cornerValues(clean, corner);
@@ -49,13 +49,12 @@ export function blankDarkArea(blocks: Blocks, range: number, quantum: number): n
 }
 
 /** The least of each square of four blocks, which a cosmic ray seldom fills. */
-function withoutSpikes(blocks: Blocks): Blocks {
-  const { width, pixels } = blocks;
+function withoutSpikes({ width, pixels }: Blocks): Float32Array {
   const least = pixels.slice();
   for (let i = width + 1; i < pixels.length; i++) {
     least[i] = Math.min(pixels[i], pixels[i - 1], pixels[i - width], pixels[i - width - 1]);
   }
-  return { ...blocks, pixels: least };
+  return least;
 }
 
 /** A patch in one of the corners, or a little further in when the frame has a blank border. */

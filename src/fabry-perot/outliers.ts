@@ -26,10 +26,15 @@ export function noiseByBin(residuals: Residuals, binCount: number): Float64Array
     const first = Math.max(0, starts[bin] - lacking);
     const end = Math.min(values.length, starts[bin + 1] + lacking);
     const stride = Math.max(1, Math.floor((end - first) / NOISE_SAMPLES));
-    let count = 0;
-    for (let i = first; i < end; i += stride) scratch[count++] = values[i];
-    return madSigmaInPlace(scratch, 0, 0, count);
+    return madSigmaInPlace(scratch, 0, 0, copyEvery(stride, values.subarray(first, end), scratch));
   });
+}
+
+/** Returns how many were copied. */
+function copyEvery(stride: number, from: Float64Array, to: Float64Array): number {
+  let count = 0;
+  for (let i = 0; i < from.length; i += stride) to[count++] = from[i];
+  return count;
 }
 
 /** Set the bin to -1 for each sample that is an outlier, or lies in a patch, column or row that leans one way. */
@@ -54,7 +59,7 @@ export function rejectOutliers(samples: Samples, residuals: Residuals, noise: Fl
 
 /** A clipped sample still counts towards its patch, but not towards its column or row, which a star would condemn. */
 function clipAndTally(
-  samples: Samples,
+  { columns: sampleColumns, rows: sampleRows }: Samples,
   { values, bins }: Residuals,
   noise: Float64Array,
   patches: Tally,
@@ -65,8 +70,8 @@ function clipAndTally(
 ): void {
   for (let i = 0; i < bins.length; i++) {
     if (bins[i] < 0) continue;
-    const column = samples.columns[i];
-    const row = samples.rows[i];
+    const column = sampleColumns[i];
+    const row = sampleRows[i];
     const score = Math.max(-CLIP_SIGMA, Math.min(CLIP_SIGMA, values[i] / noise[bins[i]]));
     const kept = Math.abs(score) < CLIP_SIGMA ? 1 : 0;
     const patch = 2 * (((row / patchSide) | 0) * patchesAcross + ((column / patchSide) | 0));
@@ -82,13 +87,21 @@ function clipAndTally(
 
 /** The places whose sums are too large for their counts. Where the model fits poorly all are, and the limit rises. */
 function outlying(tally: Tally): number[] {
+  return placesBeyond(tally, CLIP_SIGMA * Math.max(1, madSigmaInPlace(someScores(tally), 0)));
+}
+
+function someScores(tally: Tally): Float64Array {
   const stride = 2 * Math.ceil(tally.length / 2000);
-  const sample = new Float64Array(Math.ceil(tally.length / stride));
+  const scores = new Float64Array(Math.ceil(tally.length / stride));
   let count = 0;
   for (let i = 0; i < tally.length; i += stride)
-    if (tally[i + 1] > 0) sample[count++] = tally[i] / Math.sqrt(tally[i + 1]);
-  const limit = (CLIP_SIGMA * Math.max(1, madSigmaInPlace(sample, 0, 0, count))) ** 2;
+    if (tally[i + 1] > 0) scores[count++] = tally[i] / Math.sqrt(tally[i + 1]);
+  return scores.subarray(0, count);
+}
+
+function placesBeyond(tally: Tally, sigmas: number): number[] {
   const places: number[] = [];
+  const limit = sigmas * sigmas;
   for (let i = 0; i < tally.length; i += 2) if (tally[i] * tally[i] > limit * tally[i + 1]) places.push(i >> 1);
   return places;
 }

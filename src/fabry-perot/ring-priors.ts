@@ -3,6 +3,7 @@
  * The assumptions are loose. A bright ring overrules them; for a faint or partial one they bound the terms that the
  * data cannot, and carry that ignorance into the errors of the radius and centre.
  */
+import { FitWorkspace } from "../numeric/levenberg-marquardt.ts";
 import type { Field } from "./field.ts";
 import type { Geometry } from "./geometry.ts";
 import type { Hump } from "./humps.ts";
@@ -49,6 +50,7 @@ const ROUND_VIGNETTING: Ideal = Object.fromEntries(
 
 export interface RingPlan {
   model: RingModel;
+  workspace: FitWorkspace;
 
   start: Float64Array;
   expected: Float64Array;
@@ -126,6 +128,7 @@ export function planRing(
   const expected = Float64Array.from(assumptions, ([value]) => value);
   return {
     model,
+    workspace: new FitWorkspace(),
     start: expected.with(STRETCH, geometry.stretch).with(SHEAR, geometry.shear),
     expected,
     sigmas: Float64Array.from(assumptions, ([, sigma]) => sigma),

@@ -50,7 +50,12 @@ export class Symmetry {
       return Number.POSITIVE_INFINITY;
     const end = SUMS * Math.ceil((1.1 * (distance + this.extent / 2)) / image.size + 1);
     sums.fill(0, 0, end);
-    sumByRadius(points, sums, geometry.x, geometry.y, geometry.stretch, geometry.shear, 1 / image.size);
+    sumByRadius(
+      points,
+      sums,
+      Float64Array.of(geometry.x, geometry.y, geometry.stretch, geometry.shear),
+      1 / image.size,
+    );
     let { xx, xy, yy, xv, yv, vv } = this.total;
     let freedom = points.length / 3 - 2;
     for (let i = 0; i < end; i += SUMS) {
@@ -93,17 +98,12 @@ function sumOfProducts(points: Float64Array, a: number, b: number): number {
   return sum;
 }
 
-function sumByRadius(
-  points: Float64Array,
-  sums: Float64Array,
-  xc: number,
-  yc: number,
-  stretch: number,
-  shear: number,
-  binsPerPixel: number,
-): void {
+/** `geometry` holds x, y, stretch and shear: as separate numbers, whole at first, they had the loop compiled thrice. */
+function sumByRadius(points: Float64Array, sums: Float64Array, geometry: Float64Array, binsPerPixel: number): void {
   for (let i = 0; i < points.length; i += 3) {
-    const radius = Math.sqrt(squaredRadius(points[i] - xc, points[i + 1] - yc, stretch, shear));
+    const radius = Math.sqrt(
+      squaredRadius(points[i] - geometry[0], points[i + 1] - geometry[1], geometry[2], geometry[3]),
+    );
     const bin = SUMS * ((radius * binsPerPixel) | 0);
     sums[bin]++;
     sums[bin + 1] += points[i];

@@ -15,6 +15,7 @@ export function appendLines(path: string, header: string, lines: string): void {
       writeText({ path, replace: true, flag: "clobber" }, header + lines);
       return;
     }
+    noteFile("read", path);
     fileAccess("write", path, () => appendOrRestore(path, lines));
     noteFile("written", path);
   });

@@ -57,7 +57,10 @@ test("the tasks, help pages and executables are those of par/", () => {
 });
 
 test.each(SHARED)("%s is declared alike wherever it stands", (name) => {
-  const declared = tasks.flatMap((task) => parFileOf(task).parameters.filter((parameter) => parameter.name === name));
+  // saltlog alone keeps no log by default.
+  const declared = tasks
+    .filter((task) => task !== "saltlog" || name !== "logfile")
+    .flatMap((task) => parFileOf(task).parameters.filter((parameter) => parameter.name === name));
   expect(new Set(declared.map((parameter) => JSON.stringify(parameter))).size).toBeLessThanOrEqual(1);
 });
 

@@ -9,7 +9,7 @@ export interface FileRecord {
   readonly modifiedMs: number;
 }
 
-const LOG_FORMAT = 1;
+export const LOG_FORMAT = 1;
 const CALL_WIDTH = 80;
 const RULES: Record<Level, string> = {
   message: `MESSAGE ${"-".repeat(42)}`,

@@ -26,10 +26,11 @@ export async function logging<T>(
   logfile: string,
   debug: boolean,
   work: (log: SaltLog) => T | Promise<T>,
-  { name = work.name.replace(/\W/g, "_") || "script", parameters = {}, verbose = true }: LoggingOptions = {},
+  { name = /^[a-z]\w*$/i.test(work.name) ? work.name : "script", parameters = {}, verbose = true }: LoggingOptions = {},
 ): Promise<T> {
-  const odd = [name, ...Object.keys(parameters)].find((word) => !/^\w+$/.test(word));
-  if (odd !== undefined) throw new SaltParameterError(`The logged name "${odd}" may hold only letters, digits and _.`);
+  const odd = [name, ...Object.keys(parameters)].find((word) => !/^[a-z]\w*$/i.test(word));
+  if (odd !== undefined)
+    throw new SaltParameterError(`The logged name "${odd}" must be a letter, then letters, digits or _.`);
   const typed = Object.fromEntries(Object.entries(parameters).map(([key, value]) => [key, String(value ?? "")]));
   return withJournal({ task: name, typed, logfile, debug }, (journal) =>
     work({

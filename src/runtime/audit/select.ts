@@ -1,0 +1,52 @@
+/** Choosing runs from logs. */
+import { SaltParameterError } from "../../errors.ts";
+import { type LoggedRun, readAllRuns } from "./runs.ts";
+import { namesFile, traceFile } from "./trace.ts";
+
+export interface RunSelection {
+  readonly task?: string;
+  readonly status?: LoggedRun["status"];
+  readonly since?: string;
+  readonly file?: string;
+  /** The start of a run's id. Such a run comes with its entries. */
+  readonly id?: string;
+  readonly trace?: string;
+}
+
+/** The runs that pass every filter that is set. */
+export function* selectRuns(
+  paths: readonly string[],
+  selection: RunSelection,
+  warn: (text: string) => void,
+): Generator<LoggedRun> {
+  const { task, status, file, id, trace } = selection;
+  const since = sinceTime(selection.since);
+  const hasId = (runId: string): boolean =>
+    id !== undefined && (runId === id || (!id.startsWith("line") && runId.startsWith(id)));
+  const runs = readAllRuns(paths, hasId);
+  for (const run of trace ? inOrder(runs, traceFile(readAllRuns(paths), trace, warn)) : runs) {
+    if (task && run.task.toLowerCase() !== task.toLowerCase()) continue;
+    if ((status && run.status !== status) || run.started < since || (id && !hasId(run.id))) continue;
+    if (!file || touches(run, file)) yield run;
+  }
+}
+
+function inOrder(runs: Iterable<LoggedRun>, ids: readonly string[]): LoggedRun[] {
+  const found = new Map<string, LoggedRun | undefined>(ids.map((id) => [id, undefined]));
+  for (const run of runs) if (found.has(run.id)) found.set(run.id, run);
+  return [...found.values()].filter((run) => run !== undefined);
+}
+
+/** PySALT lists no files, so its parameters stand in for them. */
+function touches(run: LoggedRun, name: string): boolean {
+  if (run.version) return run.files.some((file) => namesFile(name, run, file));
+  return Object.values(run.params).some((value) => value.split(",").some((item) => item.replace(/^@/, "") === name));
+}
+
+/** In the log's own form, in which times sort as text. */
+function sinceTime(text: string | undefined): string {
+  if (text === undefined) return "";
+  const time = text.trim().replace("T", " ");
+  if (/^\d{4}-\d\d-\d\d( \d\d:\d\d(:\d\d)?)?$/.test(time) && !Number.isNaN(Date.parse(time))) return time;
+  throw new SaltParameterError(`since=${text}: give a local time such as 2026-05-16 or 2026-05-16T18:30.`);
+}

@@ -11,6 +11,7 @@ import { applyAveraging } from "./common/averaging.ts";
 import { outputFile } from "./common/files.ts";
 import { figurePresenter } from "./common/plot.ts";
 import { coloursOf, dashesOf, pageStyle, rangeOf } from "./common/plot-style.ts";
+import { polarisationConversion } from "./common/polarisation.ts";
 import { smoothing } from "./common/smoothing.ts";
 import { withSpectra } from "./common/spectra.ts";
 
@@ -22,6 +23,7 @@ export default defineTask("sdplot", async (par, log) => {
   const warn = log.warning;
   const style = pageStyle(par, par.plottype === "azel" ? { rows: 2, columns: 1 } : undefined);
   const smooth = smoothing({ kernel: par.kernel, kwidth: par.kwidth, chanwidth: "", method: "linear" });
+  const convert = polarisationConversion(par, warn);
   const options = {
     stack: par.stack,
     panel: par.panel,
@@ -41,7 +43,7 @@ export default defineTask("sdplot", async (par, log) => {
   const present = figurePresenter(par.outfile ? outputFile(par.outfile, par) : undefined, log);
 
   const { figure, nrow } = withSpectra(par, log, (input): { figure: Figure; nrow: number } => {
-    const rows = smooth(input.convertFlux(applyAveraging(input.selected, par, warn)));
+    const rows = convert(smooth(input.convertFlux(applyAveraging(input.selected, par, warn))), input.history);
     const wording = { titles: par.titles, legend: par.legend, xLabel: par.xlabel, yLabel: par.ylabel };
     const panels = relabelled(PANELS[par.plottype](rows, options), wording);
     const files = input.paths.map((path) => basename(path));

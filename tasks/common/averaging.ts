@@ -8,6 +8,7 @@ interface AveragingParameters {
   readonly scanaverage: boolean;
   readonly timeaverage: boolean;
   readonly tweight: Weighting | "median";
+  readonly align?: boolean;
   readonly averageall?: boolean;
   readonly polaverage: boolean;
   readonly pweight: Weighting;
@@ -15,12 +16,13 @@ interface AveragingParameters {
 
 /** Give it rows whose scans are not yet averaged. As in CASA, `scanaverage` keeps scans apart even with `timeaverage`. */
 export function applyAveraging(rows: Rows, par: AveragingParameters, warn: Warn, mask?: VarianceMask): Rows {
-  const overTime = { weighting: par.tweight, mergeSetUps: par.averageall, mask, warn };
+  const overTime = { weighting: par.tweight, align: par.align, mergeSetUps: par.averageall, mask, warn };
   const acrossScans = par.timeaverage && !par.scanaverage;
   let averaged = rows;
   if (par.scanaverage) averaged = averageScans(rows, overTime);
   else if (par.timeaverage) averaged = averageTimes(rows, overTime);
   else if (par.averageall) warn("averageall has no effect without timeaverage=yes.");
+  if (par.align && averaged === rows) warn("align has no effect without timeaverage=yes. To align only, use sdalign.");
   return par.polaverage
     ? averagePolarisations(averaged, { weighting: par.pweight, acrossScans, mask, warn })
     : averaged;

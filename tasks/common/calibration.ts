@@ -17,12 +17,13 @@ import { correctOpacity } from "../../src/spectra/flux/opacity.ts";
 import { keepChannels } from "../../src/spectra/regrid.ts";
 import type { Rows, Warn } from "../../src/spectra/rows.ts";
 import { applyAveraging } from "./averaging.ts";
+import { gainCorrection } from "./gain.ts";
 import { type Input, withSpectra } from "./spectra.ts";
 import { saveSpectra, spectraOutput, type WrittenSpectra } from "./spectra-output.ts";
 
 type CalibrationParameters = Par<"sdcal">;
 
-/** Calibrate, trim, convert, correct for opacity and average; then `finish` the rows and write them. */
+/** Calibrate, trim, convert, correct for gain and opacity, and average; then `finish` the rows and write them. */
 export function calibrateAndSave(
   par: CalibrationParameters,
   log: TaskLog,
@@ -31,12 +32,13 @@ export function calibrateAndSave(
   const warn = log.warning;
   checkModeParameters(par, warn);
   const trim = trimming(par.channelrange);
+  const correctGain = gainCorrection(par, warn);
   const output = spectraOutput(par, "_cal");
   const references = par.reffile === undefined ? undefined : openSpectra(expandTemplate(par.reffile), { warn });
   try {
     return withSpectra(par, log, (input) => {
       const calibrated = input.convertFlux(trim(calibrate(input, references?.rows, par, log)));
-      const corrected = correctOpacity(calibrated, { tau: par.tau, warn });
+      const corrected = correctOpacity(correctGain(calibrated), { tau: par.tau, warn });
       const averaged = applyAveraging(corrected, par, warn, (header) => channelMask(header, par.masklist));
       return saveSpectra(output, finish(averaged), input.history, log);
     });

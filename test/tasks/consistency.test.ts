@@ -22,7 +22,7 @@ const SHARED = [
   ...COMMON,
   ...["clobber", "overwrite", "outform", "plotfile", "plotlevel"],
   ...["antenna", "scanlist", "field", "iflist", "pollist", "beamlist", "rowlist", "scanaverage"],
-  ...["fluxunit", "telescopeparm", "specunit", "restfreq", "doppler", "tweight", "pweight"],
+  ...["fluxunit", "telescopeparm", "specunit", "restfreq", "doppler", "tweight", "pweight", "align", "stokesnorm"],
 ];
 
 const tasks = taskNames();

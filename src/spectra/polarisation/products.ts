@@ -1,4 +1,5 @@
 /** Polarisation products as sums of those that were recorded. */
+import { SaltParameterError } from "../../errors.ts";
 import { RADIANS_PER_DEGREE } from "../axes/directions.ts";
 import type { Polarisation } from "../row.ts";
 
@@ -13,7 +14,20 @@ export const PRODUCTS: Record<PolarisationType, readonly Product[]> = {
   linpol: ["I", "Plinear", "Pangle", "V"],
 };
 
-export interface Turns {
+/** A product's name in any letter case. ASAP's Real(XY) and Imaginary(XY) are understood too. */
+export function parseProduct(name: string): Product {
+  const known = [...new Set(Object.values(PRODUCTS).flat())];
+  const plain = name
+    .toLowerCase()
+    .replace(/[()\s]/g, "")
+    .replace(/^real/, "re")
+    .replace(/^imag(inary)?/, "im");
+  const product = known.find((each) => each.toLowerCase() === plain);
+  if (!product) throw new SaltParameterError(`${name} is not a polarisation product. Choose from ${known.join(", ")}.`);
+  return product;
+}
+
+interface Turns {
   /** Re XY + i Im XY is multiplied by exp(i a). */
   readonly xyPhaseDeg: number;
   /** Then Q + i U is multiplied by exp(2 i a). */

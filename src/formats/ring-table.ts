@@ -1,10 +1,8 @@
 /** PySALT's table of calibration rings: two comment lines, then nine columns. Its title line identifies the layout. */
-import { existsSync, readFileSync } from "node:fs";
-import { SaltFormatError, SaltIOError } from "../errors.ts";
-import { appendLines } from "../files/append.ts";
-import { checkWritable, type OutputFile, writeText } from "../files/safe-write.ts";
-import { fileAccess } from "../files/system-error.ts";
-import { decodeText } from "../files/text.ts";
+import { SaltFormatError } from "../errors.ts";
+import type { OutputFile } from "../files/safe-write.ts";
+import { readTextTable } from "../files/text-table.ts";
+import { checkGrowingTable, fileCell, numberCell, saveGrowingTable } from "./growing-table.ts";
 
 export const RING_TABLE_TITLES = "# radius   err     xc      yc      z      ut     wave   dn  file";
 
@@ -20,58 +18,74 @@ export interface RingRow {
   readonly file: string;
 }
 
+const FILE_COLUMN = 8;
+const MOST_RINGS = 2000;
 const ROW_OR_COMMENT = /^\s*(#|$|((nan|[-+]?[\d.]+(e[-+]?\d+)?)\s+){8}\S)/i;
 
-/** Refuse a file that `saveRingTable` would spoil. Unlike other outputs, a table that exists is extended. */
-export function checkRingTable({ path, replace, flag }: OutputFile): void {
-  checkWritable(path);
-  if (!existsSync(path)) return;
-  const bytes = fileAccess("read", path, () => readFileSync(path));
-  // A wildcard that the shell expands can put an image where the table's name should be.
-  if (/^(SIMPLE {2}=|.\x8b)/s.test(bytes.toString("latin1", 0, 9))) {
-    throw new SaltIOError(
-      `${path} is a FITS or gzip file, not a ring table. If the shell expanded a wildcard, quote it.`,
-    );
-  }
-  if (replace) return;
-  const remedy = `Choose another name, or give ${flag}=yes to replace it.`;
-  if (bytes.includes(0))
-    throw new SaltFormatError(`Rows cannot be added to ${path}: it is not ASCII or UTF-8 text. ${remedy}`);
-  const stray = decodeText(bytes, path)
-    .split("\n")
-    .findIndex((line) => !ROW_OR_COMMENT.test(line));
-  if (stray >= 0)
-    throw new SaltFormatError(`${path} is not a ring table: line ${stray + 1} is not nine columns. ${remedy}`);
+/** A row as it was read, with its place among the table's rows, from 0, and its line in the file, from 1. */
+export interface ReadRingRow extends RingRow {
+  readonly index: number;
+  readonly line: number;
 }
 
-/** Add rows to a table, or replace it. With no rows nothing is touched. */
+/** The rows that have a z. A time that is missing, or is PySALT's 99.999, is NaN. */
+export function readRingTable(path: string): { rows: ReadRingRow[]; warnings: string[] } {
+  const table = readTextTable(path, { textColumn: FILE_COLUMN });
+  if (table.rowCount === 0 || table.columnCount <= FILE_COLUMN) {
+    throw new SaltFormatError(
+      `${path} has no rows of nine columns, so it is not a ring table. saltfpcalring writes one.`,
+    );
+  }
+  if (table.rowCount > MOST_RINGS) {
+    throw new SaltFormatError(
+      `${path} has ${table.rowCount} rings, and the limit is ${MOST_RINGS}. Split it by night.`,
+    );
+  }
+  const [radius, error, xc, yc, z, ut, wave, dn] = Array.from({ length: FILE_COLUMN }, (_, n) => table.numbers(n));
+  const warnings = [...table.warnings];
+  const rows = table.texts(FILE_COLUMN).flatMap((file, index) => {
+    const line = table.lineOf(index);
+    const fault = (cause: string): SaltFormatError =>
+      new SaltFormatError(`${path}, line ${line}: ${cause}. Correct the line, or start it with #.`);
+    const unknown = Object.entries({ radius, xc, yc, z, wave }).find(([, column]) => Number.isNaN(column[index]));
+    if (unknown) {
+      warnings.push(`${path}, line ${line}: ${unknown[0]} is nan, so the ring of ${file} is left out.`);
+      return [];
+    }
+    if (radius[index] <= 0 || wave[index] <= 0) throw fault("the radius and the wavelength must be positive");
+    if (dn[index]) throw fault(`dn is ${dn[index]}, but only rings of one interference order, with dn 0, can be used`);
+    const utHours = ut[index] >= 0 && ut[index] < 48 ? ut[index] % 24 : Number.NaN;
+    const ring = { radius: radius[index], radiusError: error[index], xc: xc[index], yc: yc[index], z: z[index] };
+    return [{ ...ring, utHours, waveAngstrom: wave[index], file, index, line }];
+  });
+  if (rows.length > 0) return { rows, warnings };
+  throw new SaltFormatError(
+    `Every row of ${path} has a nan, as in z when a frame lacks its etalon keywords. Fill them in.`,
+  );
+}
+
+/** Refuse a file that `saveRingTable` would spoil. */
+export function checkRingTable(output: OutputFile): void {
+  checkGrowingTable(output, { name: "ring table", row: "nine columns", pattern: ROW_OR_COMMENT });
+}
+
 export function saveRingTable(output: OutputFile, comment: string, rows: readonly RingRow[]): void {
-  if (rows.length === 0) return;
-  const header = `#${comment.replace(/[\r\n]+/g, " ")}\n${RING_TABLE_TITLES}\n`;
-  const lines = rows.map((row) => `${ringLine(row)}\n`).join("");
-  if (output.replace) writeText(output, header + lines);
-  else appendLines(output.path, header, lines);
+  saveGrowingTable(output, comment, RING_TABLE_TITLES, rows.map(ringLine));
 }
 
 /** Lengths get four decimals, or as many more as two digits of the error need. */
 export function ringLine({ radius, radiusError, xc, yc, z, utHours, waveAngstrom, file }: RingRow): string {
-  if (/[\r\n]/.test(file))
-    throw new SaltIOError("A ring table cannot hold a file name with a line break. Rename the file.");
   const decimals = Math.min(10, Math.max(4, 1 - Math.floor(Math.log10(radiusError))));
   const cells = [
-    cell(radius, 9, decimals),
-    cell(radiusError, 7, decimals),
-    cell(xc, 9, decimals),
-    cell(yc, 9, decimals),
-    cell(z, 7, exactDecimals(z, 2)),
-    cell(utHours, 8, 5),
-    cell(waveAngstrom, 8, exactDecimals(waveAngstrom, 3)),
+    numberCell(radius, 9, decimals),
+    numberCell(radiusError, 7, decimals),
+    numberCell(xc, 9, decimals),
+    numberCell(yc, 9, decimals),
+    numberCell(z, 7, exactDecimals(z, 2)),
+    numberCell(utHours, 8, 5),
+    numberCell(waveAngstrom, 8, exactDecimals(waveAngstrom, 3)),
   ];
-  return ` ${cells.join(" ")}  0 ${file}`;
-}
-
-function cell(value: number, width: number, decimals: number): string {
-  return (Number.isFinite(value) ? value.toFixed(decimals) : "nan").padStart(width);
+  return ` ${cells.join(" ")}  0 ${fileCell(file)}`;
 }
 
 function exactDecimals(value: number, least: number): number {

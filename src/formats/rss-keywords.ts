@@ -36,6 +36,19 @@ export function etalonSetting(header: Header): { etalon: 1 | 2; z: number } | { 
   return z === undefined ? { fault: `ET${etalon}Z is missing or not a number` } : { etalon, z };
 }
 
+/** The etalon that scans and its mode, in words that are the same for frames which share a wavelength solution. */
+export function etalonName(header: Header): string | undefined {
+  const etalon = etalonInBeam(header.string("ET-STATE") ?? "");
+  return etalon && `etalon ${etalon} ${header.string(`ET${etalon}MODE`)?.trim().toUpperCase() ?? ""}`.trim();
+}
+
+/** The observatory's own calibration of the etalon that scans. F is in unbinned pixels. */
+export function nominalCoefficients(header: Header): { A?: number; B?: number; F?: number } {
+  const etalon = etalonInBeam(header.string("ET-STATE") ?? "");
+  const [A, B, F] = ["A", "B", "F"].map((term) => header.number(`ET${etalon}${term}`) || undefined);
+  return { A, B, F };
+}
+
 /** The middle of the exposure, in milliseconds of UTC since 1970. Undefined without a date and a time. */
 export function midExposureMs(header: Header): number | undefined {
   const dates = ["UTC-OBS", "DATE-OBS"].map((keyword) => /^\s*(\d{4}-\d\d-\d\d)/.exec(header.string(keyword) ?? ""));

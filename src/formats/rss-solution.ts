@@ -2,7 +2,7 @@
 import { SaltFormatError } from "../errors.ts";
 import type { WavelengthSolution } from "../fabry-perot/wavelength-solution.ts";
 import { Header } from "../fits/header.ts";
-import type { AxisSlice } from "../fits/section.ts";
+import { type AxisSlice, wholeAxes } from "../fits/section.ts";
 import { etalonSetting } from "./rss-keywords.ts";
 
 const CARDS: readonly (readonly [keyof WavelengthSolution, string, string])[] = [
@@ -42,8 +42,35 @@ export function solutionOf(header: Header, name: string): { solution: Wavelength
   return { solution, z: setting.z };
 }
 
+/** Where a frame's pixels lie on the detector: pixel (x, y) is at unbinned (x0 + x dx, y0 + y dy). */
+export interface PixelGrid {
+  readonly x0: number;
+  readonly y0: number;
+  readonly dx: number;
+  readonly dy: number;
+  /** The side of a pixel, in unbinned pixels. */
+  readonly size: number;
+  /** The file's own binning; undefined if CCDSUM does not give it. */
+  readonly binning: number | undefined;
+}
+
+/** From the header of a frame as it was read. Without CCDSUM the file's binning is taken to be `assumed`. */
+export function pixelGrid(header: Header, section: readonly AxisSlice[] | undefined, assumed = 1): PixelGrid {
+  const [x, y] = section ?? wholeAxes([1, 1]);
+  const stated = binningOf(header);
+  const [width, height] = stated ?? [assumed * Math.abs(x.step), assumed * Math.abs(y.step)];
+  if (width !== height) {
+    throw new SaltFormatError(
+      `its pixels are binned ${width} x ${height}, so its rings are not circles. Rebin it to square pixels.`,
+    );
+  }
+  const [xBinning, yBinning] = [x, y].map(({ step }) => width / Math.abs(step));
+  const [x0, y0] = [(x.first + 0.5) * xBinning - 0.5, (y.first + 0.5) * yBinning - 0.5];
+  return { x0, y0, dx: x.step * xBinning, dy: y.step * yBinning, size: width, binning: stated && xBinning };
+}
+
 /** The detector pixels along x and y in one pixel of the frame, if CCDSUM says. */
-export function binningOf(header: Header): readonly [number, number] | undefined {
+function binningOf(header: Header): readonly [number, number] | undefined {
   const found = /^([1-9]\d*)(?:[\sx,]+([1-9]\d*))?$/i.exec(header.string("CCDSUM")?.trim() ?? "");
   return found ? [Number(found[1]), Number(found[2] ?? found[1])] : undefined;
 }

@@ -1,0 +1,89 @@
+/** The diagnostic plots that have a panel for each frame: its aperture, its sky, and its line profile. */
+import type { Circle } from "../../fabry-perot/aperture.ts";
+import { averageBlocks } from "../../fabry-perot/blocks.ts";
+import type { ApertureFit } from "../../fabry-perot/fit-aperture.ts";
+import type { Frame } from "../../fabry-perot/frame.ts";
+import type { LineProfile } from "../../fabry-perot/line-profile.ts";
+import type { RingSpectrum } from "../../fabry-perot/ring-spectrum.ts";
+import type { Sky } from "../../fabry-perot/sky-profile.ts";
+import { quantile } from "../../numeric/statistics.ts";
+import { COLOURS } from "../colours.ts";
+import type { Layer, Panel } from "../figure.ts";
+
+const MOST_PIXELS_A_SIDE = 400;
+/** The share of the pixels that are not white. The edge is faint beside a ring, and must be seen. */
+const UNSATURATED = 0.75;
+
+export function aperturePanel(title: string, frame: Frame, circle: Circle, edge: ApertureFit["edge"]): Panel {
+  const { width, height, pixels, size } = averageBlocks(
+    frame,
+    Math.ceil(Math.max(frame.width, frame.height) / MOST_PIXELS_A_SIDE),
+  );
+  const [low, high] = [quantile(pixels, 0.01), quantile(pixels, UNSATURATED)];
+  const scale = { label: "Pixel value", range: high > low ? ([low, high] as const) : undefined };
+  const layers: Layer[] = [
+    {
+      kind: "image",
+      width,
+      height,
+      values: pixels,
+      x: [-0.5, width * size - 0.5],
+      y: [-0.5, height * size - 0.5],
+      map: "grey",
+      scale,
+    },
+    { kind: "circle", x: circle.x, y: circle.y, radius: circle.radius, colour: COLOURS.orange, label: "aperture" },
+  ];
+  for (const [wanted, style] of [
+    [true, { label: "edge", colour: COLOURS.cyan, symbol: "dot" }],
+    [false, { label: "rejected", colour: COLOURS.red, symbol: "cross" }],
+  ] as const) {
+    const points = edge.filter(({ kept }) => kept === wanted);
+    if (points.length > 0)
+      layers.push({ kind: "points", x: points.map(({ x }) => x), y: points.map(({ y }) => y), ...style });
+  }
+  return { title, x: { label: "x", unit: "pixels" }, y: { label: "y", unit: "pixels" }, aspect: 1, layers };
+}
+
+export function skyPanel(title: string, { measured, smoothed }: Sky, unit: string | undefined): Panel {
+  const data = { x: measured.radii, y: measured.levels, yError: measured.errors };
+  return {
+    title,
+    x: { label: "Distance from the ring centre", unit: "pixels" },
+    y: { label: "Sky", unit },
+    ...dataAndModel(data, smoothed.levels, ["median", "subtracted"]),
+  };
+}
+
+export function profilePanel(
+  title: string,
+  spectrum: RingSpectrum,
+  profile: LineProfile,
+  unit: string | undefined,
+): Panel {
+  const data = { x: spectrum.wavesAngstrom, y: spectrum.levels, yError: spectrum.errors };
+  return {
+    title: `${title}: FWHM ${profile.fwhm[0].toPrecision(4)} Å, R = ${profile.resolvingPower[0].toFixed(0)}`,
+    x: { label: "Wavelength", unit: "Å" },
+    y: { label: "Brightness", unit },
+    ...dataAndModel(data, profile.model, ["ring", "Voigt fit"]),
+  };
+}
+
+function dataAndModel(
+  data: Record<"x" | "y" | "yError", ArrayLike<number>>,
+  model: ArrayLike<number>,
+  labels: readonly [string, string],
+): Pick<Panel, "layers" | "residual"> {
+  const points = { kind: "points", ...data, colour: COLOURS.blue, symbol: "dot" } as const;
+  return {
+    layers: [
+      { ...points, label: labels[0] },
+      { kind: "line", x: data.x, y: model, colour: COLOURS.red, label: labels[1] },
+    ],
+    residual: {
+      y: { label: "Residual" },
+      layers: [{ ...points, y: Array.from(data.y, (value, i) => value - model[i]) }],
+    },
+  };
+}

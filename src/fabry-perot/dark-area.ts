@@ -30,7 +30,9 @@ interface Area extends Band {
   margin: number;
 }
 
-/** Blank the area and its edge. Returns its level if it is real, noisy data: that is what a pixel reads with no light. */
+/**
+ * Blank the area and its edge. Returns its level if it is real, noisy data: that is what a pixel reads with no light.
+ */
 export function blankDarkArea(blocks: Blocks, range: number, quantum: number): number | undefined {
   const { width, height } = blocks;
   if (Math.min(width, height) < 4 * CORNER_BLOCKS) return undefined;

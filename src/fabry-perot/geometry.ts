@@ -8,7 +8,9 @@ export interface Geometry extends Point {
   shear: number;
 }
 
-/** The r² that is constant round a ring, at (dx, dy) from its centre: (dx² + dy²) (1 + stretch cos 2θ + shear sin 2θ). */
+/**
+ * The r² that is constant round a ring, at (dx, dy) from its centre: (dx² + dy²) (1 + stretch cos 2θ + shear sin 2θ).
+ */
 export function squaredRadius(dx: number, dy: number, stretch: number, shear: number): number {
   return (1 + stretch) * dx * dx + (1 - stretch) * dy * dy + 2 * shear * dx * dy;
 }

@@ -1,4 +1,6 @@
-/** The last stage: from a fitted ring to its centre and radius, by the user's method and with the user's constraints. */
+/**
+ * The last stage: from a fitted ring to its centre and radius, by the user's method and with the user's constraints.
+ */
 import { type Confirmed, SHORT_ARC_DEGREES } from "./confirm-ring.ts";
 import type { Point } from "./frame.ts";
 import { radialWidth } from "./humps.ts";

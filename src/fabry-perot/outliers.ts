@@ -1,4 +1,6 @@
-/** Which samples to believe: cosmic rays, stars, and bad columns and rows show in the residuals from the ring's model. */
+/**
+ * Which samples to believe: cosmic rays, stars, and bad columns and rows show in the residuals from the ring's model.
+ */
 import { groupValues } from "../numeric/grouped.ts";
 import { madSigmaInPlace } from "../numeric/robust.ts";
 import { type Blocks, blankRectangle } from "./blocks.ts";
@@ -9,7 +11,9 @@ import type { Samples } from "./samples.ts";
 const CLIP_SIGMA = 4;
 /** The noise in a radial bin is measured on about this many samples, and on no fewer than a quarter of that. */
 const NOISE_SAMPLES = 240;
-/** The wings of a star are within the noise of one sample, but not of a patch this many of the field's blocks a side. */
+/**
+ * The wings of a star are within the noise of one sample, but not of a patch this many of the field's blocks a side.
+ */
 const PATCH = 3;
 /** How many blocks round such a patch go with it. */
 const PATCH_MARGIN = 1;

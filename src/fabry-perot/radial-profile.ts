@@ -18,7 +18,9 @@ export interface RadialProfile {
   errors: number[];
 }
 
-/** The profile of the whole field, in bins as wide as the blocks of `size` pixels that it is made from, `most` of them. */
+/**
+ * The profile of the whole field, in bins as wide as the blocks of `size` pixels that it is made from, `most` of them.
+ */
 export function radialProfile(field: Field, geometry: Geometry, size: number, most: number): RadialProfile {
   const { width, height } = field.frame;
   const outer = Math.hypot(Math.max(geometry.x, width - geometry.x), Math.max(geometry.y, height - geometry.y));

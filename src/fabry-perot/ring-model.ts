@@ -27,7 +27,7 @@ export const YC = 26;
 const LINE_TERMS = 5;
 
 /** Parameters are in units that keep them near 1, and their lengths are measured from `origin`. */
-export interface Units {
+interface Units {
   origin: Point;
   /** In pixels. */
   length: number;

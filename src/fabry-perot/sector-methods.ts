@@ -1,8 +1,10 @@
-/** The methods that find the ring in each sector alone, assuming no line shape, and put an outline through the results. */
+/**
+ * The methods that find the ring in each sector alone, assuming no line shape, and put an outline through the results.
+ */
 import { LinearLeastSquares, standardErrors } from "../numeric/linear-least-squares.ts";
 import type { Point } from "./frame.ts";
 import { squaredRadius } from "./geometry.ts";
-import type { RingMethod } from "./ring.ts";
+import type { Ring, RingMethod } from "./ring.ts";
 import type { Line } from "./ring-model.ts";
 import type { ProfilePoint, Sector } from "./ring-sectors.ts";
 
@@ -81,14 +83,7 @@ function interpolate(profile: readonly ProfilePoint[], t: number): number {
 }
 
 /** A ring's outline, in pixels, with errors. */
-export interface Outline {
-  xc: number;
-  yc: number;
-  radius: number;
-  xcError: number;
-  ycError: number;
-  radiusError: number;
-}
+export type Outline = Omit<Ring, "fwhm" | "peak">;
 
 /**
  * Correct a centre from the points' distances to it, r(θ) = radius + dx cos θ + dy sin θ, once the fitted ring's

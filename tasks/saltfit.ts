@@ -7,9 +7,10 @@ import { fitReport } from "../src/formats/fit-report.ts";
 import { type CurveOptions, checkOptions, fitCurve, hasOrder } from "../src/numeric/curves/fit-curve.ts";
 import { defineTask, type Par } from "../src/runtime/task.ts";
 import { checkedOutputs } from "./common/files.ts";
+import { plotterOf } from "./common/plot.ts";
 
 /** Fit a curve or surface to a table or an image. */
-export default defineTask("saltfit", (par, log) => {
+export default defineTask("saltfit", async (par, log) => {
   const options = curveOptions(par);
   const [file, ...more] = expandTemplate(par.infile);
   if (more.length > 0)
@@ -18,14 +19,16 @@ export default defineTask("saltfit", (par, log) => {
     throw new SaltParameterError("Errors in x are weighed against errors in y. Give yerrcol as well as xerrcol.");
   if (par.order !== 3 && !hasOrder(par.function)) log.warning(`order has no effect on function=${par.function}.`);
   const [output] = checkedOutputs(par.outfile ? [par.outfile] : [], par);
+  const plot = plotterOf(par, log, [par.outfile]);
 
   const columns = { x: par.xcol, y: par.ycol, x2: par.x2col, xerr: par.xerrcol, yerr: par.yerrcol };
-  const { points, image, warnings } = readFitData(file, columns, {
+  const data = readFitData(file, columns, {
     delimiter: par.delimiter,
     decimal: par.decimal,
     skipLines: par.skiplines,
   });
-  warnings.forEach(log.warning);
+  const { points, image } = data;
+  data.warnings.forEach(log.warning);
   const fit = concerning(file, () => fitCurve(points, options, { thresh: par.thresh, niter: par.niter }));
   fit.warnings.forEach(log.warning);
   if (fit.skipped > 0 && !image)
@@ -34,6 +37,10 @@ export default defineTask("saltfit", (par, log) => {
   if (output && image) writeFitImage(output, { points, image }, fit, { content: par.outtype, history: log.history });
   else if (output) writeFitTable(output, points, fit, log.history);
   log.result(fitReport(fit, par.function, options.fixed));
+  if (plot) {
+    const { curveFigure } = await import("../src/plot/curves/curve-figure.ts");
+    await plot.present(curveFigure(data, fit, { file, options }));
+  }
   const { chiSquare: chisq, dof, rms, rejected, skipped, domain } = fit;
   const [coef, errors, names] = [[...fit.coefficients], [...fit.errors], [...fit.form.names]];
   return { coef, errors, chisq, dof, rms, rejected, skipped, names, domain, knots: fit.knots && [...fit.knots] };

@@ -1,16 +1,15 @@
 import { SaltParameterError } from "../src/errors.ts";
-import { findRings } from "../src/fabry-perot/find-rings.ts";
 import { type Ring, strongestRing } from "../src/fabry-perot/ring.ts";
 import { expandTemplate } from "../src/files/templates.ts";
-import { checkRingTable, RING_TABLE_TITLES, ringLine, saveRingTable } from "../src/formats/ring-table.ts";
+import { checkRingTable, RING_TABLE_TITLES, type RingRow, ringLine, saveRingTable } from "../src/formats/ring-table.ts";
 import { readFrame } from "../src/formats/rss-frame.ts";
 import { frameSetting } from "../src/formats/rss-keywords.ts";
 import { defineTask } from "../src/runtime/task.ts";
 import { oneForEach, outputFile } from "./common/files.ts";
-import { ringOptions } from "./common/rings.ts";
+import { type RingFinder, ringOptions, withRingFinder } from "./common/rings.ts";
 
 /** Measure the strongest ring of each image, and add a row for it to the ring table. */
-export default defineTask("saltfpcalring", (par, log) => {
+export default defineTask("saltfpcalring", async (par, log) => {
   if ((par.method ?? "None") === "None" && (par.axc === undefined || par.ayc === undefined)) {
     throw new SaltParameterError("method=None finds no centre. Give both axc and ayc, or use method=Fit.");
   }
@@ -20,9 +19,9 @@ export default defineTask("saltfpcalring", (par, log) => {
   checkRingTable(table);
 
   let titles = `${RING_TABLE_TITLES}\n`;
-  const rows = log.each(files, (file, index) => {
+  const measure = (find: RingFinder, file: string, index: number): RingRow => {
     const frame = readFrame(file);
-    const found = findRings(frame, ringOptions(par));
+    const found = find(file, frame, ringOptions(par));
     const ring = strongestRing(found.rings);
     const { z, utHours, warnings } = frameSetting(frame.header);
     for (const warning of [...found.warnings, ...otherRings(ring, found.rings), ...warnings])
@@ -31,8 +30,12 @@ export default defineTask("saltfpcalring", (par, log) => {
     log.summary(titles + ringLine(row));
     titles = "";
     return row;
+  };
+  const rows = await withRingFinder(par, log, files.length, (find) => {
+    const measured = log.each(files, (file, index) => measure(find, file, index));
+    saveRingTable(table, par.comment ?? "", measured);
+    return measured;
   });
-  saveRingTable(table, par.comment ?? "", rows);
 
   return {
     rings: rows.map(({ file, xc, yc, radius, radiusError, z, utHours, waveAngstrom }) => {

@@ -1,5 +1,4 @@
 import { SaltFormatError } from "../src/errors.ts";
-import { findRings } from "../src/fabry-perot/find-rings.ts";
 import { writeText } from "../src/files/safe-write.ts";
 import { expandTemplate } from "../src/files/templates.ts";
 import { type AxisRange, parseSection } from "../src/fits/section.ts";
@@ -9,35 +8,37 @@ import { sigmaClipped } from "../src/numeric/robust.ts";
 import { defineTask } from "../src/runtime/task.ts";
 import type { TaskLog } from "../src/runtime/task-log.ts";
 import { checkedOutputs } from "./common/files.ts";
-import { ringOptions } from "./common/rings.ts";
+import { ringOptions, withRingFinder } from "./common/rings.ts";
 
 const COLUMNS = ["xc", "yc", "radius", "xc_err", "yc_err", "radius_err", "fwhm"] as const;
 
 /** List every ring of each image. */
-export default defineTask("saltfpringfind", (par, log) => {
+export default defineTask("saltfpringfind", async (par, log) => {
   const section = par.section && parseSection(par.section.trim().replace(/^\[(.*)\]$/, "$1"), `section=${par.section}`);
   const files = expandTemplate(par.images);
   const regions = par.displayimage ? checkedOutputs(files.map(regionPath), par) : undefined;
 
   let titles = `#${COLUMNS.map((name) => name.padStart(10)).join(" ")}  file\n`;
-  const images = log.each(files, (file, index) => {
-    const frame = readFrame(file);
-    const backgroundSigma = section ? measureBackground(frame, section, log) : undefined;
-    const found = findRings(frame, { ...ringOptions(par), backgroundSigma });
-    for (const warning of found.warnings) log.warning(`${file}: ${warning}`);
-    const rings = found.rings.map(({ xc, yc, radius, xcError, ycError, radiusError, fwhm }) => {
-      return { xc, yc, radius, xc_err: xcError, yc_err: ycError, radius_err: radiusError, fwhm };
-    });
-    for (const ring of rings) {
-      log.result(`${titles} ${COLUMNS.map((name) => ring[name].toFixed(4).padStart(10)).join(" ")}  ${file}`);
-      titles = "";
-    }
-    if (regions) {
-      writeText(regions[index], ringRegions(found.rings, frame.section));
-      log.message(`To see the rings: ds9 "${frame.path}" -regions "${regions[index].path}"`);
-    }
-    return { file, rings };
-  });
+  const images = await withRingFinder(par, log, files.length, (find) =>
+    log.each(files, (file, index) => {
+      const frame = readFrame(file);
+      const backgroundSigma = section ? measureBackground(frame, section, log) : undefined;
+      const found = find(file, frame, { ...ringOptions(par), backgroundSigma });
+      for (const warning of found.warnings) log.warning(`${file}: ${warning}`);
+      const rings = found.rings.map(({ xc, yc, radius, xcError, ycError, radiusError, fwhm }) => {
+        return { xc, yc, radius, xc_err: xcError, yc_err: ycError, radius_err: radiusError, fwhm };
+      });
+      for (const ring of rings) {
+        log.result(`${titles} ${COLUMNS.map((name) => ring[name].toFixed(4).padStart(10)).join(" ")}  ${file}`);
+        titles = "";
+      }
+      if (regions) {
+        writeText(regions[index], ringRegions(found.rings, frame.section));
+        log.message(`To see the rings: ds9 "${frame.path}" -regions "${regions[index].path}"`);
+      }
+      return { file, rings };
+    }),
+  );
   return { images };
 });
 

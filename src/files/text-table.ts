@@ -83,6 +83,11 @@ export class TextTable {
     return findColumn(wanted, this.headings, this.columnCount, this.path);
   }
 
+  /** What the heading calls a column; empty if there is none. */
+  nameOf(column: number): string {
+    return this.headings[0]?.[column] ?? "";
+  }
+
   texts(column: number): string[] {
     return this.rows.map((line) => this.cell(line, column));
   }

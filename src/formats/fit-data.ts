@@ -10,14 +10,21 @@ import { hasPixels } from "../fits/choose-image.ts";
 import { type Hdu, isFits, listHdus } from "../fits/hdu.ts";
 import { type ImageName, parseImageName } from "../fits/image-name.ts";
 import { type FitsImage, readImage } from "../fits/read-image.ts";
-import { wholeColumns } from "../fits/whole-columns.ts";
+import { type WholeColumn, wholeColumns } from "../fits/whole-columns.ts";
 import type { Points } from "../numeric/curves/curve.ts";
 
 /** For each quantity, a column's name or its number from 1. */
-type ColumnChoice = { [Quantity in keyof Points]: string };
+type ColumnChoice = { [Name in keyof Points]: string };
 
-interface FitData {
+/** What the file calls a column. */
+interface Quantity {
+  readonly label: string;
+  readonly unit?: string;
+}
+
+export interface FitData {
   points: Points;
+  quantities: Record<"x" | "y" | "x2", Quantity>;
   /** If the points are an image's pixels, in their order, with 0-based coordinates. */
   image?: FitsImage<Float64Array>;
   warnings: string[];
@@ -52,8 +59,24 @@ function pick(columns: ColumnChoice, read: (wanted: string) => Float64Array): Po
   };
 }
 
+function quantitiesOf(columns: ColumnChoice, describe: (wanted: string) => Quantity): FitData["quantities"] {
+  const of = (name: "x" | "y" | "x2"): Quantity => {
+    const quantity = columns[name] === undefined ? undefined : describe(columns[name]);
+    return quantity?.label ? quantity : { label: name };
+  };
+  return { x: of("x"), y: of("y"), x2: of("x2") };
+}
+
 function fromText(table: TextTable, columns: ColumnChoice): FitData {
-  return { points: pick(columns, (wanted) => table.numbers(table.findColumn(wanted))), warnings: table.warnings };
+  return {
+    points: pick(columns, (wanted) => table.numbers(table.findColumn(wanted))),
+    quantities: quantitiesOf(columns, (wanted) => {
+      const name = table.nameOf(table.findColumn(wanted));
+      const [, label = name, unit] = /^(.*\S)\s+[([]([^()[\]]+)[)\]]$/.exec(name) ?? [];
+      return { label, unit };
+    }),
+    warnings: table.warnings,
+  };
 }
 
 function asksForColumns({ x, y, x2, xerr, yerr }: ColumnChoice): boolean {
@@ -82,8 +105,10 @@ function fromFitsTable(
       `${path}[${hdu.index}] is a table, and only an image has sections. Leave the section out.`,
     );
   const all = wholeColumns(source, hdu);
+  const find = (wanted: string): WholeColumn =>
+    all[findColumn(wanted, [all.map(({ name }) => name)], all.length, path)];
   const points = pick(columns, (wanted) => {
-    const column = all[findColumn(wanted, [all.map(({ name }) => name)], all.length, path)];
+    const column = find(wanted);
     return numbersIn(column.read(), `${path}: column ${column.name}`);
   });
   if (Object.values(points).some((values) => values && values.length !== points.y.length)) {
@@ -92,6 +117,7 @@ function fromFitsTable(
   const others = candidates.slice(1).map(({ index }) => `[${index}]`);
   return {
     points,
+    quantities: quantitiesOf(columns, (wanted) => ({ label: find(wanted).name, unit: find(wanted).unit })),
     warnings: others.length > 0 ? [`${path}[${hdu.index}] was read. The file also has ${others.join(", ")}.`] : [],
   };
 }
@@ -122,5 +148,10 @@ function fromImage(name: string, columns: ColumnChoice): FitData {
     for (let column = 0; column < width; column++) x[row * width + column] = column;
     x2?.fill(row, row * width, (row + 1) * width);
   }
-  return { points: { x, x2, y }, image, warnings: [] };
+  const quantities = {
+    x: { label: "x", unit: "pixel" },
+    x2: { label: "y", unit: "pixel" },
+    y: { label: "Value", unit: image.header.string("BUNIT") },
+  };
+  return { points: { x, x2, y }, quantities, image, warnings: [] };
 }

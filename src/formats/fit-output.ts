@@ -12,7 +12,7 @@ const ROWS_PER_WRITE = 4096;
 type Columns = [name: string, values: ArrayLike<number>][];
 
 /** The fitted function at every point, whether it was kept or not. */
-function modelOf({ x, x2 }: Points, { curve }: CurveFit): Float64Array {
+export function modelOf({ x, x2 }: Points, { curve }: CurveFit): Float64Array {
   const model = new Float64Array(x.length);
   for (let i = 0; i < model.length; i++) model[i] = curve.at(x[i], x2 ? x2[i] : 0);
   return model;

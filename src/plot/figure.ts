@@ -62,6 +62,7 @@ export interface CircleLayer extends Styled {
   readonly y: number;
   readonly radius: number;
   readonly dash?: Dash;
+  readonly width?: number;
 }
 
 /** The first row is drawn at the bottom. A panel's first image gets a colour bar. */

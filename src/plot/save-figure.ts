@@ -1,9 +1,8 @@
-import { extname } from "node:path";
 import { checkOutput, type OutputFile, writeSafely } from "../files/safe-write.ts";
 import type { Drawing } from "./drawing.ts";
 import { checkFigureSize, type Figure, pageCount } from "./figure.ts";
 import { layOutPage } from "./layout/page.ts";
-import { plotFormatOf } from "./plot-format.ts";
+import { plotFiles, plotFormatOf } from "./plot-format.ts";
 import { svgStyle } from "./render/assets.ts";
 import { renderHtml } from "./render/html.ts";
 import { renderPdf } from "./render/pdf.ts";
@@ -26,14 +25,11 @@ const ONE_PAGE: Record<string, (page: Drawing) => Content> = {
   eps: renderEps,
 };
 
-/**
- * Write a figure in the format of the name's suffix, and return the names written. Where a format holds one page and
- * the figure has several, `plot.png` becomes `plot-1.png`, `plot-2.png` and so on.
- */
+/** Write a figure in the format of the name's suffix, and return the names written. */
 export function saveFigure(output: OutputFile, figure: Figure): string[] {
   const format = plotFormatOf(output.path);
   checkFigureSize(figure.panels.length, 0);
-  const outputs = format in WHOLE ? [output] : numbered(output, pageCount(figure));
+  const outputs = plotFiles(output, pageCount(figure));
   outputs.forEach(checkOutput);
   for (const [page, file] of outputs.entries()) {
     const content = format in WHOLE ? WHOLE[format](figure) : ONE_PAGE[format](layOutPage(figure, page));
@@ -44,13 +40,4 @@ export function saveFigure(output: OutputFile, figure: Figure): string[] {
 
 function* pagesOf(figure: Figure): Generator<Drawing> {
   for (let page = 0; page < pageCount(figure); page++) yield layOutPage(figure, page);
-}
-
-function numbered(output: OutputFile, count: number): OutputFile[] {
-  if (count === 1) return [output];
-  const suffix = extname(output.path);
-  return Array.from({ length: count }, (_, page) => {
-    const number = String(page + 1).padStart(String(count).length, "0");
-    return { ...output, path: `${output.path.slice(0, -suffix.length)}-${number}${suffix}` };
-  });
 }

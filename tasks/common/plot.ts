@@ -4,7 +4,7 @@ import { SaltError, SaltParameterError } from "../../src/errors.ts";
 import { checkOutput, type OutputFile } from "../../src/files/safe-write.ts";
 import { expandHome } from "../../src/files/templates.ts";
 import type { Figure, Range } from "../../src/plot/figure.ts";
-import { plotFormatOf } from "../../src/plot/plot-format.ts";
+import { plotFiles, plotFormatOf } from "../../src/plot/plot-format.ts";
 import type { MaskEditing } from "../../src/plot/view/live-view.ts";
 import type { ViewOptions } from "../../src/plot/view/server.ts";
 import type { TaskLog } from "../../src/runtime/task-log.ts";
@@ -18,6 +18,8 @@ type PlotParameters = Parameters<typeof outputFile>[1] & {
 export interface Plotter {
   /** 1 or more: how much to draw. */
   readonly level: number;
+  /** Check, before the work, the numbered files that a figure of so many pages would make. */
+  checkPages(count: number): void;
   /** Write the figure and return the files' names, or show it in the browser until the user is done. */
   present(figure: Figure): Promise<string[]>;
 }
@@ -33,8 +35,12 @@ export function plotterOf(
   if (plotfile && otherOutputs.some((path) => path && resolve(expandHome(path)) === resolve(expandHome(plotfile)))) {
     throw new SaltParameterError(`plotfile ${plotfile} is also another output. Give each its own name.`);
   }
-  const present = figurePresenter(plotfile ? outputFile(plotfile, par) : undefined, log);
-  return { level: Math.max(1, Math.abs(plotlevel)), present };
+  const output = plotfile ? outputFile(expandHome(plotfile), par) : undefined;
+  return {
+    level: Math.max(1, plotlevel),
+    checkPages: (count) => (output ? plotFiles(output, count) : []).forEach(checkOutput),
+    present: figurePresenter(output, log),
+  };
 }
 
 /** Check the output now, and return what writes a figure to it. With no output, figures go to the browser. */

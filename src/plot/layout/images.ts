@@ -12,9 +12,9 @@ export function edgesOf({ x, y, width, height }: ImageLayer): { x: Range; y: Ran
   return { x: x ?? [-0.5, width - 0.5], y: y ?? [-0.5, height - 0.5] };
 }
 
-/** The image averaged in square blocks until no side is over 1024, and with the range of its colours settled. */
-export function reducedImage(image: ImageLayer): ImageLayer {
-  const block = Math.ceil(Math.max(image.width, image.height) / MAX_SIDE);
+/** The image averaged in square blocks until no side is over `side`, and with the range of its colours settled. */
+export function reducedImage(image: ImageLayer, side = MAX_SIDE): ImageLayer {
+  const block = Math.ceil(Math.max(image.width, image.height) / side);
   const reduced = block > 1 ? blockMeans(image, block) : image;
   return { ...reduced, scale: { ...image.scale, range: image.scale.range ?? colourRange(reduced) } };
 }

@@ -91,7 +91,7 @@ function strokesOf(frame: Frame, layer: ColouredLayer): Stroke[] {
 }
 
 function lineStroke(layer: ColouredLayer, lines: number[][]): Stroke {
-  const width = layer.kind === "line" ? (layer.width ?? LINE_WIDTH) : layer.kind === "circle" ? 1 : LINE_WIDTH;
+  const width = ("width" in layer ? layer.width : undefined) ?? (layer.kind === "circle" ? 1 : LINE_WIDTH);
   const style = layer.kind === "markers" ? "dotted" : ("dash" in layer && layer.dash) || "solid";
   const dash = DASH_LENGTHS[style]?.map((length) => length * Math.max(1, width));
   return { kind: "stroke", lines, colour: layer.colour, width, dash };

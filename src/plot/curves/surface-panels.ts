@@ -1,0 +1,98 @@
+/** A fitted surface as images of the data, the model and the residual, and a panel of points. */
+import type { FitData } from "../../formats/fit-data.ts";
+import { modelOf } from "../../formats/fit-output.ts";
+import type { CurveFit } from "../../numeric/curves/fit-curve.ts";
+import { quantile } from "../../numeric/statistics.ts";
+import type { ImageLayer, Panel, Range } from "../figure.ts";
+import { reducedImage } from "../layout/images.ts";
+import { pointsPanel } from "./points-panel.ts";
+
+const SIDE = 512;
+const MODEL_SIDE = 200;
+/** Scattered points are shown in about one cell for every so many. */
+const POINTS_PER_CELL = 2;
+
+type Cells = Pick<ImageLayer, "width" | "height" | "values" | "x" | "y">;
+
+export function surfacePanels(data: FitData, x2: ArrayLike<number>, fit: CurveFit): Panel[] {
+  const { points, quantities, image } = data;
+  const model = modelOf(points, fit);
+  const width = points.x[points.x.length - 1] + 1;
+  const cellsOf = image
+    ? (values: ArrayLike<number>): Cells => ({ width, height: values.length / width, values })
+    : binning(points.x, x2, fit);
+  const layerOf = (cells: Cells, range?: Range): ImageLayer =>
+    reducedImage({ kind: "image", ...cells, map: "sequential", scale: { ...quantities.y, range } }, SIDE);
+  const measured = layerOf(cellsOf(points.y));
+  const smooth = layerOf(image ? cellsOf(model) : sampled(fit, measured), measured.scale.range);
+  const residual = layerOf(cellsOf(model.map((value, at) => (fit.kept[at] ? points.y[at] - value : Number.NaN))));
+  const reach = quantile(Float64Array.from(residual.values, Math.abs), 0.99);
+  const scale = { label: "Residual", unit: quantities.y.unit, range: [-reach, reach] as const };
+  const aspect = image ? 1 : Math.abs(spanOf(measured.x) / spanOf(measured.y));
+  const panel = (title: string, layer: ImageLayer): Panel => {
+    return { title, x: quantities.x, y: quantities.x2, aspect, layers: [layer] };
+  };
+  return [
+    panel("Data", measured),
+    panel("Model", smooth),
+    panel("Residual", { ...residual, map: "diverging", scale }),
+    image ? middleRow(data, fit, model, width) : againstModel(data, fit, model),
+  ];
+}
+
+function spanOf([from, to]: Range = [0, 1]): number {
+  return to - from;
+}
+
+/** What turns a value for each point into the mean in each cell. Points that fill a grid get a cell each. */
+function binning(x: ArrayLike<number>, x2: ArrayLike<number>, fit: CurveFit): (values: ArrayLike<number>) => Cells {
+  const distinct = [x, x2].map((values) => new Set(Array.from(values).filter(Number.isFinite)).size);
+  const isGrid = distinct[0] * distinct[1] <= 2 * x.length;
+  const [width, height] = distinct.map((count) =>
+    Math.max(2, Math.min(SIDE, isGrid ? count : Math.ceil(Math.sqrt(x.length / POINTS_PER_CELL)))),
+  );
+  const [across, up] = [width, height].map((count, axis): Range => {
+    const [low, high] = fit.domain[axis];
+    const half = (high - low || 1) / (count - 1) / 2;
+    return [low - half, high + half];
+  });
+  return (values) => {
+    const [sums, counts] = [new Float64Array(width * height), new Uint32Array(width * height)];
+    for (let at = 0; at < values.length; at++) {
+      const column = Math.floor((width * (x[at] - across[0])) / spanOf(across));
+      const row = Math.floor((height * (x2[at] - up[0])) / spanOf(up));
+      if (!(Number.isFinite(values[at]) && column >= 0 && column < width && row >= 0 && row < height)) continue;
+      sums[row * width + column] += values[at];
+      counts[row * width + column]++;
+    }
+    return { width, height, x: across, y: up, values: sums.map((sum, cell) => sum / counts[cell]) };
+  };
+}
+
+function sampled({ curve }: CurveFit, { x = [0, 1], y = [0, 1] }: Cells): Cells {
+  const place = (edges: Range, cell: number): number => edges[0] + (spanOf(edges) * (cell + 0.5)) / MODEL_SIDE;
+  const values = new Float64Array(MODEL_SIDE ** 2).map((_, cell) =>
+    curve.at(place(x, cell % MODEL_SIDE), place(y, Math.floor(cell / MODEL_SIDE))),
+  );
+  return { width: MODEL_SIDE, height: MODEL_SIDE, x, y, values };
+}
+
+function middleRow({ points, quantities }: FitData, fit: CurveFit, whole: Float64Array, width: number): Panel {
+  const row = Math.floor(whole.length / width / 2);
+  const [start, end] = [row * width, (row + 1) * width];
+  const x = new Float64Array(width).map((_, column) => column);
+  const model = whole.slice(start, end);
+  const fitted = {
+    points: { x, y: x.map((column) => points.y[start + column]) },
+    model,
+    kept: fit.kept.subarray(start, end),
+    rejected: fit.rejected.filter((at) => at >= start && at < end).map((at) => at - start),
+  };
+  return { ...pointsPanel(fitted, { x, y: model }, quantities.x, quantities.y), title: `Along y = ${row}` };
+}
+
+function againstModel({ points, quantities }: FitData, { kept, rejected }: CurveFit, model: Float64Array): Panel {
+  const ends = [quantile(model, 0), quantile(model, 1)];
+  const fitted = { points: { x: model, y: points.y, yerr: points.yerr }, model, kept, rejected };
+  return pointsPanel(fitted, { x: ends, y: ends }, { label: "Model", unit: quantities.y.unit }, quantities.y);
+}

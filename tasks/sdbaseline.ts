@@ -1,12 +1,15 @@
 import { writeBaselineTable } from "../src/formats/baseline-table.ts";
-import { defineTask } from "../src/runtime/task.ts";
+import { defineTask, type Par } from "../src/runtime/task.ts";
 import type { BaselineTerms } from "../src/spectra/baseline/basis.ts";
 import type { BaselineListeners } from "../src/spectra/baseline/subtract-baselines.ts";
 import { correctOpacity } from "../src/spectra/flux/opacity.ts";
-import { baselineSettings, removeBaselines } from "./common/baseline.ts";
+import type { Rows, Warn } from "../src/spectra/rows.ts";
+import { baselineSettings, removeBaselines, withDrawnMask } from "./common/baseline.ts";
 import { checkedOutputs } from "./common/files.ts";
-import { withSpectra } from "./common/spectra.ts";
+import { sampleOf } from "./common/row-mask.ts";
+import { type Input, withSpectra } from "./common/spectra.ts";
 import { saveSpectra, spectraOutput, type WrittenSpectra } from "./common/spectra-output.ts";
+import { spectraPlotOf } from "./common/spectra-plot.ts";
 
 interface BaselineRecord extends BaselineTerms {
   readonly scan: number;
@@ -18,30 +21,37 @@ interface BaselineRecord extends BaselineTerms {
 }
 
 /** Fit and subtract a baseline from each selected spectrum. */
-export default defineTask("sdbaseline", (par, log) => {
-  const settings = baselineSettings(par);
+export default defineTask("sdbaseline", async (par, log) => {
+  let settings = baselineSettings(par);
   const output = spectraOutput(par, "_bs");
   const [table] = checkedOutputs(par.bloutput ? [`${output.path}_blparam.txt`] : [], par);
+  const plot = await spectraPlotOf(par, log, [output.path]);
+  if (par.maskmode === "interact") {
+    const quiet = log.rehearsal();
+    const sample = withSpectra(par, quiet, (input) => sampleOf(corrected(input, par, quiet.warning), input, plot));
+    settings = await withDrawnMask(settings, sample, log);
+  }
   const rows: BaselineRecord[] = [];
 
   const written = withSpectra(par, log, (input) => {
-    const tau = par.tau ?? [];
-    const corrected = correctOpacity(input.prepared(), {
-      tau,
-      ifNumbers: input.ifNumbersFor(tau.length),
-      warn: log.warning,
-    });
+    const spectra = corrected(input, par, log.warning);
+    const figure = plot?.ofEachRow(spectra, input);
     const save = (addToTable?: BaselineListeners["onFit"]): WrittenSpectra => {
-      const flat = removeBaselines(corrected, settings, par, log, (index, header, fit) => {
+      const onFit: BaselineListeners["onFit"] = (index, header, fit) => {
         addToTable?.(index, header, fit);
         if (!log.wantsResult) return;
         const { scan, beam, ifNumber, pol } = header;
         const outcome = { rms: fit?.rms ?? Number.NaN, used: fit?.usedCount ?? 0, coefficients: [], ...fit?.terms() };
         rows[index] = { scan, beam, if: ifNumber, pol, ...outcome };
-      });
-      return saveSpectra(output, flat, input.history, log);
+      };
+      return saveSpectra(output, removeBaselines(spectra, settings, par, log, { onFit, figure }), input.history, log);
     };
     return table ? writeBaselineTable(table, { shape: settings.shape, csv: par.blformat === "csv" }, save) : save();
   });
+  await plot?.show();
   return { ...written, table: table?.path ?? null, rows };
 });
+
+function corrected(input: Input, { tau = [] }: Par<"sdbaseline">, warn: Warn): Rows {
+  return correctOpacity(input.prepared(), { tau, ifNumbers: input.ifNumbersFor(tau.length), warn });
+}

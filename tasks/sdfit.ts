@@ -1,35 +1,40 @@
 import { expandHome } from "../src/files/templates.ts";
 import { writeLineFitTable } from "../src/formats/line-fit-table.ts";
 import { defineTask } from "../src/runtime/task.ts";
-import { type FittedLine, fitLines, type LineFitOptions, withStoredFit } from "../src/spectra/lines/fit-lines.ts";
+import { type FittedLine, fitLines, withStoredFit } from "../src/spectra/lines/fit-lines.ts";
 import type { RowHeader } from "../src/spectra/row.ts";
 import { mapRows } from "../src/spectra/rows.ts";
 import { checkedOutputs } from "./common/files.ts";
-import { linePlan } from "./common/line-plan.ts";
+import { withDrawnRegions, withRegions } from "./common/line-mask.ts";
+import { lineOptions } from "./common/line-plan.ts";
 import { LineReport } from "./common/line-report.ts";
+import { sampleOf } from "./common/row-mask.ts";
 import { withSpectra } from "./common/spectra.ts";
 import { saveSpectra } from "./common/spectra-output.ts";
+import { spectraPlotOf } from "./common/spectra-plot.ts";
 
 /** Fit profiles to the lines of each selected spectrum. */
-export default defineTask("sdfit", (par, log) => {
-  const options: LineFitOptions = {
-    profile: par.fitfunc,
-    plan: linePlan(par, log.warning),
-    ranges: par.maskline,
-    invert: par.invertmask,
-    correlated: par.errors === "auto" ? undefined : par.errors === "correlated",
-  };
+export default defineTask("sdfit", async (par, log) => {
+  const isDrawn = par.fitmode === "interact";
+  let options = lineOptions(isDrawn ? withRegions({ ...par, nfit: undefined }, undefined) : par, log.warning);
   const names = [par.outfile, par.storefile].filter((name) => name !== undefined);
   const outputs = checkedOutputs(names.map(expandHome), par);
   const table = par.outfile ? outputs[0] : undefined;
   const store = par.storefile ? outputs.at(-1) : undefined;
+  const plot = await spectraPlotOf(par, log, names);
+  if (isDrawn) {
+    const sample = withSpectra(par, log.rehearsal(), (input) => sampleOf(input.prepared(), input, plot));
+    options = lineOptions(await withDrawnRegions(par, sample, log), log.warning);
+  }
 
-  return withSpectra(par, log, (input) => {
+  const results = withSpectra(par, log, (input) => {
     const rows = input.prepared();
+    const figure = plot?.ofEachRow(rows, input);
     const report = new LineReport(rows, par.fitfunc, log, table ? "summary" : "result");
     const fitAll = (addToTable?: (header: RowHeader, lines: readonly FittedLine[]) => void): void => {
       const fitted = mapRows(rows, (row, index) => {
         const fit = report.attempt(index, row.header, () => fitLines(row, options));
+        figure?.addLineFit(index, row, fit);
         if (fit) addToTable?.(row.header, fit.lines);
         return fit && store ? withStoredFit(row, fit, par.fitfunc) : row;
       });
@@ -40,4 +45,6 @@ export default defineTask("sdfit", (par, log) => {
     else fitAll();
     return report.finish();
   });
+  await plot?.show();
+  return results;
 });

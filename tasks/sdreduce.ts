@@ -1,20 +1,47 @@
+import { SaltParameterError } from "../src/errors.ts";
 import { defineTask, type Par } from "../src/runtime/task.ts";
 import type { TaskLog } from "../src/runtime/task-log.ts";
-import { baselineSettings, removeBaselines } from "./common/baseline.ts";
-import { calibrateAndSave, takesVariance } from "./common/calibration.ts";
+import { baselineSettings, removeBaselines, withDrawnMask } from "./common/baseline.ts";
+import { takesVariance, withCalibrated } from "./common/calibration.ts";
+import { sampleOf } from "./common/row-mask.ts";
 import { smoothing } from "./common/smoothing.ts";
+import { saveSpectra, spectraOutput } from "./common/spectra-output.ts";
+import { spectraPlotOf } from "./common/spectra-plot.ts";
 
 /** sdcal, sdsmooth and sdbaseline in one pass. */
-export default defineTask("sdreduce", (given, log) => {
+export default defineTask("sdreduce", async (given, log) => {
   const par = { ...given, timeaverage: averagesTimes(given, log) };
   const { blfunc } = par;
   const smooth = smoothing(par);
-  const baseline = blfunc === "none" ? undefined : baselineSettings({ ...par, blfunc });
-  if (!baseline && par.masklist && !takesVariance(par)) log.warning("masklist has no effect with blfunc=none.");
-  return calibrateAndSave(par, log, (rows) =>
-    baseline ? removeBaselines(smooth(rows), baseline, par, log) : smooth(rows),
-  );
+  let baseline = blfunc === "none" ? undefined : baselineSettings({ ...par, blfunc });
+  checkMask(par, log);
+  const output = spectraOutput(par, "_cal");
+  const plot = await spectraPlotOf(par, log, [output.path]);
+  if (baseline && par.maskmode === "interact") {
+    const sample = withCalibrated(par, log.rehearsal(), (rows, input) => sampleOf(smooth(rows), input, plot));
+    baseline = await withDrawnMask(baseline, sample, log);
+  }
+  const written = withCalibrated(par, log, (calibrated, input) => {
+    const rows = smooth(calibrated);
+    const flat = baseline && removeBaselines(rows, baseline, par, log, { figure: plot?.ofEachRow(rows, input) });
+    return saveSpectra(output, flat ?? plot?.ofResult(rows, input) ?? rows, input.history, log);
+  });
+  await plot?.show();
+  return written;
 });
+
+function checkMask(par: Par<"sdreduce">, log: TaskLog): void {
+  const { blfunc, maskmode, masklist } = par;
+  if (maskmode === "interact" && blfunc === "none") {
+    throw new SaltParameterError("maskmode=interact draws the mask of a baseline. Give blfunc, as in blfunc=poly.");
+  }
+  if (maskmode === "interact" && takesVariance(par)) {
+    throw new SaltParameterError(
+      "With the weight var, a drawn mask would change the average too. Run sdcal, and then sdbaseline.",
+    );
+  }
+  if (blfunc === "none" && masklist && !takesVariance(par)) log.warning("masklist has no effect with blfunc=none.");
+}
 
 /** CASA's `average` only unlocked the other three switches. Here none of the four is ever ignored. */
 function averagesTimes({ average, scanaverage, timeaverage, polaverage }: Par<"sdreduce">, log: TaskLog): boolean {

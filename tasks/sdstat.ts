@@ -1,30 +1,40 @@
 import { SaltParameterError } from "../src/errors.ts";
 import { writeSafely } from "../src/files/safe-write.ts";
 import { expandHome } from "../src/files/templates.ts";
-import { defineTask } from "../src/runtime/task.ts";
+import type { RowFigure } from "../src/plot/spectra/row-figure.ts";
+import { defineTask, type Par } from "../src/runtime/task.ts";
+import type { TaskLog } from "../src/runtime/task-log.ts";
 import { abscissaOf } from "../src/spectra/axes/abscissa.ts";
-import { channelMask } from "../src/spectra/axes/mask.ts";
-import { spectrumStatistics } from "../src/spectra/statistics.ts";
+import { channelMask, type Range } from "../src/spectra/axes/mask.ts";
+import type { Row } from "../src/spectra/row.ts";
+import { type SpectrumStatistics, spectrumStatistics } from "../src/spectra/statistics.ts";
 import { forEachRow } from "./common/each-row.ts";
 import { checkedOutputs } from "./common/files.ts";
+import { drawRowMask, type RowMasking, sampleOf } from "./common/row-mask.ts";
 import { withSpectra } from "./common/spectra.ts";
+import { type SpectraPlot, spectraPlotOf } from "./common/spectra-plot.ts";
 import { type StatisticsRecord, statisticsRecord, statisticsTable } from "./common/statistics-table.ts";
 
+type Ranges = readonly Range[] | undefined;
+
 /** Report the statistics of each selected spectrum. */
-export default defineTask("sdstat", (par, log) => {
-  if (par.invertmask && !par.masklist) {
+export default defineTask("sdstat", async (par, log) => {
+  if (par.invertmask && !par.masklist && !par.interactive) {
     throw new SaltParameterError("invertmask=yes needs the ranges to leave out. Give masklist.");
   }
   const textOf = statisticsTable(par.format);
   const [output] = checkedOutputs(par.outfile ? [expandHome(par.outfile)] : [], par);
+  const plot = await spectraPlotOf(par, log, [par.outfile]);
+  const ranges = par.interactive ? await drawnRanges(par, log, plot) : par.masklist;
   const rows: StatisticsRecord[] = [];
 
   withSpectra(par, log, (input) => {
+    const spectra = input.prepared();
+    const measure = measurer(ranges, par.invertmask, plot?.ofEachRow(spectra, input));
     const report = (print: (text: string) => void): void =>
-      forEachRow(input.prepared(), log, (row) => {
+      forEachRow(spectra, log, (row, index) => {
         const abscissa = abscissaOf(row.header);
-        const mask = channelMask(row.header, par.masklist, { invert: par.invertmask });
-        const record = statisticsRecord(row.header, abscissa, spectrumStatistics(row, mask, abscissa));
+        const record = statisticsRecord(row.header, abscissa, measure(row, index));
         print(textOf(record, abscissa));
         if (log.wantsResult) rows.push(record);
       });
@@ -36,5 +46,34 @@ export default defineTask("sdstat", (par, log) => {
       }),
     );
   });
+  await plot?.show();
   return { rows };
 });
+
+function measurer(
+  ranges: Ranges,
+  invert: boolean,
+  figure?: RowFigure,
+): (row: Row, index: number) => SpectrumStatistics {
+  return (row, index) => {
+    const mask = channelMask(row.header, ranges, { invert });
+    const statistics = spectrumStatistics(row, mask, abscissaOf(row.header));
+    figure?.addStatistics(index, row, statistics, mask);
+    return statistics;
+  };
+}
+
+function drawnRanges(par: Par<"sdstat">, log: TaskLog, plot: SpectraPlot | undefined): Promise<Ranges> {
+  const sample = withSpectra(par, log.rehearsal(), (input) => sampleOf(input.prepared(), input, plot));
+  const masking: RowMasking = {
+    ranges: par.masklist,
+    meaning: `The statistics are of the channels ${par.invertmask ? "outside" : "in"} the shaded regions.`,
+    rehearse: (rows, ranges, figure, quiet) => forEachRow(rows, quiet, measurer(ranges, par.invertmask, figure)),
+    settings: (masklist, ranges) => ({
+      interactive: "no",
+      masklist,
+      invertmask: par.invertmask && ranges ? "yes" : "no",
+    }),
+  };
+  return drawRowMask(sample, masking, log);
+}

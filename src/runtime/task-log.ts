@@ -16,6 +16,7 @@ export class TaskLog {
   #progressShownMs = 0;
   readonly #failed: string[] = [];
   readonly #warned = new Set<string>();
+  readonly #amended: Record<string, string> = {};
 
   constructor(
     private readonly call: Call,
@@ -84,9 +85,25 @@ export class TaskLog {
     this.#send({ type: "error", text: text.includes(item) ? text : `${item}: ${text}` });
   }
 
+  /** A log for work that will be done again in earnest. It passes on only the progress, and tells `onDoubt` of warnings and skips. */
+  rehearsal(onDoubt?: (text: string) => void): TaskLog {
+    const emit: Emit = (event) => {
+      if (event.type === "progress") this.#send(event);
+      if (event.type === "warning" || event.type === "error") onDoubt?.(event.text);
+    };
+    return new TaskLog(this.call, emit, false);
+  }
+
+  /** Put in `history` the values that the user settled during the run. */
+  amend(typed: Readonly<Record<string, string>>): void {
+    Object.assign(this.#amended, typed);
+  }
+
   /** The task, version and parameters in one line, for the HISTORY of an output. */
   get history(): string {
-    const settings = Object.entries(this.call.typed).map(([name, value]) => setting(name, value));
+    const settings = Object.entries({ ...this.call.typed, ...this.#amended }).map(([name, value]) =>
+      setting(name, value),
+    );
     return `ringline ${version()}: ${this.call.task} ${settings.join(" ")}`;
   }
 

@@ -29,6 +29,16 @@ export function rowsOf(rows: readonly Row[]): Rows {
   return { length: rows.length, header: (index) => rows[index].header, row: (index) => rows[index] };
 }
 
+/** The same rows, each made once and then kept in memory. */
+export function remembered(rows: Rows): Rows {
+  const made: Row[] = [];
+  return {
+    length: rows.length,
+    header: (index) => rows.header(index),
+    row: (index) => (made[index] ??= rows.row(index)),
+  };
+}
+
 /** Change each row. If that changes its labels, axis or unit, `changeHeader` must do the same to a header alone. */
 export function mapRows(
   rows: Rows,

@@ -1,5 +1,6 @@
 /** The parameters of baseline removal, which sdbaseline and sdreduce share. */
 import { SaltParameterError } from "../../src/errors.ts";
+import type { RowFigure } from "../../src/plot/spectra/row-figure.ts";
 import type { TaskLog } from "../../src/runtime/task-log.ts";
 import type { Range } from "../../src/spectra/axes/mask.ts";
 import type { BaselineShape } from "../../src/spectra/baseline/fit-baseline.ts";
@@ -10,12 +11,13 @@ import {
   subtractBaselines,
 } from "../../src/spectra/baseline/subtract-baselines.ts";
 import { rowLabel } from "../../src/spectra/row.ts";
-import type { Rows } from "../../src/spectra/rows.ts";
+import { eachRow, type Rows, remembered } from "../../src/spectra/rows.ts";
 import { type FinderParameters, finderOptions } from "./line-finder.ts";
+import { drawRowMask, type RowMasking, type Sample } from "./row-mask.ts";
 
 interface BaselineParameters extends FinderParameters {
   readonly masklist: readonly Range[] | undefined;
-  readonly maskmode: "auto" | "list" | undefined;
+  readonly maskmode: "auto" | "list" | "interact" | undefined;
   readonly blfunc: BaselineShape["kind"];
   readonly order: number;
   readonly npiece: number;
@@ -46,9 +48,10 @@ export function removeBaselines(
   settings: BaselineSettings,
   par: { readonly verbosebl: boolean },
   log: TaskLog,
-  onFit?: BaselineListeners["onFit"],
+  { onFit, figure }: { onFit?: BaselineListeners["onFit"]; figure?: RowFigure },
 ): Rows {
-  return subtractBaselines(rows, settings, {
+  const source = figure ? remembered(rows) : rows;
+  return subtractBaselines(source, settings, {
     warn: log.warning,
     onFailure: (header, error) => log.skip(rowLabel(header), error),
     onFit(index, header, fit): void {
@@ -57,8 +60,26 @@ export function removeBaselines(
         log.summary(`${rowLabel(header)}: ${outcome}`);
       }
       onFit?.(index, header, fit);
+      figure?.addBaseline(index, source.row(index), fit);
     },
   });
+}
+
+/** The settings with the ranges that the user draws on the sample. */
+export async function withDrawnMask(
+  settings: BaselineSettings,
+  sample: Sample,
+  log: TaskLog,
+): Promise<BaselineSettings> {
+  const masking: RowMasking = {
+    ranges: settings.ranges,
+    meaning: "The baseline is fitted to the shaded regions.",
+    rehearse(rows, ranges, figure, quiet): void {
+      Array.from(eachRow(removeBaselines(rows, { ...settings, ranges }, { verbosebl: false }, quiet, { figure })));
+    },
+    settings: (masklist) => ({ maskmode: "list", masklist }),
+  };
+  return { ...settings, ranges: await drawRowMask(sample, masking, log) };
 }
 
 function shapeOf(par: BaselineParameters): BaselineShape {

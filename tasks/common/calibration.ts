@@ -20,27 +20,23 @@ import { applyAveraging } from "./averaging.ts";
 import { gainCorrection } from "./gain.ts";
 import { type Input, withSpectra } from "./spectra.ts";
 import { saveSpectra, spectraOutput, type WrittenSpectra } from "./spectra-output.ts";
+import { spectraPlotOf } from "./spectra-plot.ts";
 
 type CalibrationParameters = Par<"sdcal">;
 
-/** Calibrate, trim, convert, correct for gain and opacity, and average; then `finish` the rows and write them. */
-export function calibrateAndSave(
-  par: CalibrationParameters,
-  log: TaskLog,
-  finish = (rows: Rows) => rows,
-): WrittenSpectra {
+/** Calibrate, trim, convert, correct for gain and opacity, and average; then `work` on the rows. */
+export function withCalibrated<T>(par: CalibrationParameters, log: TaskLog, work: (rows: Rows, input: Input) => T): T {
   const warn = log.warning;
   checkModeParameters(par, warn);
   const trim = trimming(par.channelrange);
   const correctGain = gainCorrection(par, warn);
-  const output = spectraOutput(par, "_cal");
   const references = par.reffile === undefined ? undefined : openSpectra(expandTemplate(par.reffile), { warn });
   try {
     return withSpectra(par, log, (input) => {
       const calibrated = input.convertFlux(trim(calibrate(input, references?.rows, par, log)));
       const corrected = correctOpacity(correctGain(calibrated), { tau: par.tau, warn });
       const averaged = applyAveraging(corrected, par, warn, (header) => channelMask(header, par.masklist));
-      return saveSpectra(output, finish(averaged), input.history, log);
+      return work(averaged, input);
     });
   } finally {
     references?.close();
@@ -52,9 +48,15 @@ export function takesVariance(par: CalibrationParameters): boolean {
 }
 
 /** sdcal and sdaverage, which differ only in a default. */
-export function calibrationTask(par: CalibrationParameters, log: TaskLog): WrittenSpectra {
+export async function calibrationTask(par: CalibrationParameters, log: TaskLog): Promise<WrittenSpectra> {
   if (par.masklist && !takesVariance(par)) log.warning("masklist has no effect without an average of the weight var.");
-  return calibrateAndSave(par, log);
+  const output = spectraOutput(par, "_cal");
+  const plot = await spectraPlotOf(par, log, [output.path]);
+  const written = withCalibrated(par, log, (rows, input) =>
+    saveSpectra(output, plot?.ofResult(rows, input) ?? rows, input.history, log),
+  );
+  await plot?.show();
+  return written;
 }
 
 function calibrate(input: Input, references: Rows | undefined, par: CalibrationParameters, log: TaskLog): Rows {

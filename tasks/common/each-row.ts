@@ -2,18 +2,19 @@
 import { SaltError, SaltIOError, SaltParameterError } from "../../src/errors.ts";
 import type { TaskLog } from "../../src/runtime/task-log.ts";
 import { type Row, rowLabel } from "../../src/spectra/row.ts";
-import { eachRow, type Rows } from "../../src/spectra/rows.ts";
+import type { Rows } from "../../src/spectra/rows.ts";
 
 /**
  * Rows on which `work` fails are skipped, and reported once for each IF and cause.
  * If every row fails, the first error ends the run, since the fault then lies in the request.
  */
-export function forEachRow(rows: Rows, log: TaskLog, work: (row: Row) => void): void {
+export function forEachRow(rows: Rows, log: TaskLog, work: (row: Row, index: number) => void): void {
   const failures = new Map<string, { label: string; error: SaltError; count: number }>();
   let succeeded = false;
-  for (const row of eachRow(rows)) {
+  for (let index = 0; index < rows.length; index++) {
+    const row = rows.row(index);
     try {
-      work(row);
+      work(row, index);
       succeeded = true;
     } catch (error) {
       if (!(error instanceof SaltError) || error instanceof SaltIOError || error instanceof SaltParameterError)

@@ -2,14 +2,24 @@
 import { concerning, SaltParameterError } from "../../src/errors.ts";
 import { parseNumberList } from "../../src/runtime/parameters/lists.ts";
 import type { Par } from "../../src/runtime/task.ts";
-import type { Guess, LinePlan } from "../../src/spectra/lines/fit-lines.ts";
+import type { Guess, LineFitOptions, LinePlan } from "../../src/spectra/lines/fit-lines.ts";
 import type { Warn } from "../../src/spectra/rows.ts";
 import { finderOptions } from "./line-finder.ts";
 
 const MAX_GUESSES = 200;
 const VALUE_NAMES = [/^peak$/, /^cent(re|er)?$/, /^(fwhm|width)$/];
 
-export function linePlan(par: Par<"sdfit">, warn: Warn): LinePlan {
+export function lineOptions(par: Par<"sdfit">, warn: Warn): LineFitOptions {
+  return {
+    profile: par.fitfunc,
+    plan: linePlan(par, warn),
+    ranges: par.maskline,
+    invert: par.invertmask,
+    correlated: par.errors === "auto" ? undefined : par.errors === "correlated",
+  };
+}
+
+function linePlan(par: Par<"sdfit">, warn: Warn): LinePlan {
   if (par.invertmask && !par.maskline)
     throw new SaltParameterError("invertmask needs the ranges to leave out in maskline.");
   if (par.guess !== undefined) return { kind: "guess", guesses: guessesOf(par.guess, par) };

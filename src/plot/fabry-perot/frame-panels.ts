@@ -1,6 +1,5 @@
 /** The diagnostic plots that have a panel for each frame: its aperture, its sky, and its line profile. */
 import type { Circle } from "../../fabry-perot/aperture.ts";
-import { averageBlocks } from "../../fabry-perot/blocks.ts";
 import type { ApertureFit } from "../../fabry-perot/fit-aperture.ts";
 import type { Frame } from "../../fabry-perot/frame.ts";
 import type { LineProfile } from "../../fabry-perot/line-profile.ts";
@@ -9,29 +8,22 @@ import type { Sky } from "../../fabry-perot/sky-profile.ts";
 import { quantile } from "../../numeric/statistics.ts";
 import { COLOURS } from "../colours.ts";
 import type { Layer, Panel } from "../figure.ts";
+import { reducedImage } from "../layout/images.ts";
 
 const MOST_PIXELS_A_SIDE = 400;
 /** The share of the pixels that are not white. The edge is faint beside a ring, and must be seen. */
 const UNSATURATED = 0.75;
 
 export function aperturePanel(title: string, frame: Frame, circle: Circle, edge: ApertureFit["edge"]): Panel {
-  const { width, height, pixels, size } = averageBlocks(
-    frame,
-    Math.ceil(Math.max(frame.width, frame.height) / MOST_PIXELS_A_SIDE),
+  const { width, height, pixels: values } = frame;
+  const label = "Pixel value";
+  const image = reducedImage(
+    { kind: "image", width, height, values, map: "grey", scale: { label } },
+    MOST_PIXELS_A_SIDE,
   );
-  const [low, high] = [quantile(pixels, 0.01), quantile(pixels, UNSATURATED)];
-  const scale = { label: "Pixel value", range: high > low ? ([low, high] as const) : undefined };
+  const [low, high] = [quantile(image.values, 0.01), quantile(image.values, UNSATURATED)];
   const layers: Layer[] = [
-    {
-      kind: "image",
-      width,
-      height,
-      values: pixels,
-      x: [-0.5, width * size - 0.5],
-      y: [-0.5, height * size - 0.5],
-      map: "grey",
-      scale,
-    },
+    high > low ? { ...image, scale: { label, range: [low, high] } } : image,
     { kind: "circle", x: circle.x, y: circle.y, radius: circle.radius, colour: COLOURS.orange, label: "aperture" },
   ];
   for (const [wanted, style] of [

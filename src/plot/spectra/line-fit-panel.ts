@@ -17,6 +17,8 @@ export interface LineFitView {
   readonly sum?: boolean;
   /** The components to draw singly, by their place in `fit.lines`. */
   readonly components?: readonly number[];
+  /** Give each its own colour and name, if there are colours enough. Yes by default. */
+  readonly numbered?: boolean;
   /** Add a strip with the data less the sum, in the channels that were fitted. */
   readonly residual?: boolean;
   /** Shade the channels that were fitted. Yes by default. */
@@ -29,20 +31,21 @@ export interface LineFitView {
 export function lineFitPanel(row: Row, fit: LineFit, view: LineFitView = {}): Panel {
   const { sum = true, components = [], x = spectralValues(row.header) } = view;
   const [model, used] = [Float32Array.from(fit.model()), fit.mask()];
+  const isNamed = view.numbered !== false && fit.lines.length <= COMPONENT_COLOURS.length;
   const hasLines = fit.lines.length > 0;
   const total: LineLayer = { kind: "line", x, y: model, label: "Fit", ...MODEL_STYLE };
   const residual = (value: number, channel: number): number => (used[channel] ? value - model[channel] : Number.NaN);
   return rowPanel(row, {
     x,
     mask: view.mask === false ? undefined : used,
-    layers: [...(sum && hasLines ? [total] : []), ...components.map((index) => componentLayer(x, fit, index))],
+    layers: [...components.map((index) => componentLayer(x, fit, index, isNamed)), ...(sum && hasLines ? [total] : [])],
     residual: view.residual ? usableData(row).map(residual) : undefined,
     remark: hasLines ? undefined : "no line",
   });
 }
 
 /** The stretch of x around the lines, if they are too narrow to be judged in a plot of the whole band. */
-export function closeUpRange({ lines }: LineFit, x: Float64Array): Range | undefined {
+export function closeUpRange({ lines }: Pick<LineFit, "lines">, x: Float64Array): Range | undefined {
   const band = [x[0], x[x.length - 1]];
   const span = Math.abs(band[1] - band[0]);
   const ends = lines.flatMap(({ centre: [centre], fwhm: [fwhm] }) => {
@@ -53,12 +56,10 @@ export function closeUpRange({ lines }: LineFit, x: Float64Array): Range | undef
   return low < high && CLOSE_UP.magnification * (high - low) <= span ? [low, high] : undefined;
 }
 
-/** Components share one colour and one name once they outnumber the colours. */
-function componentLayer(x: Float64Array, fit: LineFit, index: number): LineLayer {
+function componentLayer(x: Float64Array, fit: LineFit, index: number, isNamed: boolean): LineLayer {
   const y = fit.model([index]);
   const shows = (value: number): boolean => Math.abs(value) > FAINTEST * Math.abs(fit.lines[index].peak[0]);
   const [start, end] = [Math.max(0, y.findIndex(shows) - 1), y.findLastIndex(shows) + 2];
-  const isNamed = fit.lines.length <= COMPONENT_COLOURS.length;
   return {
     kind: "line",
     x: x.slice(start, end),

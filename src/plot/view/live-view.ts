@@ -11,9 +11,11 @@ export interface MaskEditing {
   readonly inChannels: boolean;
   /**
    * The figure for a mask. The editor shades the mask itself, in every panel. A SaltError is shown over the last good
-   * figure, and bars Done until the mask is mended; from the first call it ends the editing.
+   * figure, and bars Done until the mask is mended; from the first call it ends the editing, unless there is `bare`.
    */
   draw(ranges: readonly Range[]): Figure;
+  /** The data alone, to stand for the last good figure until there is one. */
+  readonly bare?: Figure;
 }
 
 /** Resolves when the user is done with the page, or closes it. */
@@ -29,16 +31,19 @@ export async function editMask(editing: MaskEditing, options: ViewOptions): Prom
   const earlier: Range[][] = [];
   let ranges = united(editing.ranges, grain);
   const drawn = (): PageState => ({ ...pageState(editing.draw(ranges), true), mask: { ranges, fault: undefined } });
-  let state = drawn();
+  const drawnOver = (last: PageState): PageState => {
+    try {
+      return drawn();
+    } catch (error) {
+      if (!(error instanceof SaltError)) throw error;
+      return { ...last, mask: { ranges, fault: error.message } };
+    }
+  };
+  let state = editing.bare ? drawnOver(pageState(editing.bare, true)) : drawn();
   const edit = (asked: MaskEdit): void => {
     if (asked.action !== "undo") earlier.push(ranges);
     ranges = asked.action === "undo" ? (earlier.pop() ?? ranges) : edited(ranges, asked, grain);
-    try {
-      state = drawn();
-    } catch (error) {
-      if (!(error instanceof SaltError)) throw error;
-      state = { ...state, mask: { ranges, fault: error.message } };
-    }
+    state = drawnOver(state);
   };
   return (await servePage({ state: () => state, edit }, options)) ? ranges : undefined;
 }

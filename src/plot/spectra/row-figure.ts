@@ -1,0 +1,118 @@
+/** The plot of a task that works row by row: a panel, or a pair of them, for each spectrum. */
+import { SaltError } from "../../errors.ts";
+import type { BaselineFit } from "../../spectra/baseline/fit-baseline.ts";
+import type { LineFit } from "../../spectra/lines/fit-lines.ts";
+import type { Row } from "../../spectra/row.ts";
+import { eachHeader, type Rows } from "../../spectra/rows.ts";
+import type { SpectrumStatistics } from "../../spectra/statistics.ts";
+import type { Figure, Panel } from "../figure.ts";
+import { baselinePanel } from "./baseline-panel.ts";
+import { closeUpRange, lineFitPanel } from "./line-fit-panel.ts";
+import { sharedValues } from "./row-axes.ts";
+import { rowPanel } from "./row-panel.ts";
+import { statisticsPanel } from "./statistics-panel.ts";
+
+const MAX_SPECTRA = 250;
+const MAX_CHANNELS = 2 ** 21;
+
+/** Refuse more than a plot holds. It reads only headers, so that a task can call it before the work. */
+export function checkRowCount(rows: Rows): void {
+  let channels = 0;
+  if (rows.length <= MAX_SPECTRA) for (const { axis } of eachHeader(rows)) channels += axis.channels;
+  const excess =
+    (rows.length > MAX_SPECTRA && `${rows.length} spectra, and the limit is ${MAX_SPECTRA}`) ||
+    (channels > MAX_CHANNELS && `${channels} channels, and the limit is ${MAX_CHANNELS}`);
+  if (!excess) return;
+  throw new SaltError(
+    `The plot would have ${excess}. Select fewer with scanlist, iflist or pollist, average them first, ` +
+      "or run without a plot.",
+  );
+}
+
+export interface RowFigureOptions {
+  readonly notes: readonly string[];
+  /** Add the residuals. */
+  readonly detailed?: boolean;
+  /** For the mask editor, which shades the mask itself, and whose panels must stay in their places. */
+  readonly editing?: boolean;
+}
+
+/** Each method takes the row's place among the rows, and a fit that is undefined if it failed. */
+export class RowFigure {
+  readonly #panels: Panel[][] = [];
+  readonly #valuesOf = sharedValues();
+
+  constructor(private readonly options: RowFigureOptions) {}
+
+  get spectraPerPage(): number {
+    return this.options.detailed ? 3 : 4;
+  }
+
+  addLineFit(index: number, row: Row, fit: LineFit | undefined): void {
+    this.#panels[index] = fit ? this.#lineFitPanels(row, fit) : this.#failurePanels(row);
+  }
+
+  addBaseline(index: number, row: Row, fit: BaselineFit | undefined): void {
+    this.#panels[index] = fit ? this.#baselinePanels(row, fit) : this.#failurePanels(row);
+  }
+
+  addStatistics(index: number, row: Row, statistics: SpectrumStatistics, mask: Uint8Array): void {
+    const view = { x: this.#valuesOf(row.header), mask: this.options.editing ? undefined : mask };
+    this.#panels[index] = [statisticsPanel(row, statistics, view)];
+  }
+
+  /** Pairs stand side by side, unless there is only one. */
+  figure(): Figure {
+    const { notes, editing } = this.options;
+    const sets = Object.values(this.#panels);
+    if (editing) return { notes, panels: sets.flat() };
+    const isPaired = sets.length > 1 && sets.some(({ length }) => length > 1);
+    const panels = isPaired
+      ? sets.flatMap(([first, second]) => [first, second ?? alongside(first, sets)])
+      : sets.flat();
+    return { notes, panels, grid: { rows: this.spectraPerPage, columns: isPaired ? 2 : 1 } };
+  }
+
+  #lineFitPanels(row: Row, fit: LineFit): Panel[] {
+    const { detailed, editing } = this.options;
+    const x = this.#valuesOf(row.header);
+    const components = fit.lines.length > 1 ? [...fit.lines.keys()] : [];
+    const whole = lineFitPanel(row, fit, { x, components, numbered: false, residual: detailed, mask: !editing });
+    const strongest = fit.lines.toSorted((a, b) => Math.abs(b.peak[0]) - Math.abs(a.peak[0])).slice(0, 1);
+    const ofAll = closeUpRange(fit, x);
+    const range = ofAll ?? closeUpRange({ lines: strongest }, x);
+    const closeUp = range && {
+      ...whole,
+      title: ofAll ? "Close-up" : "Close-up of the strongest line",
+      x: { ...whole.x, range },
+    };
+    return editing ? [withRms(whole, fit)] : closeUp ? [whole, closeUp] : [whole];
+  }
+
+  #baselinePanels(row: Row, fit: BaselineFit): Panel[] {
+    const { detailed, editing } = this.options;
+    const x = this.#valuesOf(row.header);
+    const fitted = baselinePanel(row, fit, { x, residual: detailed, mask: !editing });
+    const result = { ...rowPanel({ ...row, data: fit.residual }, { x }), title: "Baseline removed" };
+    return editing ? [withRms(fitted, fit)] : [fitted, withRms(result, fit)];
+  }
+
+  #failurePanels(row: Row): Panel[] {
+    return [rowPanel(row, { x: this.#valuesOf(row.header), remark: "fit failed" })];
+  }
+}
+
+/** A row with no second panel of its own is shown over the range of another's, which is where its line is missed. */
+function alongside(panel: Panel, sets: readonly Panel[][]): Panel {
+  const [line] = panel.layers;
+  const holds = (end: number): boolean =>
+    line.kind === "line" && (end - line.x[0]) * (end - line.x[line.x.length - 1]) <= 0;
+  const other = sets.find(([, second]) => second?.x.range?.every(holds))?.[1];
+  return other ? { ...panel, title: "Close-up", x: { ...panel.x, range: other.x.range } } : panel;
+}
+
+function withRms(panel: Panel, { rms }: { rms: number }): Panel {
+  return Number.isNaN(rms)
+    ? panel
+    : { ...panel, title: `${panel.title}, rms ${rms.toPrecision(4)} ${panel.y.unit}`.trim() };
+}

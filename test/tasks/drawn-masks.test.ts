@@ -66,7 +66,7 @@ describe.skipIf(!hasCommand("chromium"))("in Chromium", () => {
     const { result } = await end("Done");
     expect(result.rows).toEqual(new Array(6).fill(expect.objectContaining({ coefficients: [expect.closeTo(5, 2)] })));
     expect(sh.json(`sdbaseline a.fits c.fits order=0 ${repeatOf(sh)}`).rows).toEqual(result.rows);
-    expect(sh.ok("sdlist b.fits history+")).toContain(repeatOf(sh)?.replaceAll("'", ""));
+    expect(sh.ok("sdlist b.fits history+")).toContain(`masklist=${repeatOf(sh)?.split("'")[1]} maskmode=list`);
   });
 
   test("sdstat repeats a mask that was cleared, and a mask outside the band must be mended first", async () => {

@@ -43,6 +43,18 @@ export interface Input {
 
 /** Check the shared parameters, open the input, and close it after `work`. */
 export function withSpectra<T>(par: InputParameters, log: TaskLog, work: (input: Input) => T): T {
+  const input = openInput(par, log);
+  try {
+    return work(input);
+  } catch (error) {
+    throwNaming(par.infile, error);
+  } finally {
+    input.close();
+  }
+}
+
+/** For a task with several inputs open at once, which it must close. */
+export function openInput(par: InputParameters, log: TaskLog): Input & { close(): void } {
   const warn = log.warning;
   const convertFlux = fluxConversion(par, warn);
   const restFrequencies = par.restfreq?.map(parseRestFrequency) ?? [];
@@ -62,16 +74,20 @@ export function withSpectra<T>(par: InputParameters, log: TaskLog, work: (input:
     if (restFrequencies.length > 0 && selected.length > 0) doubtRestFrequency(selected.header(0), warn);
     const prepared = (): Rows =>
       convertFlux(par.scanaverage ? averageScans(selected, { weighting: "tint", warn }) : selected);
-    return work({ paths, history: file.history, all, indices, selected, prepared, convertFlux, ifNumbersFor });
+    const { history, close } = file;
+    return { paths, history, all, indices, selected, prepared, convertFlux, ifNumbersFor, close };
   } catch (error) {
-    // A plain SaltError is about the data, and comes from code that does not know the file's name.
-    if (!(error instanceof SaltError) || error.name !== "SaltError") throw error;
-    return concerning(par.infile, () => {
-      throw error;
-    });
-  } finally {
     file.close();
+    throwNaming(par.infile, error);
   }
+}
+
+/** A plain SaltError is about the data, and comes from code that does not know the file's name. */
+function throwNaming(infile: string, error: unknown): never {
+  if (!(error instanceof SaltError) || error.name !== "SaltError") throw error;
+  return concerning(infile, () => {
+    throw error;
+  });
 }
 
 function selectionOf({ antenna, scanlist, field, iflist, pollist, beamlist, rowlist }: InputParameters): Selection {

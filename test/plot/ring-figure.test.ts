@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { Header } from "../../src/fits/header.ts";
-import type { ImageLayer, LineLayer } from "../../src/plot/figure.ts";
 import { RingFigure } from "../../src/plot/fabry-perot/ring-figure.ts";
+import type { ImageLayer, LineLayer } from "../../src/plot/figure.ts";
 
 const [width, height] = [600, 400];
 const ring = { xc: 250, yc: 210, radius: 120, xcError: 0, ycError: 0, radiusError: 0, fwhm: 10, peak: 100 };

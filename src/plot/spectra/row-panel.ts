@@ -55,7 +55,12 @@ function maskLayers(x: Float64Array, data: Float32Array, mask: Uint8Array): Laye
     else runs.push([channel, channel]);
     isOpen = mask[channel] !== 0;
   }
-  const edge = (channel: number, side: number): number => (x[channel] + (x[channel + side] ?? x[channel])) / 2;
-  const ranges = runs.map(([first, last]): Range => [edge(first, -1), edge(last, 1)]);
+  const ranges = runs.map(([first, last]) => channelSpan(x, first, last));
   return isWhole ? [] : [{ kind: "bands", ranges, label: "Mask", colour: COLOURS.green }];
+}
+
+/** From the outer edge of one channel to that of another. */
+export function channelSpan(x: Float64Array, first: number, last: number): Range {
+  const edge = (channel: number, side: number): number => (x[channel] + (x[channel + side] ?? x[channel])) / 2;
+  return [edge(first, -1), edge(last, 1)];
 }

@@ -13,7 +13,7 @@ import { unitOfExpression } from "./units.ts";
 export type Operand = Rows | number | readonly number[];
 
 /** The names and quoted texts of an expression, each once, from left to right. */
-export function operandNames(tree: Expression): string[] {
+function operandNames(tree: Expression): string[] {
   return [...new Set(leavesOf(tree).map((leaf) => (leaf.kind === "name" ? leaf.name : leaf.text)))];
 }
 

@@ -1,0 +1,28 @@
+import { concerning } from "../src/errors.ts";
+import { parseExpression } from "../src/numeric/expression/parse.ts";
+import { defineTask } from "../src/runtime/task.ts";
+import { evaluateRows, type Operand } from "../src/spectra/arithmetic/evaluate.ts";
+import { operandValues } from "./common/operands.ts";
+import { openInput } from "./common/spectra.ts";
+import { namedSpectraOutput, saveSpectra } from "./common/spectra-output.ts";
+
+/** Evaluate an expression of files of spectra, channel by channel. */
+export default defineTask("sdmath", (par, log) => {
+  const tree = concerning("expr", () => parseExpression(par.expr));
+  const meaningOf = operandValues(tree, par.varlist, log.warning);
+  const output = namedSpectraOutput(par.outfile, par);
+  const inputs: ReturnType<typeof openInput>[] = [];
+  const operandOf = (name: string): Operand => {
+    const value = meaningOf(name);
+    if (typeof value !== "string") return value;
+    const input = openInput({ ...par, infile: value, showprogress: inputs.length === 0 }, log);
+    inputs.push(input);
+    return input.prepared();
+  };
+  try {
+    const rows = evaluateRows(tree, operandOf, { warn: log.warning });
+    return saveSpectra(output, rows, [...new Set(inputs.flatMap(({ history }) => history))], log);
+  } finally {
+    for (const input of inputs) input.close();
+  }
+});

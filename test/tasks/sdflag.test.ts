@@ -1,0 +1,46 @@
+import { expect, it } from "vitest";
+import { makeRow } from "../support/rows.ts";
+import { shell } from "../support/shell.ts";
+import { load, save } from "../support/spectra-files.ts";
+
+it("keeps every row, changes the selected ones, and undoes it from the file", () => {
+  const sh = shell();
+  save(
+    [1, 2].map((scan) => makeRow([0, 1, 2, 9], { scan })),
+    { path: sh.path("in.fits") },
+  );
+  const sums = (file: string) => sh.json(`sdstat ${file}`).rows.map((row: { sum: number }) => row.sum);
+  expect(sh.json("sdflag in.fits a.fits scanlist=2 clipminmax=0,2")).toMatchObject({
+    nrow: 2,
+    changedrows: 1,
+    changedchannels: 1,
+  });
+  sh.ok(
+    "sdflag a.fits b.fits flagrow=1; sdflag b.fits c.fits flagrow=1 flagmode=unflag; sdflag b.fits d.fits flagmode=unflag",
+  );
+  expect(["a.fits", "b.fits", "c.fits", "d.fits"].map(sums)).toEqual([
+    [12, 3],
+    [12, null],
+    [12, 3],
+    [12, 12],
+  ]);
+});
+
+it("flags a frequency in the IF that has it, and plots the result", () => {
+  const sh = shell();
+  const low = makeRow([0, 1, 2, 3]);
+  const high = makeRow(low.data, { ifNumber: 1, axis: { ...low.header.axis, referenceHz: 1.6e9 } });
+  save([low, high], { path: sh.path("in.fits") });
+  const view = "specunit=kHz frame=TOPO";
+  const { stderr } = sh.run(
+    `sdflag in.fits ${view} maskflag=[1600001,1600002] plotfile=f.svg plotlevel=2 showflagged+`,
+  );
+  expect(stderr).toContain("IF 0");
+  expect(load(sh.path("in.fits_f")).all.map(({ flags }) => flags?.join(""))).toEqual(["0000", "0110"]);
+  expect(sh.read("f.svg")).toMatch(/Row 1 before.*Flagged/s);
+  expect(sh.fails(`sdflag in.fits out.fits ${view} maskflag=[5,6]`)).toContain("outside the band");
+});
+
+it.each(["", "flagrow=0 maskflag=[0,1]", "clip+", "flagrow=0 rowlist=0"])("refuses the request '%s'", (words) => {
+  expect(shell().fails(`sdflag in.fits ${words}`, 2)).toMatch(/flagrow|clipminmax/);
+});

@@ -30,12 +30,7 @@ export default defineTask("saltfpcalibrate", async (par, log) => {
   const rings = rows.map((row, index) => ({ ...row, hours: clock[index] - start }));
 
   const options = { extraTerms, heldB: par.fpb, heldF: par.fpf, thresholdSigma: par.thresh };
-  const fit = concerning(par.infile, () =>
-    fitSolution(
-      rings.map((ring) => ({ ...ring, hours: ring.hours || 0 })),
-      options,
-    ),
-  );
+  const fit = concerning(par.infile, () => fitSolution(rings, options));
   for (const warning of fit.warnings) log.warning(`${par.infile}: ${warning}`);
   writeText(output, solutionText(fit, rings, start));
   log.summary(solutionSummary(fit).join("\n"));

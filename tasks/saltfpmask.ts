@@ -14,15 +14,8 @@ export default defineTask("saltfpmask", async (par, log) => {
   if (par.maskmethod === "region" && par.radi >= par.rado) {
     throw new SaltParameterError(`radi is ${par.radi} and rado ${par.rado}. Give a rado above radi.`);
   }
-  const { files, outputs } = framesInAndOut(par);
-  const plot = await framePlot(
-    plotterOf(
-      par,
-      log,
-      outputs.map(({ path }) => path),
-    ),
-    files.length,
-  );
+  const { files, outputs, outfiles } = framesInAndOut(par);
+  const plot = await framePlot(plotterOf(par, log, outfiles), files.length);
 
   const images = log.each(files, (file, index) => {
     const frame = readFrame(file);
@@ -39,7 +32,7 @@ export default defineTask("saltfpmask", async (par, log) => {
           throw new SaltFitError("the aperture holds none of its pixels. Check axc, ayc and arad.");
       },
     });
-    const outfile = outputs[index].path;
+    const outfile = outfiles[index];
     const circle = `axc=${x.toFixed(2)} ayc=${y.toFixed(2)} arad=${radius.toFixed(2)}`;
     log.summary(`${file} -> ${outfile}: ${masked} pixels outside ${circle} set to ${Number(value.toPrecision(7))}`);
     plot?.add(plot.panels.aperturePanel(file, frame, aperture, edge));

@@ -20,15 +20,8 @@ export default defineTask("saltfpskyring", async (par, log) => {
   const limits = [par.pmin ?? Number.NEGATIVE_INFINITY, par.pmax ?? Number.POSITIVE_INFINITY] as const;
   if (limits[0] >= limits[1])
     throw new SaltParameterError(`pmin is ${par.pmin} and pmax ${par.pmax}. Give a pmax above pmin.`);
-  const { files, outputs } = framesInAndOut(par);
-  const plot = await framePlot(
-    plotterOf(
-      par,
-      log,
-      outputs.map(({ path }) => path),
-    ),
-    files.length,
-  );
+  const { files, outputs, outfiles } = framesInAndOut(par);
+  const plot = await framePlot(plotterOf(par, log, outfiles), files.length);
 
   const images = log.each(files, (file, index) => {
     const frame = readFrame(file);
@@ -36,7 +29,7 @@ export default defineTask("saltfpskyring", async (par, log) => {
     const sky = measureSky(frame, { centre, aperture, annuli: par.nbins, limits, window: par.swindow });
     for (const warning of sky.warnings) log.warning(`${file}: ${warning}`);
     copyFrame(file, outputs[index], { history: log.history, pixels: sky.subtractFrom, real: true });
-    const outfile = outputs[index].path;
+    const outfile = outfiles[index];
     const { radii, levels, errors } = sky.smoothed;
     const range = `${Math.min(...levels).toPrecision(5)} to ${Math.max(...levels).toPrecision(5)} (+- ${median(errors).toPrecision(2)})`;
     log.summary(`${file} -> ${outfile}: sky of ${range} about rxc=${centre.x.toFixed(2)} ryc=${centre.y.toFixed(2)}`);

@@ -19,12 +19,8 @@ type DriftReport = Record<"drift" | "drift_err" | "offset" | "rms", number> & { 
 
 /** Fit the drift of the zero point through a night, and write each image's wavelength solution into its header. */
 export default defineTask("saltfpzeropoint", async (par, log) => {
-  const { files, outputs } = framesInAndOut(par);
-  const plotter = plotterOf(
-    par,
-    log,
-    outputs.map(({ path }) => path),
-  );
+  const { files, outputs, outfiles } = framesInAndOut(par);
+  const plotter = plotterOf(par, log, outfiles);
   const frames = new Map(log.each(files, (file) => [file, describeFrame(file)] as const));
   const [first] = frames.values();
   if (!first) return { images: [] };
@@ -59,9 +55,9 @@ export default defineTask("saltfpzeropoint", async (par, log) => {
     copyFrame(file, outputs[index], { history: log.history, cards });
     const far = extrapolation(drift, hours);
     if (far) log.warning(`${file}: ${far}`);
-    log.summary(`${file} -> ${outputs[index].path}: FPA ${estimateTexts(A, error).join(" +- ")}`);
+    log.summary(`${file} -> ${outfiles[index]}: FPA ${estimateTexts(A, error).join(" +- ")}`);
     imageHours.push(hours);
-    return [{ file, outfile: outputs[index].path, ...solution, A_err: error }];
+    return [{ file, outfile: outfiles[index], ...solution, A_err: error }];
   });
   if (plotter) {
     const { driftFigure } = await import("../src/plot/fabry-perot/calibration-figures.ts");

@@ -20,7 +20,7 @@ const FAR_HOURS = 1;
 const LONGEST_NIGHT_HOURS = 16;
 const POOR_RMS_ANGSTROM = 0.5;
 
-export interface DriftOptions {
+interface DriftOptions {
   /** E, in Å an hour, is the drift that is assumed where the rings give none. */
   readonly coefficients: Omit<Coefficients, "A">;
   /** The degree of the polynomial in time. */

@@ -110,7 +110,7 @@ function sectorProfiles({ frame, pixelNoise }: Field, circle: Circle, half: numb
       values.push(pixels[y * width + x]);
     }
   }
-  const { values: sorted, starts } = groupValues(Float32Array.from(values), Int32Array.from(cells), SECTORS * bins);
+  const { values: sorted, starts } = groupValues(new Float32Array(values), new Int32Array(cells), SECTORS * bins);
   const cell = (n: number): Float64Array => sorted.subarray(starts[n], starts[n + 1]);
   return Array.from({ length: SECTORS }, (_, sector) => {
     return meansWithoutSpikes(

@@ -19,9 +19,10 @@ const USELESS_F = 0.1;
 /** Wavelengths that differ by less than this are one line, written with more or fewer decimals. */
 const SAME_LINE_ANGSTROM = 0.2;
 const POOR_RMS_ANGSTROM = 0.5;
+const CLEAR_DRIFT_SIGMA = 5;
 const NONE: Coefficients = { A: 0, B: 0, C: 0, D: 0, E: 0, F: 0 };
 
-export interface SolutionOptions {
+interface SolutionOptions {
   /** Those of C, D and E that are fitted as well as A, B and F. */
   readonly extraTerms: readonly Term[];
   readonly heldB?: number;
@@ -44,8 +45,29 @@ export interface SolutionFit {
   readonly warnings: readonly string[];
 }
 
-/** The equation is linear in A to E, and so nearly linear in 1/F² that a few Gauss-Newton steps settle it. */
+/** A ring's time may be NaN unless E is fitted. */
 export function fitSolution(rings: readonly CalibrationRing[], options: SolutionOptions): SolutionFit {
+  const untimed = rings.some((ring) => Number.isNaN(ring.hours));
+  const fit = fitTerms(untimed ? rings.map((ring) => ({ ...ring, hours: 0 })) : rings, options);
+  if (untimed || fit.fitted.includes("E") || fit.scatterAngstrom === 0) return fit;
+  return { ...fit, warnings: [...fit.warnings, ...unfittedDrift(rings, options)] };
+}
+
+/** A drift is no random scatter: where the lines were taken one after the other, it goes into B. */
+function unfittedDrift(rings: readonly CalibrationRing[], options: SolutionOptions): string[] {
+  try {
+    const { coefficients, errors } = fitTerms(rings, { ...options, extraTerms: [...options.extraTerms, "E"] });
+    if (Math.abs(coefficients.E) < CLEAR_DRIFT_SIGMA * errors.E) return [];
+    const rate = coefficients.E.toPrecision(2);
+    return [`The rings drift by ${rate} Angstrom an hour, which biases the other terms. Fit it with terms=E.`];
+  } catch (error) {
+    if (error instanceof SaltFitError) return [];
+    throw error;
+  }
+}
+
+/** The equation is linear in A to E, and so nearly linear in 1/F² that a few Gauss-Newton steps settle it. */
+function fitTerms(rings: readonly CalibrationRing[], options: SolutionOptions): SolutionFit {
   const { extraTerms, heldB, heldF, thresholdSigma } = options;
   const held = { B: heldB, F: heldF };
   const fitted = TERMS.filter((term) =>

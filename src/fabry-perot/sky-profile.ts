@@ -14,7 +14,7 @@ const MOST_CUT = 0.25;
 /** Smoothing is too strong when it moves an annulus by this share of the sky's range, and by several errors. */
 const MOST_SMOOTHED = 0.02;
 
-export interface SkyOptions {
+interface SkyOptions {
   readonly centre: Point;
   readonly aperture: Circle;
   /** Annuli are the aperture's radius over this wide. */

@@ -10,7 +10,7 @@ import { headerBytes } from "../fits/write-header.ts";
 import { addHistory } from "./history-cards.ts";
 import { type FrameLayout, frameHeader, headerOfHdu, withFrameLayout } from "./rss-layout.ts";
 
-export interface FrameChange {
+interface FrameChange {
   readonly history: string;
   /** Set in the science image's header, and in the primary. */
   readonly cards?: Header;
@@ -117,7 +117,8 @@ function encode(values: FloatArray, { bitpix, scale, zero, blank }: Encoding): B
   const [lowest, beyond] = bitpix === 8 ? [0, 256] : [-(2 ** (bitpix - 1)), 2 ** (bitpix - 1)];
   for (let i = 0; bitpix > 0 && i < values.length; i++) {
     const whole = Number.isNaN(values[i]) ? Number(blank) : Math.round(values[i]);
-    if (!(whole >= lowest && whole < beyond)) {
+    if (Number.isNaN(whole)) throw new SaltFormatError("its integers have no BLANK value. Give a number to fill with.");
+    if (whole < lowest || whole >= beyond) {
       const [least, most] = [lowest, beyond - 1].map((limit) => zero + scale * limit);
       throw new SaltFormatError(
         `its ${bitpix}-bit integers cannot hold ${zero + scale * values[i]}. Give a value from ${least} to ${most}.`,

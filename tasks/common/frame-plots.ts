@@ -3,7 +3,7 @@ import type * as Panels from "../../src/plot/fabry-perot/frame-panels.ts";
 import { checkFigureSize, type Panel } from "../../src/plot/figure.ts";
 import type { Plotter } from "./plot.ts";
 
-export interface FramePlot {
+interface FramePlot {
   /** What makes the panels. */
   readonly panels: typeof Panels;
   add(panel: Panel): void;

@@ -10,15 +10,15 @@ import { checkedOutputs } from "./files.ts";
 type FrameParameters = Pick<Par<"saltfpprep">, "images" | "outimages" | "outpref" | "clobber">;
 
 /** The inputs, and an output for each. `outimages` wins over `outpref`. */
-export function framesInAndOut(par: FrameParameters): { files: string[]; outputs: OutputFile[] } {
+export function framesInAndOut(par: FrameParameters): { files: string[]; outfiles: string[]; outputs: OutputFile[] } {
   const files = expandTemplate(par.images);
-  const paths = par.outimages ? expandTemplate(par.outimages) : prefixed(files, par.outpref);
-  if (paths.length !== files.length) {
+  const outfiles = par.outimages ? expandTemplate(par.outimages) : prefixed(files, par.outpref);
+  if (outfiles.length !== files.length) {
     throw new SaltParameterError(
-      `images names ${files.length} and outimages ${paths.length}. Give an output for each image, or leave outimages empty and give outpref. If the shell expanded a wildcard, quote it.`,
+      `images names ${files.length} and outimages ${outfiles.length}. Give an output for each image, or leave outimages empty and give outpref. If the shell expanded a wildcard, quote it.`,
     );
   }
-  return { files, outputs: checkedOutputs(paths, par) };
+  return { files, outfiles, outputs: checkedOutputs(outfiles, par) };
 }
 
 /** Outputs are not compressed, so they lose a suffix that says so. */

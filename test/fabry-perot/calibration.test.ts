@@ -50,6 +50,11 @@ describe("the wavelength solution", () => {
     expect([fit.fitted, fit.errors.C < 2e-8, fit.errors.E < 0.002]).toEqual([["A", "B", "C", "E", "F"], true, true]);
   });
 
+  test("points out a drift that was not fitted", () => {
+    expect(fitSolution(night(1, { truth: { ...TRUTH, E: 0.2 } }), PLAIN).warnings.join()).toMatch(/0\.20 .*terms=E/);
+    expect(fitSolution(night(1, { jitter: 0.1 }), PLAIN).warnings).toEqual([]);
+  });
+
   test("rejects up to three wrong rings wherever they are, though they agree with each other", () => {
     const wrongRows = fc.uniqueArray(fc.nat(19), { minLength: 1, maxLength: 3 });
     const property = fc.property(

@@ -48,10 +48,9 @@ export async function drawRowMask(
   masking: RowMasking,
   log: TaskLog,
 ): Promise<readonly Range[] | undefined> {
-  const { RowFigure } = await import("../../src/plot/spectra/row-figure.ts");
+  const { editingFigure, RowFigure } = await import("../../src/plot/spectra/row-figure.ts");
   const { rowPanel } = await import("../../src/plot/spectra/row-panel.ts");
-  const share =
-    total > rows.length ? ` These are ${rows.length} of the ${total} spectra, and the mask is for all.` : "";
+  const share = total > rows.length ? ` The mask is for all ${total} spectra, of which ${rows.length} are shown.` : "";
   const heading = `${masking.meaning} With none, the whole band is used.${share}`;
   const given = (ranges: readonly Range[]): readonly Range[] | undefined => (ranges.length > 0 ? ranges : undefined);
   const settingsOf = (ranges: readonly Range[]): Record<string, string> =>
@@ -60,7 +59,10 @@ export async function drawRowMask(
     {
       ranges: masking.ranges ?? [],
       inChannels: rows.header(0).view.unit === "channel",
-      bare: { notes: [heading], panels: [...eachRow(rows)].map((row) => rowPanel(row)) },
+      bare: editingFigure(
+        [heading],
+        [...eachRow(rows)].map((row) => rowPanel(row)),
+      ),
       draw(ranges) {
         const notes = [heading];
         const figure = new RowFigure({ notes, detailed: true, editing: true });

@@ -53,11 +53,26 @@ describe.skipIf(!hasCommand("chromium"))("in Chromium", () => {
     expect(sh.json(`sdfit a.fits specunit=km/s ${repeatOf(sh)}`)).toEqual(result);
   });
 
+  test("sdfit keeps each count with its region, and plotlevel alone shows the fit in the browser", async () => {
+    const sh = shell();
+    sh.ok("sdsim a.fits nchan=1001 peak=3,2,2 centre=-40,36,44 fwhm=4 exposure=6000");
+    const { end } = await start(
+      sh,
+      "sdfit a.fits specunit=km/s fitmode=interact maskline=[[20,60],[-60,-20]] nfit=2,1",
+    );
+    const { result } = await end("Done");
+    expect(result.cent.map(([value]: number[]) => Math.round(value))).toEqual([-40, 36, 44]);
+    expect(repeatOf(sh)).toBe("fitmode=list maskline='[[-60,-20],[20,60]]' nfit=1,2");
+    const viewed = await start(sh, `sdfit a.fits specunit=km/s ${repeatOf(sh)} plotlevel=2`);
+    await viewed.shows("Residual (K)");
+    expect((await viewed.end("Done")).result).toEqual(result);
+  });
+
   test("sdbaseline fits every row without the lines that are dragged away", async () => {
     const sh = shell();
     sh.ok(`${SIMULATE} baseline=5 nint=6`);
     const { page, shows, end } = await start(sh, "sdbaseline a.fits b.fits order=0 maskmode=interact");
-    await shows("4 of the 6 spectra");
+    await shows(/4 are shown/);
     await shows(/rms 0\.[45]/);
     await drag(page, [0.05], [0.95]);
     await drag(page, [0.22], [0.38], "right");

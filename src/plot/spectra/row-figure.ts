@@ -65,7 +65,7 @@ export class RowFigure {
   figure(): Figure {
     const { notes, editing } = this.options;
     const sets = Object.values(this.#panels);
-    if (editing) return { notes, panels: sets.flat() };
+    if (editing) return editingFigure(notes, sets.flat());
     const isPaired = sets.length > 1 && sets.some(({ length }) => length > 1);
     const panels = isPaired
       ? sets.flatMap(([first, second]) => [first, second ?? alongside(first, sets)])
@@ -109,6 +109,11 @@ function alongside(panel: Panel, sets: readonly Panel[][]): Panel {
     line.kind === "line" && (end - line.x[0]) * (end - line.x[line.x.length - 1]) <= 0;
   const other = sets.find(([, second]) => second?.x.range?.every(holds))?.[1];
   return other ? { ...panel, title: "Close-up", x: { ...panel.x, range: other.x.range } } : panel;
+}
+
+/** Two panels to a page fill a screen, and are wide enough to draw on. */
+export function editingFigure(notes: readonly string[], panels: readonly Panel[]): Figure {
+  return { notes, panels, grid: { rows: 1, columns: panels.length > 1 ? 2 : 1 } };
 }
 
 function withRms(panel: Panel, { rms }: { rms: number }): Panel {

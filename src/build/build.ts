@@ -7,6 +7,7 @@ import { bundle } from "./bundle.ts";
 import { parameterTypes, taskFunctions } from "./generate.ts";
 import { thirdPartyNotices } from "./notices.ts";
 import { writeFontWidths, writePlotAssets } from "./plot-assets.ts";
+import { writeSimdBinary } from "./simd.ts";
 
 const tasks = taskNames();
 
@@ -31,6 +32,7 @@ function writeDeclarations(): void {
 }
 
 generate();
+await writeSimdBinary();
 if (!process.argv.includes("--generate-only")) {
   rmSync("dist", { recursive: true, force: true });
   const sources = [...(await bundle(tasks)), ...(await writePlotAssets())];

@@ -15,7 +15,7 @@ if (inTemporaryClone && isGlobal && npm_config_install_links !== "true") {
   process.exit(1);
 }
 
-if (!["esbuild", "typescript", "vitest"].every((tool) => existsSync(`node_modules/${tool}`))) {
+if (!["assemblyscript", "esbuild", "typescript", "vitest"].every((tool) => existsSync(`node_modules/${tool}`))) {
   const local = ["--global=false", "--location=project", "--prefix", process.cwd(), "--dry-run=false"];
   const words = ["ci", ...local, "--include=dev", "--include=optional", "--ignore-scripts"];
   const [program, ...first] = npm_execpath ? [process.execPath, npm_execpath] : ["npm"];

@@ -2,7 +2,7 @@
 import { SaltFormatError } from "../errors.ts";
 import { printable } from "./cards.ts";
 import { type Column, isNumeric } from "./columns.ts";
-import { bytesOf, type Encoding, isUnscaled, physicalInt64, swapBytes, valueBytes } from "./numbers.ts";
+import { bytesOf, copyWords, type Encoding, isUnscaled, physicalInt64, swapBytes, valueBytes } from "./numbers.ts";
 
 /**
  * A cell as read. A blank number is NaN and a blank logical is null. A 64-bit integer is a bigint only where a number
@@ -95,8 +95,12 @@ function encodeValues(column: Column, values: ArrayLike<Scalar>, bytes: Buffer, 
   if (!isNumeric(column)) {
     encodeFlags(column, values, bytes.subarray(at, at + column.width));
   } else if (isStoredAs(values, column)) {
-    bytes.set(bytesOf(values), at);
-    swapBytes(bytes.subarray(at, at + column.width), width);
+    const cell = bytes.subarray(at, at + column.width);
+    if (width === 4) copyWords(cell, bytesOf(values));
+    else {
+      cell.set(bytesOf(values));
+      swapBytes(cell, width);
+    }
   } else {
     for (let i = 0; i < count; i++) encodeNumber(column, values[i], bytes, at + i * width);
   }

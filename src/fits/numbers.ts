@@ -1,6 +1,7 @@
 /** Arrays of big-endian numbers, as images and table cells store them. */
 import { endianness } from "node:os";
 import type { ByteSource } from "../files/byte-source.ts";
+import { copySwapped } from "../numeric/simd/loops.ts";
 import { type Bitpix, damaged } from "./hdu.ts";
 import type { Header } from "./header.ts";
 
@@ -60,8 +61,19 @@ export function bytesOf(array: ArrayBufferView): Buffer {
 export function swapBytes(bytes: Buffer, width: number): void {
   if (!LITTLE_ENDIAN) return;
   if (width === 2) bytes.swap16();
-  else if (width === 4) bytes.swap32();
+  else if (width === 4) copyWords(bytes, bytes);
   else if (width === 8) bytes.swap64();
+}
+
+/** Copy values of four bytes between the file's byte order and the machine's. */
+export function copyWords(target: Uint8Array, source: Uint8Array): void {
+  if (!LITTLE_ENDIAN) target.set(source);
+  else if (source.length <= 4 * CHUNK_VALUES) copySwapped(target, source);
+  else {
+    for (let at = 0, end = 4 * CHUNK_VALUES; at < source.length; at = end, end += 4 * CHUNK_VALUES) {
+      copySwapped(target.subarray(at, end), source.subarray(at, end));
+    }
+  }
 }
 
 export function storedArray(bitpix: Bitpix, count: number, buffer?: ArrayBuffer): StoredArray {

@@ -1,0 +1,177 @@
+/**
+ * The SIMD loops, in AssemblyScript. Each has a plain twin of the same name in ../loops.ts, which says what it does.
+ * Arrays arrive as addresses, and the count of elements comes last. A scalar loop finishes what the vectors leave.
+ */
+
+/** Elements of a vector that stay in the first-level cache while every column passes by. */
+const BLOCK: usize = 512;
+
+function singleAt(array: usize, i: usize): f64 {
+  return <f64>load<f32>(array + 4 * i);
+}
+
+function doubleAt(array: usize, i: usize): f64 {
+  return load<f64>(array + 8 * i);
+}
+
+/** Two singles, as doubles. */
+function widened(array: usize, i: usize): v128 {
+  return f64x2.promote_low_f32x4(v128.load64_zero(array + 4 * i));
+}
+
+function narrowed(low: v128, high: v128): v128 {
+  return v128.shuffle<f64>(f32x4.demote_f64x2_zero(low), f32x4.demote_f64x2_zero(high), 0, 2);
+}
+
+function addLanes(pair: v128): f64 {
+  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
+}
+
+function addProduct(sum: v128, a: v128, b: v128): v128 {
+  return f64x2.add(sum, f64x2.mul(a, b));
+}
+
+/** x - x is 0 for a finite x, and NaN otherwise. */
+function anyBlank(singles: v128): bool {
+  return v128.any_true(f32x4.sub(singles, singles));
+}
+
+/** For four bytes of a mask, four lanes whose bits are all set where the byte is 0. */
+function unusedLanes(used: usize, i: usize): v128 {
+  return i32x4.eq(i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load32_zero(used + i))), i32x4.splat(0));
+}
+
+export function copySwapped(target: usize, source: usize, count: usize): void {
+  const order = i8x16(3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12);
+  let i: usize = 0;
+  for (; i + 64 <= count; i += 64) {
+    v128.store(target + i, i8x16.swizzle(v128.load(source + i), order));
+    v128.store(target + i, i8x16.swizzle(v128.load(source + i, 16), order), 16);
+    v128.store(target + i, i8x16.swizzle(v128.load(source + i, 32), order), 32);
+    v128.store(target + i, i8x16.swizzle(v128.load(source + i, 48), order), 48);
+  }
+  for (; i + 4 <= count; i += 4) store<u32>(target + i, bswap<u32>(load<u32>(source + i)));
+}
+
+export function firstBlank(values: usize, count: usize): usize {
+  let i: usize = 0;
+  for (; i + 16 <= count; i += 16) {
+    const at = values + 4 * i;
+    const sum = f32x4.add(f32x4.add(v128.load(at), v128.load(at, 16)), f32x4.add(v128.load(at, 32), v128.load(at, 48)));
+    if (anyBlank(sum)) break;
+  }
+  while (i < count && F64.isFinite(singleAt(values, i))) i++;
+  return i;
+}
+
+export function addWeighted(sums: usize, missed: usize, values: usize, weight: f64, count: usize): void {
+  const weights = f64x2.splat(weight);
+  let i: usize = 0;
+  while (i < count) {
+    for (; i + 8 <= count; i += 8) {
+      if (anyBlank(f32x4.add(v128.load(values + 4 * i), v128.load(values + 4 * i, 16)))) break;
+      const at = sums + 8 * i;
+      v128.store(at, addProduct(v128.load(at), weights, widened(values, i)));
+      v128.store(at, addProduct(v128.load(at, 16), weights, widened(values, i + 2)), 16);
+      v128.store(at, addProduct(v128.load(at, 32), weights, widened(values, i + 4)), 32);
+      v128.store(at, addProduct(v128.load(at, 48), weights, widened(values, i + 6)), 48);
+    }
+    for (const end = min(i + 8, count); i < end; i++) {
+      const value = singleAt(values, i);
+      if (F64.isFinite(value)) store<f64>(sums + 8 * i, doubleAt(sums, i) + weight * value);
+      else store<f64>(missed + 8 * i, doubleAt(missed, i) + weight);
+    }
+  }
+}
+
+export function copyUsed(copy: usize, values: usize, used: usize, count: usize): void {
+  let i: usize = 0;
+  for (; i + 4 <= count; i += 4) {
+    const kept = v128.andnot(v128.load(values + 4 * i), unusedLanes(used, i));
+    v128.store(copy + 8 * i, f64x2.promote_low_f32x4(kept));
+    v128.store(copy + 8 * i, f64x2.promote_low_f32x4(v128.shuffle<f64>(kept, kept, 1, 1)), 16);
+  }
+  for (; i < count; i++) store<f64>(copy + 8 * i, load<u8>(used + i) ? singleAt(values, i) : 0);
+}
+
+function dot(a: usize, b: usize, count: usize): f64 {
+  let s0 = f64x2.splat(0);
+  let s1 = s0;
+  let s2 = s0;
+  let s3 = s0;
+  let i: usize = 0;
+  for (; i + 8 <= count; i += 8) {
+    s0 = addProduct(s0, v128.load(a + 8 * i), v128.load(b + 8 * i));
+    s1 = addProduct(s1, v128.load(a + 8 * i, 16), v128.load(b + 8 * i, 16));
+    s2 = addProduct(s2, v128.load(a + 8 * i, 32), v128.load(b + 8 * i, 32));
+    s3 = addProduct(s3, v128.load(a + 8 * i, 48), v128.load(b + 8 * i, 48));
+  }
+  let sum = addLanes(f64x2.add(f64x2.add(s0, s1), f64x2.add(s2, s3)));
+  for (; i < count; i++) sum += doubleAt(a, i) * doubleAt(b, i);
+  return sum;
+}
+
+function isZero(vector: usize, count: usize): bool {
+  let i: usize = 0;
+  while (i + 4 <= count && !v128.any_true(v128.or(v128.load(vector + 8 * i), v128.load(vector + 8 * i, 16)))) i += 4;
+  return i === count;
+}
+
+export function projectOnColumns(vector: usize, columns: usize, products: usize, terms: usize, count: usize): void {
+  memory.fill(products, 0, 8 * terms);
+  for (let first: usize = 0; first < count; first += BLOCK) {
+    const length = min(BLOCK, count - first);
+    if (isZero(vector + 8 * first, length)) continue;
+    for (let j: usize = 0; j < terms; j++) {
+      const product = dot(columns + 8 * (j * count + first), vector + 8 * first, length);
+      store<f64>(products + 8 * j, doubleAt(products, j) + product);
+    }
+  }
+}
+
+export function sumColumns(sum: usize, columns: usize, factors: usize, terms: usize, count: usize): void {
+  let i: usize = 0;
+  for (; i + 8 <= count; i += 8) {
+    let s0 = f64x2.splat(0);
+    let s1 = s0;
+    let s2 = s0;
+    let s3 = s0;
+    for (let j: usize = 0, at = columns + 8 * i; j < terms; j++, at += 8 * count) {
+      const factor = v128.load64_splat(factors + 8 * j);
+      s0 = addProduct(s0, factor, v128.load(at));
+      s1 = addProduct(s1, factor, v128.load(at, 16));
+      s2 = addProduct(s2, factor, v128.load(at, 32));
+      s3 = addProduct(s3, factor, v128.load(at, 48));
+    }
+    v128.store(sum + 8 * i, s0);
+    v128.store(sum + 8 * i, s1, 16);
+    v128.store(sum + 8 * i, s2, 32);
+    v128.store(sum + 8 * i, s3, 48);
+  }
+  for (; i < count; i++) {
+    let total: f64 = 0;
+    for (let j: usize = 0; j < terms; j++) total += doubleAt(factors, j) * doubleAt(columns, j * count + i);
+    store<f64>(sum + 8 * i, total);
+  }
+}
+
+export function subtractModel(residual: usize, values: usize, model: usize, used: usize, count: usize): f64 {
+  let lowSquares = f64x2.splat(0);
+  let highSquares = lowSquares;
+  let i: usize = 0;
+  for (; i + 4 <= count; i += 4) {
+    const low = f64x2.sub(widened(values, i), v128.load(model + 8 * i));
+    const high = f64x2.sub(widened(values, i + 2), v128.load(model + 8 * i, 16));
+    v128.store(residual + 4 * i, narrowed(low, high));
+    const unused = unusedLanes(used, i);
+    lowSquares = f64x2.add(lowSquares, v128.andnot(f64x2.mul(low, low), i64x2.extend_low_i32x4_s(unused)));
+    highSquares = f64x2.add(highSquares, v128.andnot(f64x2.mul(high, high), i64x2.extend_high_i32x4_s(unused)));
+  }
+  let squares = addLanes(f64x2.add(lowSquares, highSquares));
+  for (; i < count; i++) {
+    const difference = singleAt(values, i) - doubleAt(model, i);
+    store<f32>(residual + 4 * i, <f32>difference);
+    if (load<u8>(used + i)) squares += difference * difference;
+  }
+  return squares;
+}

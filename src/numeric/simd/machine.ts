@@ -1,0 +1,96 @@
+/** The compiled loops and the memory that they can reach: a stack of scratch arrays, then copies of constant tables. */
+import { BINARY } from "./binary.generated.ts";
+
+/** Node has this global, but only the browser's type library declares it. */
+declare const WebAssembly: {
+  Memory: new (pages: { initial: number; maximum: number }) => { buffer: ArrayBuffer };
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object, imports: object) => { exports: Machine["loops"] };
+};
+
+export interface Machine {
+  readonly loops: Readonly<Record<string, (...numbers: number[]) => number>>;
+  readonly buffer: ArrayBuffer;
+}
+
+/** Arrays that hold rubbish at first, and must not be used once the `withScratch` that gave them has returned. */
+export interface Scratch {
+  singles(length: number): Float32Array;
+  doubles(length: number): Float64Array;
+}
+
+const PAGE_BYTES = 2 ** 16;
+const CACHE_LINE_BYTES = 64;
+/** The memory never grows, since that would detach its arrays. Only pages that have been touched cost anything. */
+const STACK_BYTES = 2 ** 25;
+const TABLE_BYTES = 2 ** 24;
+
+let started: { machine: Machine | undefined } | undefined;
+let stackTop = 0;
+let tablesEnd = 0;
+let tables = new WeakMap<object, number>();
+
+/** Undefined where WebAssembly cannot run, as under a limit on address space (`ulimit -v`). */
+export function machine(): Machine | undefined {
+  started ??= { machine: start() };
+  return started.machine;
+}
+
+function start(): Machine | undefined {
+  try {
+    const pages = (STACK_BYTES + TABLE_BYTES) / PAGE_BYTES;
+    const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(Uint8Array.from(BINARY)), { env: { memory } });
+    return { loops: exports, buffer: memory.buffer };
+  } catch {
+    return undefined;
+  }
+}
+
+/** Lend `work` arrays that cost no allocation, and that the SIMD loops use in place. It must be synchronous. */
+export function withScratch<T>(work: (scratch: Scratch) => T): T {
+  const top = stackTop;
+  try {
+    return work(SCRATCH);
+  } finally {
+    stackTop = top;
+  }
+}
+
+const SCRATCH: Scratch = {
+  singles(length): Float32Array {
+    const [buffer, address] = [machine()?.buffer, reserve(4 * length)];
+    return buffer && address >= 0 ? new Float32Array(buffer, address, length) : new Float32Array(length);
+  },
+  doubles(length): Float64Array {
+    const [buffer, address] = [machine()?.buffer, reserve(8 * length)];
+    return buffer && address >= 0 ? new Float64Array(buffer, address, length) : new Float64Array(length);
+  },
+};
+
+/** The address of some bytes that last until the enclosing `withScratch` returns, or -1 if there is no room. */
+export function reserve(bytes: number): number {
+  if (stackTop + bytes > STACK_BYTES) return -1;
+  const address = stackTop;
+  stackTop += wholeLines(bytes);
+  return address;
+}
+
+/** The address of a copy of `columns`, end to end, or -1 if they are too large. The copy is kept for the next call. */
+export function tableAddress(buffer: ArrayBuffer, columns: readonly Float64Array[]): number {
+  const known = tables.get(columns);
+  if (known !== undefined) return known;
+  const { length } = columns[0];
+  const bytes = 8 * length * columns.length;
+  if (bytes > TABLE_BYTES) return -1;
+  if (tablesEnd + bytes > TABLE_BYTES) [tables, tablesEnd] = [new WeakMap(), 0];
+  const address = STACK_BYTES + tablesEnd;
+  for (const [j, column] of columns.entries()) new Float64Array(buffer, address + 8 * length * j, length).set(column);
+  tables.set(columns, address);
+  tablesEnd += wholeLines(bytes);
+  return address;
+}
+
+function wholeLines(bytes: number): number {
+  return CACHE_LINE_BYTES * Math.ceil(bytes / CACHE_LINE_BYTES);
+}

@@ -1,0 +1,130 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import * as loops from "../../src/numeric/simd/loops.ts";
+import { machine, withScratch } from "../../src/numeric/simd/machine.ts";
+
+/** Long enough for SIMD, with every remainder, and with no, few or many awkward values. */
+const cases = fc.record({
+  length: fc.integer({ min: 256, max: 1700 }),
+  seed: fc.integer({ min: 1, max: 2 ** 31 - 2 }),
+  awkwardShare: fc.constantFrom(0, 0.002, 0.3),
+  inScratch: fc.boolean(),
+});
+const AWKWARD = [Number.NaN, Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY, 3e38, -0, 1e-42];
+
+interface Inputs {
+  singles(): Float32Array;
+  /** Finite. */
+  doubles(length?: number): Float64Array;
+  bytes(): Uint8Array;
+  /** Stretches of zeros, long and short. */
+  mask(): Uint8Array;
+  random(): number;
+}
+
+/** Call a loop and its plain twin on equal inputs, and compare what they return and what they leave in the arrays. */
+function compare<Arguments extends unknown[]>(
+  loop: ((...given: Arguments) => unknown) & { plain: (...given: Arguments) => unknown },
+  make: (inputs: Inputs) => Arguments,
+  tolerance = 0,
+) {
+  const property = fc.property(cases, ({ length, seed, awkwardShare, inScratch }) => {
+    const [fast, plain] = [loop, loop.plain].map((run) =>
+      withScratch((scratch) => {
+        let state = seed;
+        const random = () => {
+          state = (state * 48271) % (2 ** 31 - 1);
+          return state / (2 ** 31 - 1);
+        };
+        const filled = <T extends Float32Array | Float64Array>(array: T, share: number) => {
+          for (let i = 0; i < array.length; i++) {
+            array[i] = random() < share ? AWKWARD[Math.floor(random() * AWKWARD.length)] : 2 * random() - 1;
+          }
+          return array;
+        };
+        const given = make({
+          singles: () =>
+            filled((inScratch ? scratch.singles(length + 1) : new Float32Array(length + 1)).subarray(1), awkwardShare),
+          doubles: (count = length) => filled(inScratch ? scratch.doubles(count) : new Float64Array(count), 0),
+          bytes: () => Uint8Array.from({ length: 4 * length + 1 }, () => 256 * random()).subarray(1),
+          mask: () => Uint8Array.from({ length }, () => (random() < 0.9 ? 1 : 0)).fill(0, seed % 300, seed % 1500),
+          random,
+        });
+        const result = run(...given);
+        return [result ?? 0, ...given].flat().flatMap((each) => (typeof each === "number" ? each : Array.from(each)));
+      }),
+    );
+    const differs = (value: number, i: number) =>
+      !Object.is(value, plain[i]) && !(Math.abs(value - plain[i]) <= tolerance * Math.max(1, Math.abs(value)));
+    expect(fast.findIndex(differs)).toBe(-1);
+  });
+  fc.assert(property, { numRuns: 60 });
+}
+
+test("WebAssembly runs here, and has a twin for each plain loop", () => {
+  expect(Object.keys(machine()?.loops ?? {}).sort()).toEqual(Object.keys(loops).sort());
+});
+
+test("copySwapped", () => {
+  compare(loops.copySwapped, ({ bytes }) => [bytes(), bytes()]);
+  const bytes = Buffer.from(Array.from({ length: 1028 }, (_, i) => i % 251));
+  const swapped = Buffer.from(bytes).swap32();
+  loops.copySwapped(bytes, bytes);
+  expect(bytes).toEqual(swapped);
+});
+
+test("firstBlank", () => compare(loops.firstBlank, ({ singles }) => [singles()]));
+
+test("addWeighted", () =>
+  compare(loops.addWeighted, ({ doubles, singles, random }) => [doubles(), doubles(), singles(), random()]));
+
+test("copyUsed", () => compare(loops.copyUsed, ({ doubles, singles, mask }) => [doubles(), singles(), mask()]));
+
+test("projectOnColumns", () =>
+  compare(
+    loops.projectOnColumns,
+    ({ doubles, random }) => {
+      const columns = Array.from({ length: 1 + 7 * random() }, () => doubles());
+      return [doubles().fill(0, 600 * random(), 1700 * random()), columns, doubles(columns.length)];
+    },
+    1e-12,
+  ));
+
+test("sumColumns", () =>
+  compare(loops.sumColumns, ({ doubles, random }) => {
+    const columns = Array.from({ length: 1 + 7 * random() }, () => doubles());
+    return [doubles(), columns, doubles(columns.length)];
+  }));
+
+test("subtractModel", () =>
+  compare(loops.subtractModel, ({ singles, doubles, mask }) => [singles(), singles(), doubles(), mask()], 1e-12));
+
+test("scratch arrays do not overlap, and their memory is used again even after an error", () => {
+  const firstAddress = () => withScratch((scratch) => scratch.doubles(1).byteOffset);
+  const before = firstAddress();
+  const fail = () =>
+    withScratch((scratch) => {
+      const outer = scratch.singles(1001).fill(1);
+      withScratch((inner) => inner.doubles(500).fill(2));
+      throw new Error(`sum ${outer.reduce((sum, value) => sum + value)}`);
+    });
+  expect(fail).toThrow("sum 1001");
+  expect(firstAddress()).toBe(before);
+});
+
+test("arrays too large for the SIMD memory are still served", () => {
+  withScratch((scratch) => {
+    const values = scratch.singles(9_000_000);
+    values.fill(1)[8_999_990] = Number.NaN;
+    expect(loops.firstBlank(values)).toBe(8_999_990);
+  });
+});
+
+test("a table that was pushed out by others is copied in again", () => {
+  const tables = [1, 2, 3].map((value) => [new Float64Array(800_000).fill(value)]);
+  const sum = new Float64Array(800_000);
+  for (const at of [0, 1, 2, 0, 1]) {
+    loops.sumColumns(sum, tables[at], Float64Array.of(10));
+    expect([sum[0], sum.at(-1)]).toEqual([10 * (at + 1), 10 * (at + 1)]);
+  }
+});

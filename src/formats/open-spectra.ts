@@ -73,7 +73,7 @@ function reloading(
   return {
     length,
     header: (index) => rows().header(index),
-    row: (index) => rows().row(index),
+    row: (index, storage) => rows().row(index, storage),
     slice: (index, firstChannel, count) => sliceOf(rows(), index, firstChannel, count),
   };
 }

@@ -1,4 +1,5 @@
 /** Sequences of rows that are made on demand, so that a chain of operations holds only a few spectra at a time. */
+import { withScratch } from "../numeric/simd/machine.ts";
 import { type Row, type RowHeader, usableData } from "./row.ts";
 
 /** How an operation reports a doubt. */
@@ -11,10 +12,18 @@ export interface Rows {
    * calibrating, averaging or fitting) is final only in `row(index).header`.
    */
   header(index: number): RowHeader;
-  /** Read or compute a row. Rising order is the fastest. */
-  row(index: number): Row;
+  /**
+   * Read or compute a row. Rising order is the fastest. The row is the caller's to keep, unless the caller lends
+   * `storage`: the row's data may then be that very array, and last only until the caller uses it again.
+   */
+  row(index: number, storage?: Float32Array): Row;
   /** Some channels of a row, with NaN where flagged, if they can be had more cheaply than the whole. */
   slice?(index: number, firstChannel: number, count: number): Float32Array;
+}
+
+/** Where to put a new spectrum: in what was lent, if that has the right length. It may hold rubbish. */
+export function storageFor(channels: number, lent: Float32Array | undefined): Float32Array {
+  return lent?.length === channels ? lent : new Float32Array(channels);
 }
 
 export function* eachRow(rows: Rows): Generator<Row> {
@@ -52,9 +61,38 @@ export function mapRows(
   };
 }
 
+/**
+ * A faster `mapRows`, for a `change` that keeps no hold on its input's data, and that puts new data in
+ * `storageFor(channels, storage)`. A reader that lends storage then causes no allocation.
+ */
+export function mapRowsInto(
+  rows: Rows,
+  change: (row: Row, index: number, storage?: Float32Array) => Row,
+  changeHeader?: (header: RowHeader) => RowHeader,
+): Rows {
+  const changeInto = (index: number, storage: Float32Array): Row =>
+    withScratch((scratch) => {
+      const input = scratch.singles(storage.length);
+      const changed = change(rows.row(index, input), index, storage);
+      if (changed.data !== input) return changed;
+      storage.set(input);
+      return { ...changed, data: storage };
+    });
+  const plain = mapRows(rows, change, changeHeader);
+  return { ...plain, row: (index, storage) => (storage ? changeInto(index, storage) : plain.row(index)) };
+}
+
 /** Change each header, and leave the spectra as they are. */
 export function mapHeaders(rows: Rows, change: (header: RowHeader) => RowHeader): Rows {
-  return { ...mapRows(rows, (row) => ({ ...row, header: change(row.header) }), change), slice: rows.slice?.bind(rows) };
+  return {
+    length: rows.length,
+    header: (index) => change(rows.header(index)),
+    row(index, storage): Row {
+      const row = rows.row(index, storage);
+      return { ...row, header: change(row.header) };
+    },
+    slice: rows.slice?.bind(rows),
+  };
 }
 
 export function pickRows(rows: Rows, indices: ArrayLike<number>): Rows {
@@ -62,7 +100,7 @@ export function pickRows(rows: Rows, indices: ArrayLike<number>): Rows {
   return {
     length: indices.length,
     header: (index) => rows.header(indices[index]),
-    row: (index) => rows.row(indices[index]),
+    row: (index, storage) => rows.row(indices[index], storage),
     slice: slice && ((index, firstChannel, count) => slice(indices[index], firstChannel, count)),
   };
 }
@@ -84,7 +122,7 @@ export function concatRows(parts: readonly Rows[]): Rows {
   return {
     length: starts[parts.length],
     header: (index) => from(index, (part, within) => part.header(within)),
-    row: (index) => from(index, (part, within) => part.row(within)),
+    row: (index, storage) => from(index, (part, within) => part.row(within, storage)),
     slice: (index, firstChannel, count) => from(index, (part, within) => sliceOf(part, within, firstChannel, count)),
   };
 }

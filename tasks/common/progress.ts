@@ -23,10 +23,10 @@ export function withProgress(rows: Rows, selected: Uint32Array, par: ProgressPar
   return {
     length: rows.length,
     header: (index) => rows.header(index),
-    row: (index) => {
+    row: (index, storage) => {
       advance(unread[index]);
       unread[index] = 0;
-      return rows.row(index);
+      return rows.row(index, storage);
     },
     slice:
       slice &&

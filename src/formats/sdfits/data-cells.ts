@@ -63,12 +63,15 @@ export class DataCells {
     return { row, product: index - this.#starts[rowIndex], ...this.#shape(row) };
   }
 
-  values({ row, product, channels, parallel }: Place, first: number, count: number): Float32Array {
+  /** Fill `target` with the channels from `first` on. */
+  values({ row, product, channels, parallel }: Place, first: number, target: Float32Array): Float32Array {
     if (!this.#cross || product < parallel) {
-      return this.#table.vector(row, this.data, { first: product * channels + first, count });
+      this.#table.vectorInto(row, this.data, target, product * channels + first);
+      return target;
     }
-    const pairs = this.#table.vector(row, this.#cross, { first: 2 * first, count: 2 * count });
-    return new Float32Array(count).map((_, channel) => pairs[2 * channel + product - parallel]);
+    const pairs = this.#table.vector(row, this.#cross, { first: 2 * first, count: 2 * target.length });
+    for (let channel = 0; channel < target.length; channel++) target[channel] = pairs[2 * channel + product - parallel];
+    return target;
   }
 
   /** A cross product is flagged wherever either of its hands is. */

@@ -5,7 +5,7 @@ import type { Hdu } from "../../fits/hdu.ts";
 import type { Header } from "../../fits/header.ts";
 import { BinaryTable } from "../../fits/read-table.ts";
 import type { Row, RowHeader } from "../../spectra/row.ts";
-import { concatRows, type Rows } from "../../spectra/rows.ts";
+import { concatRows, type Rows, storageFor } from "../../spectra/rows.ts";
 import { historyOf } from "../history-cards.ts";
 import { type Origin, type ReadContext, type SpectraFile, withCarried } from "../spectra-file.ts";
 import { FORMAT_VERSION, TABLE_NAME } from "./columns.ts";
@@ -92,9 +92,9 @@ function tableRows(table: BinaryTable, { primary, input, rules, firstRecord }: T
   return {
     length: cells.length,
     header: (index) => headerAt(cells.place(index)),
-    row(index): Row {
+    row(index, storage): Row {
       const place = cells.place(index);
-      const data = cells.values(place, 0, place.channels);
+      const data = cells.values(place, 0, storageFor(place.channels, storage));
       const [flags, coverage] = [flagsAt(place, 0, place.channels), cells.coverage(place)];
       return { header: headerAt(place), data, ...(flags && { flags }), ...(coverage && { coverage }) };
     },
@@ -102,7 +102,7 @@ function tableRows(table: BinaryTable, { primary, input, rules, firstRecord }: T
       const place = cells.place(index);
       const count = Math.min(wanted, place.channels - first);
       if (count <= 0) return new Float32Array();
-      const values = cells.values(place, first, count);
+      const values = cells.values(place, first, new Float32Array(count));
       const flags = flagsAt(place, first, count);
       if (flags) for (let at = 0; at < count; at++) if (flags[at] !== 0) values[at] = Number.NaN;
       return values;

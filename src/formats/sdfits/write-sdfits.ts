@@ -3,6 +3,7 @@ import { type ByteSink, type OutputFile, writeSafely } from "../../files/safe-wr
 import { Header } from "../../fits/header.ts";
 import { writeImages } from "../../fits/write-image.ts";
 import { TableWriter } from "../../fits/write-table.ts";
+import { type Scratch, withScratch } from "../../numeric/simd/machine.ts";
 import type { Row, RowHeader } from "../../spectra/row.ts";
 import type { Rows } from "../../spectra/rows.ts";
 import { addHistory } from "../history-cards.ts";
@@ -29,7 +30,7 @@ export function writeSdfits(output: OutputFile, rows: Rows, history: readonly st
   writeSafely(output, (sink) => {
     writeImages(sink, [{ header: addHistory(primary, history) }]);
     let tables = 0;
-    for (const plan of plans) writeLayout(sink, rows, plan, () => ++tables);
+    for (const plan of plans) withScratch((scratch) => writeLayout(sink, rows, plan, scratch, () => ++tables));
   });
   return [output.path];
 }
@@ -44,14 +45,15 @@ function primaryHeader(first: RowHeader): Header {
 }
 
 /** One table, unless a row beyond the look-ahead needs a column that none before it did. That starts another. */
-function writeLayout(sink: ByteSink, rows: Rows, plan: TablePlan, nextVersion: () => number): void {
+function writeLayout(sink: ByteSink, rows: Rows, plan: TablePlan, scratch: Scratch, nextVersion: () => number): void {
   const { indices } = plan;
   const ahead: (Row | undefined)[] = lookAhead(rows, plan);
   const aheadCount = ahead.length;
+  const storage = scratch.singles(plan.channels);
   let writer = startTable(sink, plan, nextVersion());
   let encode = rowEncoder(writer);
   for (const [at, index] of indices.entries()) {
-    const row = ahead[at] ?? rows.row(index);
+    const row = ahead[at] ?? rows.row(index, storage);
     if (at < aheadCount) ahead[at] = undefined;
     else if (plan.widen(row, true)) {
       writer.finish();

@@ -1,6 +1,6 @@
 /** The weighted mean of many arrays, element by element. */
-
-const BATCH = 4;
+import { addWeighted } from "./simd/loops.ts";
+import type { Scratch } from "./simd/machine.ts";
 
 /** Σ w y / Σ w in double precision. A value that is not finite is left out of both sums, for its element alone. */
 export class WeightedMean {
@@ -8,81 +8,45 @@ export class WeightedMean {
   readonly #sums: Float64Array;
   /** The weight that each element did not get. Gaps are rare, so this is cheaper to keep than what it did get. */
   readonly #missed: Float64Array;
-  readonly #waiting: Float32Array[] = [];
-  readonly #waitingWeights = new Float64Array(BATCH);
 
-  constructor(length: number) {
-    this.#sums = new Float64Array(length);
-    this.#missed = new Float64Array(length);
+  /** The sums live in `scratch`. */
+  constructor(length: number, scratch: Scratch) {
+    this.#sums = scratch.doubles(length).fill(0);
+    this.#missed = scratch.doubles(length).fill(0);
   }
 
-  /** `values` must not change until `finish`. With `shares`, element i has the weight `weight * shares[i]`. */
+  /** With `shares`, element i has the weight `weight * shares[i]`. */
   add(values: Float32Array, weight: number, shares?: Float32Array): void {
-    if (shares) {
-      this.#flush();
-      this.#addOne(values, weight, shares);
-      return;
-    }
-    this.#waitingWeights[this.#waiting.length] = weight;
-    if (this.#waiting.push(values) === BATCH) this.#addBatch();
-  }
-
-  /** The mean, NaN where nothing was added; and each element's share of the total weight, unless all have it all. */
-  finish(): { mean: Float32Array; shares: Float32Array | undefined } {
-    this.#flush();
-    const total = this.#totalWeight;
-    const mean = new Float32Array(this.#sums.length);
-    const shares = new Float32Array(mean.length);
-    let uneven = false;
-    for (let i = 0; i < mean.length; i++) {
-      const weight = total - this.#missed[i];
-      mean[i] = weight > 0 ? this.#sums[i] / weight : Number.NaN;
-      shares[i] = weight / total;
-      if (weight > 0 && weight < total) uneven = true;
-    }
-    return { mean, shares: uneven ? shares : undefined };
-  }
-
-  #flush(): void {
-    for (const [k, values] of this.#waiting.entries()) this.#addOne(values, this.#waitingWeights[k]);
-    this.#waiting.length = 0;
-  }
-
-  #addOne(values: Float32Array, weight: number, shares?: Float32Array): void {
-    const sums = this.#sums;
-    const missed = this.#missed;
-    for (let i = 0; i < sums.length; i++) {
-      const share = Number.isFinite(values[i]) ? (shares ? shares[i] : 1) : 0;
-      if (share > 0) sums[i] += weight * share * values[i];
-      if (share < 1) missed[i] += weight * (1 - share);
-    }
+    if (shares) this.#addShared(values, weight, shares);
+    else addWeighted(this.#sums, this.#missed, values, weight);
+    // The same order of addition as in `missed`, so that an element that no array has is left with exactly 0.
     this.#totalWeight += weight;
   }
 
-  /** Four arrays in one pass need a quarter of the stores and of the tests for gaps. */
-  #addBatch(): void {
+  /** Write the mean, NaN where nothing was added. Return each element's share of the weight, unless all have it all. */
+  finish(mean: Float32Array): Float32Array | undefined {
+    const total = this.#totalWeight;
     const sums = this.#sums;
-    const [a, b, c, d] = this.#waiting;
-    const weights = this.#waitingWeights;
-    const wa = weights[0];
-    const wb = weights[1];
-    const wc = weights[2];
-    const wd = weights[3];
-    for (let i = 0; i < sums.length; i++) {
-      const sum = wa * a[i] + wb * b[i] + (wc * c[i] + wd * d[i]);
-      if (sum - sum === 0) sums[i] += sum;
-      else this.#addElementWithGaps(i);
+    const missed = this.#missed;
+    let uneven = false;
+    for (let i = 0; i < mean.length; i++) {
+      const weight = total - missed[i];
+      mean[i] = weight > 0 ? sums[i] / weight : Number.NaN;
+      if (weight > 0 && weight < total) uneven = true;
     }
-    // The same order of addition as in `missed`, so that an element that no array has is left with exactly 0.
-    this.#totalWeight = this.#totalWeight + wa + wb + wc + wd;
-    this.#waiting.length = 0;
+    if (!uneven) return undefined;
+    const shares = new Float32Array(mean.length);
+    for (let i = 0; i < shares.length; i++) shares[i] = (total - missed[i]) / total;
+    return shares;
   }
 
-  #addElementWithGaps(i: number): void {
-    for (let k = 0; k < BATCH; k++) {
-      const value = this.#waiting[k][i];
-      if (Number.isFinite(value)) this.#sums[i] += this.#waitingWeights[k] * value;
-      else this.#missed[i] += this.#waitingWeights[k];
+  #addShared(values: Float32Array, weight: number, shares: Float32Array): void {
+    const sums = this.#sums;
+    const missed = this.#missed;
+    for (let i = 0; i < sums.length; i++) {
+      const share = Number.isFinite(values[i]) ? shares[i] : 0;
+      if (share > 0) sums[i] += weight * share * values[i];
+      if (share < 1) missed[i] += weight * (1 - share);
     }
   }
 }

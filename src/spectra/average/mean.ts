@@ -1,7 +1,8 @@
 /** The weighted mean of some rows, channel by channel. */
+import { type Scratch, withScratch } from "../../numeric/simd/machine.ts";
 import { WeightedMean } from "../../numeric/weighted-mean.ts";
 import { type Row, type RowHeader, usableData } from "../row.ts";
-import { eachRow, type Rows, type Warn } from "../rows.ts";
+import { type Rows, storageFor, type Warn } from "../rows.ts";
 import { NEEDS, rowCountOf, type VarianceMask, type Weighting, weightOf } from "./weights.ts";
 
 export interface MeanOptions {
@@ -22,13 +23,20 @@ export function isBlank(usable: Float32Array): boolean {
  * Σ w y / Σ w over the rows that have each channel, under the first row's header. Exposures and durations add. Tsys is
  * √(Σ w T² / Σ w) under tsys and tintsys, as in GBTIDL, and otherwise Σ w T / Σ w. A blank row adds nothing.
  */
-export function meanOfRows(rows: Rows, options: MeanOptions): Row {
+export function meanOfRows(rows: Rows, options: MeanOptions, storage?: Float32Array): Row {
+  const data = storageFor(rows.header(0).axis.channels, storage);
+  return withScratch((scratch) => meanInto(data, rows, options, scratch));
+}
+
+function meanInto(data: Float32Array, rows: Rows, options: MeanOptions, scratch: Scratch): Row {
   const { weighting, warn } = options;
-  const channels = new WeightedMean(rows.header(0).axis.channels);
+  const channels = new WeightedMean(data.length, scratch);
+  const member = scratch.singles(data.length);
   const totals = new HeaderTotals(weighting);
   let first: RowHeader | undefined;
   let unweighted = 0;
-  for (const row of eachRow(rows)) {
+  for (let index = 0; index < rows.length; index++) {
+    const row = rows.row(index, member);
     first ??= row.header;
     const usable = usableData(row);
     const blank = isBlank(usable);
@@ -46,12 +54,11 @@ export function meanOfRows(rows: Rows, options: MeanOptions): Row {
     const cause = `The weight ${weighting} cannot be found for spectra whose ${quantity} is zero or unknown`;
     if (options.keepAll || totals.weight === 0) {
       if (rows.length > 1) warn(`${cause}, so their average has the weight ${fallback} instead.`);
-      return meanOfRows(rows, { ...options, weighting: fallback });
+      return meanOfRows(rows, { ...options, weighting: fallback }, data);
     }
     warn(`${cause}, so they are left out of the average. The weight none would keep them.`);
   }
-  const { mean, shares } = channels.finish();
-  return { header: totals.describe(first ?? rows.header(0)), data: mean, coverage: shares };
+  return { header: totals.describe(first ?? rows.header(0)), data, coverage: channels.finish(data) };
 }
 
 class HeaderTotals {

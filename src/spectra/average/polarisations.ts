@@ -29,14 +29,14 @@ export function averagePolarisations(rows: Rows, options: PolarisationAverageOpt
   const { weighting, mask, warn } = options;
   const groups = planPairs(rows, options);
   const stokesI = (header: RowHeader): RowHeader => ({ ...header, pol: 0, polarisation: "I", fits: [] });
-  const average = (members: Rows): Row => {
+  const average = (members: Rows, storage?: Float32Array): Row => {
     const agree = agreementWith(members.header(0), warn);
     let blanks = 0;
     const inspect = (header: RowHeader, blank: boolean): void => {
       agree(header);
       if (blank) blanks++;
     };
-    const mean = meanOfRows(members, { weighting, mask, inspect, keepAll: true, warn });
+    const mean = meanOfRows(members, { weighting, mask, inspect, keepAll: true, warn }, storage);
     if (blanks > 0 && mean.header.averaged?.weight) {
       warn("Where one polarisation is wholly blank, the spectrum labelled Stokes I is the other alone.");
     }
@@ -48,10 +48,10 @@ export function averagePolarisations(rows: Rows, options: PolarisationAverageOpt
       const members = groups.members(group);
       return members.length > 1 ? stokesI(rows.header(members[0])) : rows.header(members[0]);
     },
-    row(group): Row {
+    row(group, storage): Row {
       const members = groups.members(group);
-      if (members.length > 1) return average(pickRows(rows, members));
-      const row = rows.row(members[0]);
+      if (members.length > 1) return average(pickRows(rows, members), storage);
+      const row = rows.row(members[0], storage);
       const { polarisation } = row.header;
       if (polarisation !== "I") warn(`Spectra of polarisation ${polarisation} that have no partner stay as they are.`);
       return row;

@@ -44,8 +44,8 @@ function averageGroups(rows: Rows, keyOf: (header: RowHeader) => Key, options: T
   return {
     length: groups.length,
     header: (group) => ({ ...membersOf(group).header(0), cycle: 0, fits: [] }),
-    row(group): Row {
-      const average = averageOf(membersOf(group), options);
+    row(group, storage): Row {
+      const average = averageOf(membersOf(group), options, storage);
       return { ...average, header: { ...average.header, cycle: 0 } };
     },
   };
@@ -68,11 +68,11 @@ function planGroups(rows: Rows, keyOf: (header: RowHeader) => Key, options: Time
 }
 
 /** The average of all of `members`, which have one count of channels. */
-export function averageOf(members: Rows, { weighting, mask, warn }: TimeAverageOptions): Row {
+export function averageOf(members: Rows, { weighting, mask, warn }: TimeAverageOptions, storage?: Float32Array): Row {
   const inspect = agreementWith(members.header(0), warn);
   return weighting === "median"
     ? medianOfRows(members, { inspect })
-    : meanOfRows(members, { weighting, mask, inspect, warn });
+    : meanOfRows(members, { weighting, mask, inspect, warn }, storage);
 }
 
 function inCoarsestChannels(members: Rows, warn: Warn): Rows {

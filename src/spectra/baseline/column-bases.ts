@@ -3,8 +3,9 @@ import { SaltFitError } from "../../errors.ts";
 import { BSplineBasis } from "../../numeric/b-splines.ts";
 import { NormalEquations } from "../../numeric/normal-equations.ts";
 import { PolynomialBasis, type PolynomialKind } from "../../numeric/polynomials.ts";
+import { projectOnColumns, sumColumns } from "../../numeric/simd/loops.ts";
 import type { TriangularFactor } from "../../numeric/triangular-factor.ts";
-import { addScaled, dotColumns } from "../../numeric/vectors.ts";
+import { addScaled } from "../../numeric/vectors.ts";
 import type { Basis } from "./basis.ts";
 
 /** Terms times channels: 100 MB. */
@@ -83,21 +84,9 @@ function tabulated(
     },
     project(values): Float64Array {
       const projection = new Float64Array(termCount);
-      dotColumns(columns, values, projection);
+      projectOnColumns(values, columns, projection);
       return projection;
     },
-    curve: (coefficients, curve) => sumColumns(columns, coefficients, curve),
+    curve: (coefficients, curve) => sumColumns(curve, columns, coefficients),
   };
-}
-
-/** Each pass over `sum` serves three columns. */
-function sumColumns(columns: readonly Float64Array[], factors: Float64Array, sum: Float64Array): void {
-  sum.fill(0);
-  let j = 0;
-  for (; j + 2 < columns.length; j += 3) {
-    const [a, b, c] = [columns[j], columns[j + 1], columns[j + 2]];
-    const [p, q, r] = [factors[j], factors[j + 1], factors[j + 2]];
-    for (let i = 0; i < sum.length; i++) sum[i] += p * a[i] + q * b[i] + r * c[i];
-  }
-  for (; j < columns.length; j++) addScaled(sum, columns[j], factors[j]);
 }

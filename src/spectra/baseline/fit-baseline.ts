@@ -1,8 +1,11 @@
 /** The baseline of one row. */
 import { SaltFitError } from "../../errors.ts";
+import { subtractModel } from "../../numeric/simd/loops.ts";
+import { withScratch } from "../../numeric/simd/machine.ts";
 import { findLines, type LineFinderOptions } from "../lines/find-lines.ts";
 import { forEachBlank, ROUNDING, searchedValues } from "../lines/usable-channels.ts";
 import { type Row, usableData } from "../row.ts";
+import { storageFor } from "../rows.ts";
 import { BaselineCache } from "./baseline-cache.ts";
 import type { BaselineTerms, Basis } from "./basis.ts";
 import { equalBreaks, polynomialBasis, splineBasis } from "./column-bases.ts";
@@ -21,10 +24,12 @@ export interface BaselineOptions {
   readonly finder?: LineFinderOptions;
   /** Up to `rounds` times, drop the channels whose residual is at least `threshold` times the rms, and fit again. */
   readonly clip?: { readonly threshold: number; readonly rounds: number };
+  /** Where the residual may be put. Not the row's own data. */
+  readonly storage?: Float32Array;
 }
 
 export interface BaselineFit {
-  /** The baseline in every channel. It lives in the cache, whose next fit overwrites it. */
+  /** The baseline in every channel. It is computed on demand, into memory that the fits of one cache share. */
   readonly model: Float64Array;
   /** The data less the model, in flagged channels too. */
   readonly residual: Float32Array;
@@ -49,17 +54,19 @@ export function fitBaseline(row: Row, options: BaselineOptions, cache = new Base
   let channels = usedChannels(values, options, cache);
   if (channels.count === 0 && !values.some(Number.isFinite)) return undefined;
   let basis = basisFor(shape, values, channels, cache);
-  let fit = fitOver(row.data, channels, basis, shape, cache);
+  const residual = storageFor(values.length, options.storage);
+  const fitTo = (channels: Channels): BaselineFit => fitOver(row.data, residual, channels, basis, shape, cache);
+  let fit = fitTo(channels);
   if (channels.hasLines) {
     // The finder sees the lines' extent better once the baseline is roughly gone.
-    channels = usedChannels(usableData({ ...row, data: fit.residual }), options, cache);
+    channels = usedChannels(usableData({ ...row, data: residual }), options, cache);
     basis = basisFor(shape, values, channels, cache);
-    fit = fitOver(row.data, channels, basis, shape, cache);
+    fit = fitTo(channels);
   }
   for (let round = 0; clip && round < clip.rounds; round++) {
     const kept = unclipped(fit, clip.threshold);
     if (kept.count === fit.usedCount) break;
-    fit = { ...fitOver(row.data, kept, basis, shape, cache), clippedCount: channels.count - kept.count };
+    fit = fitTo({ ...kept, clippedCount: channels.count - kept.count });
   }
   return fit;
 }
@@ -67,6 +74,7 @@ export function fitBaseline(row: Row, options: BaselineOptions, cache = new Base
 interface Channels {
   readonly used: Uint8Array;
   readonly count: number;
+  readonly clippedCount?: number;
   readonly hasLines?: boolean;
 }
 
@@ -119,7 +127,8 @@ function roundedSpan(used: Uint8Array): number[] {
 
 function fitOver(
   data: Float32Array,
-  { used, count: usedCount }: Channels,
+  residual: Float32Array,
+  { used, count: usedCount, clippedCount = 0 }: Channels,
   basis: Basis,
   shape: BaselineShape,
   cache: BaselineCache,
@@ -130,23 +139,24 @@ function fitOver(
   if (Number.isNaN(worstError)) {
     throw new SaltFitError(`The channels in the mask lie too close together to fix the baseline. ${remedy(shape)}`);
   }
-  const model = cache.curve(data.length);
-  const coefficients = masked.solve(data, model);
-  const residual = new Float32Array(data.length);
-  const rms = Math.sqrt(subtract(data, model, used, residual) / usedCount);
-  const terms = (): BaselineTerms => basis.terms(coefficients);
-  return { model, residual, mask: used, usedCount, clippedCount: 0, rms, worstError, terms };
-}
-
-/** Write the residual, and return its sum of squares over the used channels. */
-function subtract(data: Float32Array, model: Float64Array, used: Uint8Array, residual: Float32Array): number {
-  let squares = 0;
-  for (let i = 0; i < data.length; i++) {
-    const difference = data[i] - model[i];
-    residual[i] = difference;
-    if (used[i] !== 0) squares += difference * difference;
-  }
-  return squares;
+  const { coefficients, squares } = withScratch((scratch) => {
+    const curve = scratch.doubles(data.length);
+    return { coefficients: masked.solve(data, curve), squares: subtractModel(residual, data, curve, used) };
+  });
+  return {
+    get model(): Float64Array {
+      const model = cache.curve(data.length);
+      basis.curve(coefficients, model);
+      return model;
+    },
+    residual,
+    mask: used,
+    usedCount,
+    clippedCount,
+    rms: Math.sqrt(squares / usedCount),
+    worstError,
+    terms: () => basis.terms(coefficients),
+  };
 }
 
 /** A channel that fits to within rounding is never dropped. */

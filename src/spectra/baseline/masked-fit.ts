@@ -1,5 +1,6 @@
 /** Least squares for one basis over one set of channels, factorised once for any number of spectra. */
 import { type LinearFit, LinearLeastSquares } from "../../numeric/linear-least-squares.ts";
+import { copyUsed } from "../../numeric/simd/loops.ts";
 import type { TriangularFactor } from "../../numeric/triangular-factor.ts";
 import { addScaled, dot } from "../../numeric/vectors.ts";
 import type { Basis } from "./basis.ts";
@@ -35,9 +36,8 @@ export class MaskedFit {
     const normal = (masked: Float64Array, factor: TriangularFactor): Float64Array =>
       factor.solve(factor.solveTransposed(basis.project(masked)));
     const direct = factor && condition <= CORRECTED_CONDITION;
-    const coefficients = direct
-      ? normal(copyUsed(values, used, curve), factor)
-      : this.byReflections(values).coefficients;
+    if (direct) copyUsed(curve, values, used);
+    const coefficients = direct ? normal(curve, factor) : this.byReflections(values).coefficients;
     basis.curve(coefficients, curve);
     if (direct && condition > DIRECT_CONDITION) {
       for (let i = 0; i < curve.length; i++) curve[i] = used[i] === 0 ? 0 : values[i] - curve[i];
@@ -65,9 +65,4 @@ export class MaskedFit {
     }
     return Math.sqrt(worst);
   }
-}
-
-function copyUsed(values: Float32Array, used: Uint8Array, copy: Float64Array): Float64Array {
-  for (let i = 0; i < copy.length; i++) copy[i] = used[i] === 0 ? 0 : values[i];
-  return copy;
 }

@@ -2,7 +2,7 @@
 import { concerning, SaltFitError } from "../../errors.ts";
 import { channelMask, type Range } from "../axes/mask.ts";
 import { type Row, type RowHeader, rowLabel } from "../row.ts";
-import { mapRows, type Rows, type Warn } from "../rows.ts";
+import { mapRowsInto, type Rows, type Warn } from "../rows.ts";
 import { BaselineCache } from "./baseline-cache.ts";
 import { type BaselineFit, type BaselineOptions, fitBaseline, remedy } from "./fit-baseline.ts";
 
@@ -10,14 +10,14 @@ import { type BaselineFit, type BaselineOptions, fitBaseline, remedy } from "./f
 const UNCERTAIN = 3;
 const SCANT = 0.2;
 
-export interface BaselineSettings extends Omit<BaselineOptions, "mask"> {
+export interface BaselineSettings extends Omit<BaselineOptions, "mask" | "storage"> {
   /** The ranges to fit, in the unit of each row's view; the whole band by default. */
   readonly ranges?: readonly Range[];
 }
 
 export interface BaselineListeners {
   readonly warn: Warn;
-  /** Told of each row as it is made. A blank row, and one that failed, has no fit. */
+  /** Told of each row as it is made. A blank row, and one that failed, has no fit. Copy any array to keep it. */
   readonly onFit?: (index: number, header: RowHeader, fit: BaselineFit | undefined) => void;
   /** If given, a row that fails for a reason of its own is reported here and comes out blank, unless all rows do. */
   readonly onFailure?: (header: RowHeader, error: SaltFitError) => void;
@@ -27,9 +27,9 @@ export function subtractBaselines(rows: Rows, settings: BaselineSettings, listen
   const { warn, onFit, onFailure } = listeners;
   const cache = new BaselineCache();
   let failures = 0;
-  return mapRows(rows, (row, index) => {
+  return mapRowsInto(rows, (row, index, storage) => {
     const { header } = row;
-    const options = { ...settings, mask: channelMask(header, settings.ranges) };
+    const options = { ...settings, mask: channelMask(header, settings.ranges), storage };
     let fit: BaselineFit | undefined;
     let { data } = row;
     try {

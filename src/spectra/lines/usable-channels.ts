@@ -1,5 +1,6 @@
 /** Leaving channels out of a search or a fit. */
 import { SaltError } from "../../errors.ts";
+import { firstBlank } from "../../numeric/simd/loops.ts";
 
 /** Both ends are included. */
 export interface ChannelRange {
@@ -15,8 +16,10 @@ const EXPONENT_BITS = 0x7f800000;
 
 /** Visit each channel whose value is not finite. */
 export function forEachBlank(values: Float32Array, visit: (channel: number) => void): void {
+  const first = firstBlank(values);
+  if (first === values.length) return;
   const bits = new Int32Array(values.buffer, values.byteOffset, values.length);
-  for (let i = nextBlank(bits, 0); i < bits.length; i = nextBlank(bits, i + 1)) visit(i);
+  for (let i = first; i < bits.length; i = nextBlank(bits, i + 1)) visit(i);
 }
 
 function nextBlank(bits: Int32Array, from: number): number {

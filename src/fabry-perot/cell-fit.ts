@@ -2,7 +2,7 @@
 import { levenbergMarquardt } from "../numeric/levenberg-marquardt.ts";
 import { standardErrors } from "../numeric/linear-least-squares.ts";
 import { dot } from "../numeric/vectors.ts";
-import type { Cell, CellGrid } from "./cells.ts";
+import { type Cell, type CellGrid, regained } from "./cells.ts";
 import { lineSlope, type RingModel, WIDTH } from "./ring-model.ts";
 import type { RingPlan } from "./ring-priors.ts";
 
@@ -22,6 +22,8 @@ export interface CellFitOptions {
 export interface CellSolution {
   converged: boolean;
   parameters: Float64Array;
+  /** Corrected for the fitted steps in gain. */
+  cells: Cell[];
   /** Standard errors; NaN unless converged. */
   errors: Float64Array;
   chiSquare: number;
@@ -32,6 +34,7 @@ export interface CellSolution {
   outlook: { parameters: Float64Array; chiSquare: number };
 }
 
+/** The cells must have been corrected for the steps in gain that `start` holds. */
 export function fitCells(
   cells: readonly Cell[],
   plan: RingPlan,
@@ -40,8 +43,9 @@ export function fitCells(
 ): CellSolution {
   const { model, expected, sigmas } = plan;
   const slopes = new Float64Array(start.length);
+  const firstSteps = model.steps(start);
   const evaluate = (p: Float64Array, residuals: Float64Array, jacobian: readonly Float64Array[]): void => {
-    writeCellRows(cells, model, p, options.inflation, slopes, residuals, jacobian);
+    writeCellRows(cells, model, p, firstSteps, options.inflation, slopes, residuals, jacobian);
     for (let j = 0; j < p.length; j++) {
       const row = cells.length + j;
       jacobian[j].fill(0, cells.length);
@@ -56,9 +60,11 @@ export function fitCells(
     workspace: plan.workspace,
   });
   const step = factor.solve(factor.projection.slice());
+  const steps = model.steps(parameters);
   return {
     converged: verdict === "converged",
     parameters,
+    cells: cells.map((cell) => ({ ...cell, value: regained(cell, firstSteps, steps) })),
     errors: standardErrors(covariance),
     chiSquare,
     outlook: {
@@ -72,18 +78,22 @@ function writeCellRows(
   cells: readonly Cell[],
   model: RingModel,
   p: Float64Array,
+  firstSteps: Float64Array,
   inflation: number,
   slopes: Float64Array,
   residuals: Float64Array,
   jacobian: readonly Float64Array[],
 ): void {
+  const steps = model.steps(p);
+  const firstStep = p.length - steps.length;
   for (let i = 0; i < cells.length; i++) {
-    const { x, y, value, sigma } = cells[i];
+    const { x, y, sigma, bySteps } = cells[i];
     const weight = 1 / (inflation * sigma);
-    residuals[i] = (model.value(p, x, y) - value) * weight;
+    residuals[i] = (model.value(p, x, y) - regained(cells[i], firstSteps, steps)) * weight;
     model.gradient(p, x, y, slopes);
     const scale = model.units.brightness * weight;
-    for (let j = 0; j < slopes.length; j++) jacobian[j][i] = slopes[j] * scale;
+    for (let j = 0; j < firstStep; j++) jacobian[j][i] = slopes[j] * scale;
+    for (let seam = 0; seam < bySteps.length; seam++) jacobian[firstStep + seam][i] = bySteps[seam] * weight;
   }
 }
 

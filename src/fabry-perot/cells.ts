@@ -3,6 +3,7 @@ import { blockCentre } from "./blocks.ts";
 import type { Point } from "./frame.ts";
 import type { RingModel } from "./ring-model.ts";
 import type { Samples } from "./samples.ts";
+import { inverseGains, type Strips } from "./seams.ts";
 
 /** The cells' edges: `binCount` equal steps of t, the distance from the ring in line widths, and equal sectors. */
 export interface CellGrid {
@@ -12,7 +13,7 @@ export interface CellGrid {
   sectorCount: number;
 }
 
-/** For each sample, the data less the model, and its radial bin; -1 outside the grid. */
+/** For each sample, the data at an even gain less the model, and its radial bin; -1 outside the grid. */
 export interface Residuals {
   values: Float32Array;
   bins: Int32Array;
@@ -21,6 +22,7 @@ export interface Residuals {
 /** The samples that a ring is measured on, and how they are shared among cells. */
 export interface CellLayout {
   samples: Samples;
+  strips: Strips;
   grid: CellGrid;
   centre: Point;
   /** See `assignCells`. */
@@ -39,19 +41,29 @@ export interface Cell {
   value: number;
   /** The error of `value` from noise alone. */
   sigma: number;
+  /** How much `value` falls when the data are corrected for a step in gain that is higher by 1, at each seam. */
+  bySteps: number[];
 }
 
-/** Count, Σ residual, Σ dx, Σ dy, Σ r². */
+/** Count, Σ residual, Σ dx, Σ dy, Σ r². The count in each strip follows them. */
 const SUMS = 5;
 
-export function residualsOf(samples: Samples, model: RingModel, p: Float64Array, grid: CellGrid): Residuals {
+export function residualsOf(
+  { samples, strips, grid }: Pick<CellLayout, "samples" | "strips" | "grid">,
+  model: RingModel,
+  p: Float64Array,
+): Residuals {
+  const { lines, ofLine } = strips;
+  const { zero } = model.units;
+  const inverses = inverseGains(model.steps(p));
   const { columns, rows, size, values: data } = samples;
   const { firstT, binsPerT, binCount } = grid;
   const values = new Float32Array(columns.length);
   const bins = new Int32Array(columns.length);
   const residuals = { values, bins };
   for (let i = 0; i < columns.length; i++) {
-    values[i] = data[i] - model.value(p, blockCentre(columns[i], size), blockCentre(rows[i], size));
+    const even = zero + (data[i] - zero) * inverses[ofLine[lines[i]]];
+    values[i] = even - model.value(p, blockCentre(columns[i], size), blockCentre(rows[i], size));
     const bin = (model.last.t - firstT) * binsPerT;
     bins[i] = bin >= 0 && bin < binCount ? bin : -1;
   }
@@ -79,25 +91,40 @@ export function assignCells(
 /** The cells that hold any sample, in the order of `assignCells`. */
 export function cellsOf(layout: CellLayout, residuals: Float32Array, model: RingModel, p: Float64Array): Cell[] {
   const { grid, noise, centre } = layout;
-  const sums = new Float64Array(SUMS * grid.binCount * grid.sectorCount);
-  sumInCells(layout.samples, residuals, layout.places, centre.x, centre.y, sums);
+  const stride = SUMS + layout.strips.count;
+  const sums = new Float64Array(stride * grid.binCount * grid.sectorCount);
+  sumInCells(layout.samples, layout.strips, residuals, layout.places, centre.x, centre.y, sums);
   const cells: Cell[] = [];
   for (let sector = 0, at = 0; sector < grid.sectorCount; sector++) {
-    for (let bin = 0; bin < grid.binCount; bin++, at += SUMS) {
+    for (let bin = 0; bin < grid.binCount; bin++, at += stride) {
       const count = sums[at];
       const outwards = Math.sqrt(sums[at + 4] / count / (sums[at + 2] ** 2 + sums[at + 3] ** 2));
       if (!Number.isFinite(outwards)) continue;
       const x = centre.x + sums[at + 2] * outwards;
       const y = centre.y + sums[at + 3] * outwards;
-      const value = model.value(p, x, y) + sums[at + 1] / count;
-      cells.push({ bin, sector, x, y, value, sigma: noise[bin] / Math.sqrt(count) });
+      const level = model.value(p, x, y);
+      const bySteps: number[] = [];
+      for (let strip = SUMS, before = 0; strip < stride - 1; strip++) {
+        before += sums[at + strip];
+        bySteps.push((level - model.units.zero) * (0.5 - before / count));
+      }
+      const value = level + sums[at + 1] / count;
+      cells.push({ bin, sector, x, y, value, sigma: noise[bin] / Math.sqrt(count), bySteps });
     }
   }
   return cells;
 }
 
+/** The cell's value had the data been corrected for the steps in gain `to`, and not `from`. */
+export function regained({ value, bySteps }: Cell, from: Float64Array, to: Float64Array): number {
+  let fall = 0;
+  for (let seam = 0; seam < bySteps.length; seam++) fall += (to[seam] - from[seam]) * bySteps[seam];
+  return value - fall;
+}
+
 function sumInCells(
   { columns, rows, size }: Samples,
+  { count, lines, ofLine }: Strips,
   residuals: Float32Array,
   places: Int32Array,
   xc: number,
@@ -108,12 +135,13 @@ function sumInCells(
     if (places[i] < 0) continue;
     const dx = blockCentre(columns[i], size) - xc;
     const dy = blockCentre(rows[i], size) - yc;
-    const at = SUMS * places[i];
+    const at = (SUMS + count) * places[i];
     sums[at]++;
     sums[at + 1] += residuals[i];
     sums[at + 2] += dx;
     sums[at + 3] += dy;
     sums[at + 4] += dx * dx + dy * dy;
+    sums[at + SUMS + ofLine[lines[i]]]++;
   }
 }
 

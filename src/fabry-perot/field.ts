@@ -6,6 +6,7 @@ import { averageBlocks, type Blocks, blockSizeWithin } from "./blocks.ts";
 import { blankChipGaps } from "./chip-gaps.ts";
 import { blankDarkArea } from "./dark-area.ts";
 import type { Frame } from "./frame.ts";
+import { type Seams, seamsOf } from "./seams.ts";
 
 /** The frame is averaged down to between this many blocks a side and twice as many. */
 const FEWEST_BLOCKS_A_SIDE = 181;
@@ -19,6 +20,7 @@ export interface Field {
   frame: Frame;
   /** Blank in the chip gaps and outside the aperture. */
   blocks: Blocks;
+  seams: Seams;
   /** The radius, in pixels, of a circle as large as the lit area. */
   radius: number;
   /** What a pixel reads with no light, where the frame shows it. */
@@ -47,6 +49,7 @@ export function surveyField(frame: Frame): Field {
   return {
     frame,
     blocks,
+    seams: seamsOf(blocks),
     radius: blocks.size * Math.sqrt(lit / Math.PI),
     darkLevel,
     quantum,

@@ -8,6 +8,7 @@ import { noiseByBin, rejectOutliers } from "./outliers.ts";
 import { HEIGHT, type Line, SQUARE, WIDTH, XC, YC } from "./ring-model.ts";
 import type { Ideal, RingPlan } from "./ring-priors.ts";
 import { sampleAnnulus } from "./samples.ts";
+import { stripsOf } from "./seams.ts";
 
 const BINS_PER_WIDTH = 6;
 const MOST_BINS = 60;
@@ -51,7 +52,7 @@ export function selectAndFit(field: Field, plan: RingPlan): RingFit | undefined 
     const before = misfitInflation(cells, plan.model, start, layout.grid);
     const fit = solve({ plan, layout, cells, inflation: before }, start, ROUGH);
     if (!isRingLike(fit.parameters, plan)) return undefined;
-    const after = misfitInflation(cells, plan.model, fit.parameters, layout.grid);
+    const after = misfitInflation(fit.cells, plan.model, fit.parameters, layout.grid);
     const sameWidth = Math.abs(fit.parameters[WIDTH] / start[WIDTH] - 1) < 0.1;
     const noBetter = after > 0.8 * before;
     if (!thinned && (round >= MOST_ROUNDS || (sameWidth && (noBetter || before < SMALL_INFLATION)))) {
@@ -78,7 +79,7 @@ export function idealised(loose: RingFit): RingFit {
 /** One more iteration: the same pixels are compared with the latest model, and the fit is repeated from `start`. */
 export function refit(fit: RingFit, start: Float64Array, fixed: readonly boolean[], tolerance: number): RingFit {
   const { plan, layout, parameters } = fit;
-  const residuals = residualsOf(layout.samples, plan.model, parameters, layout.grid);
+  const residuals = residualsOf(layout, plan.model, parameters);
   const cells = cellsOf(layout, residuals.values, plan.model, parameters);
   return solve({ ...fit, cells }, start, { ...THOROUGH, fixed, tolerance });
 }
@@ -86,11 +87,13 @@ export function refit(fit: RingFit, start: Float64Array, fixed: readonly boolean
 function select(field: Field, plan: RingPlan, p: Float64Array, most: number): Pick<RingFit, "layout" | "cells"> {
   const line = plan.model.line(p);
   const { samples, grid } = pixelsRound(field, plan, line, most);
-  const residuals = residualsOf(samples, plan.model, p, grid);
+  const strips = stripsOf(plan.seams, samples, field.blocks);
+  const residuals = residualsOf({ samples, strips, grid }, plan.model, p);
   const leastNoise = Math.max(LEAST_NOISE * line.height, field.quantum / Math.sqrt(12));
   const noise = noiseByBin(residuals, grid.binCount).map((sigma) => Math.max(sigma, leastNoise));
   rejectOutliers(samples, residuals, noise, field.blocks);
-  const layout = { samples, grid, centre: line, noise, places: assignCells(samples, residuals.bins, line, grid) };
+  const places = assignCells(samples, residuals.bins, line, grid);
+  const layout = { samples, strips, grid, centre: line, noise, places };
   return { layout, cells: cellsOf(layout, residuals.values, plan.model, p) };
 }
 
@@ -99,7 +102,7 @@ function solve(
   start: Float64Array,
   options: Omit<CellFitOptions, "inflation">,
 ): RingFit {
-  return { plan, layout, cells, inflation, ...fitCells(cells, plan, start, { ...options, inflation }) };
+  return { plan, layout, inflation, ...fitCells(cells, plan, start, { ...options, inflation }) };
 }
 
 function isRingLike(p: Float64Array, plan: RingPlan): boolean {

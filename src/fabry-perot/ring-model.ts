@@ -50,9 +50,17 @@ export class RingModel {
   readonly units: Units;
   /** Left by the last evaluation: t for the ring, and the brightness of the ring's own line and of its peak there. */
   readonly last = { t: Number.NaN, line: Number.NaN, peak: Number.NaN };
+  /** The parameters end with this many steps in gain. The data are corrected for those, and the model has none. */
+  private readonly stepCount: number;
 
-  constructor(units: Units) {
+  constructor(units: Units, stepCount = 0) {
     this.units = units;
+    this.stepCount = stepCount;
+  }
+
+  /** The rise of ln gain at each seam. */
+  steps(p: Float64Array): Float64Array {
+    return p.subarray(p.length - this.stepCount);
   }
 
   line(p: Float64Array): Line {
@@ -78,7 +86,7 @@ export class RingModel {
     const t = (squaredRadius(x - p[XC], y - p[YC], p[STRETCH], p[SHEAR]) - p[SQUARE]) / p[WIDTH];
     const own = p[HEIGHT] * lineShape(p, t);
     let light = own + p[PEDESTAL] + t * t * p[PEDESTAL + 1];
-    for (let at = LINE_TERMS; HEIGHT + at < p.length; at += LINE_TERMS) {
+    for (let at = LINE_TERMS; HEIGHT + at < p.length - this.stepCount; at += LINE_TERMS) {
       const square = squaredRadius(x - p[XC] - p[XC + at], y - p[YC] - p[YC + at], p[STRETCH], p[SHEAR]);
       light += p[HEIGHT + at] * lineShape(p, (square - p[SQUARE] - p[SQUARE + at]) / p[WIDTH + at]);
     }
@@ -97,7 +105,8 @@ export class RingModel {
     const lit = illumination(p, x, y, q);
     for (let j = 0; j < slopes.length; j++) slopes[j] = 0;
     let light = 0;
-    for (let at = 0; HEIGHT + at < p.length; at += LINE_TERMS) light += addLineSlopes(p, at, x, y, lit, slopes);
+    for (let at = 0; HEIGHT + at < p.length - this.stepCount; at += LINE_TERMS)
+      light += addLineSlopes(p, at, x, y, lit, slopes);
     writeIlluminationSlopes(x, y, q, light, slopes);
     slopes[GRADIENT] = q;
     slopes[GRADIENT + 1] = x;

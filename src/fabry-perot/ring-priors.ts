@@ -8,6 +8,7 @@ import type { Field } from "./field.ts";
 import type { Geometry } from "./geometry.ts";
 import type { Hump } from "./humps.ts";
 import { GRADIENT, ILLUMINATION, RingModel, SHEAR, SKEW, STRETCH } from "./ring-model.ts";
+import type { Seams } from "./seams.ts";
 
 /** The fit covers this many line widths on each side of the ring. */
 const REACH = 3;
@@ -35,6 +36,8 @@ const SHAPE: Assumption[] = [
 ];
 const SKEW_SIGMA = 0.03;
 const ELLIPTICITY_SIGMA = 0.02;
+/** Of ln gain, from one chip or amplifier to the next. */
+const STEP_SIGMA = 0.05;
 /** The camera's focal length over the radius of the lit field, as on SALT. */
 const FOCAL_RATIO = 12.5;
 /** The skew of a line with a resolving power of 1000. More is never assumed, since the frame may be a small section. */
@@ -51,7 +54,8 @@ const ROUND_VIGNETTING: Ideal = Object.fromEntries(
 export interface RingPlan {
   model: RingModel;
   workspace: FitWorkspace;
-
+  /** Those that cross the ring or its wings. */
+  seams: Seams;
   start: Float64Array;
   expected: Float64Array;
   sigmas: Float64Array;
@@ -77,13 +81,11 @@ export function planRing(
   const length = Math.max(radius, field.radius);
   const area = length * length;
   const { zero, light, doubt } = backgroundOf(field, ring);
-  const model = new RingModel({
-    origin: geometry,
-    length,
-    brightness: ring.height,
-    zero,
-    litSquare: ring.square / area,
-  });
+  const { axis, positions } = field.seams;
+  const crosses = (position: number): boolean => (position - geometry[axis]) ** 2 < ring.square + REACH * ring.width;
+  const seams = { axis, positions: positions.filter(crosses) };
+  const units = { origin: geometry, length, brightness: ring.height, zero, litSquare: ring.square / area };
+  const model = new RingModel(units, seams.positions.length);
   const ellipticity = Math.hypot(geometry.stretch, geometry.shear);
   const wander = ((0.002 + ellipticity) * radius) / length;
   const [inner, outer] = [-1, 1].map((way) => neighbourOf(humps, index, way));
@@ -123,12 +125,14 @@ export function planRing(
         [0, wander],
       ];
     }),
+    ...seams.positions.map((): Assumption => [0, STEP_SIGMA]),
   ];
-
+  const evenGain: Ideal = Object.fromEntries(seams.positions.map((_, k) => [assumptions.length - 1 - k, 1e-7]));
   const expected = Float64Array.from(assumptions, ([value]) => value);
   return {
     model,
     workspace: new FitWorkspace(),
+    seams,
     start: expected.with(STRETCH, geometry.stretch).with(SHEAR, geometry.shear),
     expected,
     sigmas: Float64Array.from(assumptions, ([, sigma]) => sigma),
@@ -137,6 +141,7 @@ export function planRing(
       { [SKEW]: 3e-4 + 0.3 * skew },
       ROUND_VIGNETTING,
       { [GRADIENT]: 3e-4 / width + VIGNETTING * doubt },
+      ...(seams.positions.length > 0 ? [evenGain] : []),
     ],
     window: (fwhm) => [reachTowards(ring, inner, fwhm), reachTowards(ring, outer, fwhm)],
   };

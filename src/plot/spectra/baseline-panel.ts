@@ -20,6 +20,7 @@ export function baselinePanel(row: Row, fit: BaselineFit, view: BaselineView = {
   return rowPanel(row, {
     x,
     mask: view.mask === false ? undefined : fit.mask,
+    alwaysShaded: true,
     layers: [{ kind: "line", x, y: Float32Array.from(fit.model), label: "Baseline", ...MODEL_STYLE }],
     residual: view.residual ? fit.residual.map((value, at) => (fit.mask[at] ? value : Number.NaN)) : undefined,
   });

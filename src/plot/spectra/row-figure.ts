@@ -1,7 +1,7 @@
 /** The plot of a task that works row by row: a panel, or a pair of them, for each spectrum. */
 import { SaltError } from "../../errors.ts";
 import type { BaselineFit } from "../../spectra/baseline/fit-baseline.ts";
-import type { LineFit } from "../../spectra/lines/fit-lines.ts";
+import type { FittedLine, LineFit } from "../../spectra/lines/fit-lines.ts";
 import type { Row } from "../../spectra/row.ts";
 import { eachHeader, type Rows } from "../../spectra/rows.ts";
 import type { SpectrumStatistics } from "../../spectra/statistics.ts";
@@ -78,9 +78,8 @@ export class RowFigure {
     const x = this.#valuesOf(row.header);
     const components = fit.lines.length > 1 ? [...fit.lines.keys()] : [];
     const whole = lineFitPanel(row, fit, { x, components, numbered: false, residual: detailed, mask: !editing });
-    const strongest = fit.lines.toSorted((a, b) => Math.abs(b.peak[0]) - Math.abs(a.peak[0])).slice(0, 1);
     const ofAll = closeUpRange(fit, x);
-    const range = ofAll ?? closeUpRange({ lines: strongest }, x);
+    const range = ofAll ?? closeUpRange({ lines: strongestLine(fit, x) }, x);
     const closeUp = range && {
       ...whole,
       title: ofAll ? "Close-up" : "Close-up of the strongest line",
@@ -114,6 +113,12 @@ function alongside(panel: Panel, sets: readonly Panel[][]): Panel {
 /** Two panels to a page fill a screen, and are wide enough to draw on. */
 export function editingFigure(notes: readonly string[], panels: readonly Panel[]): Figure {
   return { notes, panels, grid: { rows: 1, columns: panels.length > 1 ? 2 : 1 } };
+}
+
+/** The component nearest to the sum's highest or deepest point; none if there is no line. */
+function strongestLine({ lines, model }: LineFit, x: Float64Array): FittedLine[] {
+  const top = model().reduce((best, value, at, sum) => (Math.abs(value) > Math.abs(sum[best]) ? at : best), 0);
+  return lines.toSorted((a, b) => Math.abs(a.centre[0] - x[top]) - Math.abs(b.centre[0] - x[top])).slice(0, 1);
 }
 
 function withRms(panel: Panel, { rms }: { rms: number }): Panel {

@@ -12,6 +12,8 @@ export interface RowPanelParts {
   readonly x?: Float64Array;
   /** 1 in the channels that were used. They are shaded, unless that is all of them. */
   readonly mask?: Uint8Array;
+  /** Shade them even then, where the next row's mask may differ. */
+  readonly alwaysShaded?: boolean;
   /** Drawn over the spectrum. */
   readonly layers?: readonly Layer[];
   readonly residual?: Float32Array;
@@ -30,7 +32,7 @@ export function rowPanel(row: Row, parts: RowPanelParts = {}): Panel {
     title: rowTitle(header) + (remark ? ` (${remark})` : ""),
     x: spectralAxis(header),
     y,
-    layers: [spectrum, ...layers, ...(mask ? maskLayers(x, data, mask) : [])],
+    layers: [spectrum, ...layers, ...(mask ? maskLayers(x, data, mask, parts.alwaysShaded) : [])],
     residual: residual && { y: { ...y, label: "Residual" }, layers: [spectrumLayer(x, residual)] },
   };
 }
@@ -45,7 +47,7 @@ function spectrumLayer(x: Float64Array, y: Float32Array): LineLayer {
 }
 
 /** A blank channel neither starts nor ends a band. */
-function maskLayers(x: Float64Array, data: Float32Array, mask: Uint8Array): Layer[] {
+function maskLayers(x: Float64Array, data: Float32Array, mask: Uint8Array, always = false): Layer[] {
   const runs: [number, number][] = [];
   let [isOpen, isWhole] = [false, true];
   for (let channel = 0; channel < mask.length; channel++) {
@@ -56,7 +58,7 @@ function maskLayers(x: Float64Array, data: Float32Array, mask: Uint8Array): Laye
     isOpen = mask[channel] !== 0;
   }
   const ranges = runs.map(([first, last]) => channelSpan(x, first, last));
-  return isWhole ? [] : [{ kind: "bands", ranges, label: "Mask", colour: COLOURS.green }];
+  return isWhole && !always ? [] : [{ kind: "bands", ranges, label: "Mask", colour: COLOURS.green }];
 }
 
 /** From the outer edge of one channel to that of another. */

@@ -42,7 +42,7 @@ function rings() {
     "cut.fits radius=440 xc=570 yc=500 seed=3",
   ].map((frame) => run(`saltfpsim ${frame}`).images[0]);
   writeFileSync("rplist", truths.map(({ file }) => `${file}\n`).join(""));
-  const measured = run("saltfpcalring images=@rplist outfile=calring.out waves=6598.953").rings;
+  const measured = run("saltfpcalring images=@rplist outfile=calring.out waves=6598.953 plotfile=rings.png").rings;
   compare(
     measured.flatMap(({ file, xc, yc, radius, radius_err }, index) => [
       [`${file} xc`, truths[index].xc, xc],
@@ -57,8 +57,8 @@ function lines() {
   const sky = "peak=1.2,0.6 centre=-3,4 fwhm=6,5 baseline=0.5,0.3,-0.4";
   const truth = run(`sdsim raw.fits calmode=ps nscan=4 nint=3 npol=2 ${sky}`).lines;
   run("sdaverage raw.fits mean.fits calmode=ps tweight=tintsys polaverage=yes");
-  run("sdbaseline mean.fits flat.fits order=2");
-  const fit = run("sdfit flat.fits specunit=km/s");
+  run("sdbaseline mean.fits flat.fits order=2 plotfile=baseline.png");
+  const fit = run("sdfit flat.fits specunit=km/s plotfile=lines.png plotlevel=2");
   compare(
     truth.flatMap((line, index) =>
       ["peak", "cent", "fwhm"].map((name) => [`line ${index + 1} ${name}`, line[name], ...fit[name][index]]),
@@ -68,4 +68,4 @@ function lines() {
 
 rings();
 lines();
-console.log(`The files and their log are in ${folder}`);
+console.log(`The plots rings.png, baseline.png and lines.png are in ${folder}, with the data and their log.`);

@@ -1,14 +1,12 @@
-import { concerning } from "../src/errors.ts";
-import { parseExpression } from "../src/numeric/expression/parse.ts";
 import { defineTask } from "../src/runtime/task.ts";
 import { evaluateRows, type Operand } from "../src/spectra/arithmetic/evaluate.ts";
-import { operandValues } from "./common/operands.ts";
+import { operandValues, parseArithmetic } from "./common/operands.ts";
 import { openInput } from "./common/spectra.ts";
 import { namedSpectraOutput, saveSpectra } from "./common/spectra-output.ts";
 
 /** Evaluate an expression of files of spectra, channel by channel. */
 export default defineTask("sdmath", (par, log) => {
-  const tree = concerning("expr", () => parseExpression(par.expr));
+  const tree = parseArithmetic(par.expr);
   const meaningOf = operandValues(tree, par.varlist, log.warning);
   const output = namedSpectraOutput(par.outfile, par);
   const inputs: ReturnType<typeof openInput>[] = [];

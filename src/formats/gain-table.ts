@@ -7,6 +7,8 @@ import type { Warn } from "../spectra/rows.ts";
 
 /** casacore's line of type letters, such as `R R`, beneath its line of names. */
 const TYPE_LINE = /^(?:[ABDIRSXZ]|DX|DZ)(?:[\s,]+(?:[ABDIRSXZ]|DX|DZ))+$/i;
+/** Elevations in degrees reach above this. Gains, and elevations in radians, do not. */
+const LEAST_TOP_DEG = 2;
 const FORM = "Give two columns, the elevation in degrees and the gain, or name them ELEVATION and FACTOR.";
 
 /** The columns named ELEVATION and FACTOR, or else the only two. The rows may be in any order. */
@@ -34,9 +36,9 @@ export function readGainTable(path: string, { warn }: { readonly warn: Warn }): 
   }
   const points = [...factorAt].sort(([a], [b]) => a - b);
   if (points.length < 2) throw new SaltFormatError(`${path} has under two elevations. Add more.`);
-  if (points[points.length - 1][0] < 2) {
+  if (points[points.length - 1][0] <= LEAST_TOP_DEG) {
     throw new SaltFormatError(
-      `${path} has no elevation above 2 degrees: radians, or columns in another order? ${FORM}`,
+      `${path} has no elevation above ${LEAST_TOP_DEG} degrees: radians, or columns in another order? ${FORM}`,
     );
   }
   if (points.every(([, factor]) => factor > 10))
@@ -53,13 +55,17 @@ function withoutTypeLine(text: string): string {
 
 function columnsOf(table: TextTable): number[] {
   const elevation = columnNamed(table, ["ELEVATION", "ELEVATIO", "ELEV", "EL"]);
-  const factor = columnNamed(table, ["FACTOR", "GAIN"]);
-  if (elevation !== undefined && factor !== undefined) return [elevation, factor];
-  if (table.columnCount !== 2) throw new SaltFormatError(`${table.path} has ${table.columnCount} columns. ${FORM}`);
+  if (table.columnCount !== 2) {
+    const factor = columnNamed(table, ["FACTOR", "GAIN"]);
+    if (elevation !== undefined && factor !== undefined) return [elevation, factor];
+    const held = table.columnCount === 1 ? "one column" : `${table.columnCount} columns`;
+    throw new SaltFormatError(`${table.path} has ${held}. ${FORM}`);
+  }
   if (elevation === undefined && columnNamed(table, ["ZA", "ZD", "ZENITH", "ZENITH ANGLE", "AIRMASS"]) !== undefined) {
     throw new SaltFormatError(`${table.path} does not give the gain against elevation. ${FORM}`);
   }
-  return elevation === 1 || factor === 0 ? [1, 0] : [0, 1];
+  // A title such as "# gain elevation" looks like a heading, so the values must bear the names out.
+  return elevation === 1 && table.numbers(1).some((value) => value > LEAST_TOP_DEG) ? [1, 0] : [0, 1];
 }
 
 function columnNamed(table: TextTable, names: readonly string[]): number | undefined {

@@ -2,8 +2,10 @@
 import { SaltError } from "../errors.ts";
 import { type Grid, type Interpolation, interpolate } from "../numeric/interpolation.ts";
 import { channelAt, frequencyAt, hasFrequencies } from "./axes/abscissa.ts";
+import { LIGHT_MS, ratioOfVelocity, velocityOfRatio } from "./axes/doppler.ts";
 import { isUsableTime } from "./axes/earth.ts";
 import { axisInFrame } from "./axes/frames.ts";
+import { checkChannelsMayMix } from "./derived.ts";
 import { type Key, KeyTable, setUpNumbers } from "./groups.ts";
 import { type FrequencyAxis, type Row, type RowHeader, type StoredFit, usableData, type VelocityFrame } from "./row.ts";
 import { mapHeaders, mapRows, type Rows, type Warn } from "./rows.ts";
@@ -69,11 +71,21 @@ export function alignedToFirst(rows: Rows, warn: Warn): Rows {
 
 function inFrame(header: RowHeader, frame: VelocityFrame): RowHeader {
   if (!hasFrequencies(header.axis)) throw new SaltError("The data have no frequency axis, so they cannot be aligned.");
-  return { ...header, axis: axisInFrame(header, frame), view: { ...header.view, frame } };
+  const becomesRest = frame === "REST" && header.axis.frame !== "REST";
+  const velocities = becomesRest ? relativistic(header.velocities) : header.velocities;
+  return { ...header, axis: axisInFrame(header, frame), view: { ...header.view, frame }, velocities };
+}
+
+/** The same source velocity by another convention, as a REST axis with a radio one is read in CLASS's way. */
+function relativistic(velocities: RowHeader["velocities"]): RowHeader["velocities"] {
+  if (velocities?.doppler !== "RADIO") return velocities;
+  const ratio = ratioOfVelocity(velocities.sourceMs / LIGHT_MS, "RADIO");
+  return { ...velocities, doppler: "BETA", sourceMs: LIGHT_MS * velocityOfRatio(ratio, "BETA") };
 }
 
 /** Channels beyond the row's band are blank. A new channel beside a flagged one is flagged, and has a value still. */
 function resampled(row: Row, axis: FrequencyAxis, method: Interpolation, warn: Warn): Row {
+  checkChannelsMayMix(row.header);
   const { source, ifNumber, axis: own } = row.header;
   const grid = gridAmong(own, axis);
   const middle = grid.first + (grid.step * (grid.count - 1)) / 2;

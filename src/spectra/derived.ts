@@ -1,4 +1,5 @@
 /** What a row made from others inherits, and what it must not. */
+import { SaltError } from "../errors.ts";
 import type { Row, RowHeader } from "./row.ts";
 import type { Warn } from "./rows.ts";
 
@@ -23,4 +24,12 @@ export function inheritedFrom(sources: readonly Row[]): Pick<Row, "flags" | "cov
     if (ownCoverage) coverage = coverage?.map((share, channel) => Math.min(share, ownCoverage[channel])) ?? ownCoverage;
   }
   return { flags, coverage };
+}
+
+/** An angle jumps from 90 to -90 degrees, so a mean of neighbouring channels would be wrong. */
+export function checkChannelsMayMix({ polarisation }: RowHeader): void {
+  if (polarisation !== "Pangle") return;
+  throw new SaltError(
+    "Pangle cannot be smoothed or resampled. Do that to the Stokes products and convert afterwards, or give pollist.",
+  );
 }

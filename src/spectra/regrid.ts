@@ -1,6 +1,7 @@
 /** Operations that give a spectrum other channels: a part of the band, or wider or narrower ones. */
 import { SaltError } from "../errors.ts";
 import { cellMeans, type Grid, type Interpolation, interpolate } from "../numeric/interpolation.ts";
+import { checkChannelsMayMix } from "./derived.ts";
 import { type FrequencyAxis, type Row, type RowHeader, usableData } from "./row.ts";
 import { mapRows, type Rows } from "./rows.ts";
 
@@ -64,6 +65,7 @@ export function resampleChannels(rows: Rows, step: number, method: Interpolation
     count: Math.floor((axis.channels - 1) / step + 1e-9) + 1,
   });
   const resample = (row: Row): Row => {
+    checkChannelsMayMix(row.header);
     const grid = gridOf(row.header);
     return {
       header: onGrid(row.header, grid),
@@ -75,6 +77,7 @@ export function resampleChannels(rows: Rows, step: number, method: Interpolation
 }
 
 function binRow(row: Row, grid: Grid): Row {
+  checkChannelsMayMix(row.header);
   return {
     header: widened(onGrid(row.header, grid)),
     data: cellMeans(usableData(row), grid),

@@ -1,5 +1,6 @@
 /** Smoothing that keeps the channels as they are. */
 import { gaussianKernel, runningMean, smoothWithKernel } from "../numeric/convolution.ts";
+import { checkChannelsMayMix } from "./derived.ts";
 import { type Row, type RowHeader, usableData } from "./row.ts";
 import { mapRows, type Rows } from "./rows.ts";
 
@@ -16,6 +17,7 @@ export function smoothRows(rows: Rows, kernel: Kernel): Rows {
     fits: [],
   });
   const smooth = (row: Row): Row => {
+    checkChannelsMayMix(row.header);
     const usable = usableData(row);
     const data = convolve(usable, kernel);
     for (let i = 0; i < data.length; i++) if (!Number.isFinite(usable[i])) data[i] = row.data[i];

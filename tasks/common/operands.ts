@@ -1,6 +1,6 @@
-/** What the names and quoted texts of sdmath's expression stand for. */
+/** sdmath's expression, and what its names and quoted texts stand for. */
 import { SaltParameterError } from "../../src/errors.ts";
-import { type Expression, leavesOf } from "../../src/numeric/expression/parse.ts";
+import { type Expression, leavesOf, parseExpression } from "../../src/numeric/expression/parse.ts";
 import type { Warn } from "../../src/spectra/rows.ts";
 
 /** A file template, a number, or a number for each channel. */
@@ -9,6 +9,16 @@ type Value = string | number | number[];
 /** `name=value` or `'name':value`. A value is quoted, a list in brackets, or runs to the next comma. */
 const ENTRY = /\s*["']?([\p{L}_][\p{L}\d_]*)["']?\s*[=:]\s*("[^"]*"|'[^']*'|\[[^\]]*\]|[^,]*[^,\s])\s*(?:,|$)/uy;
 const NUMBER = /^\s*[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?\s*$/i;
+const QUOTING = `Put each file's name in quotes that the shell does not remove, as in expr='"a.fits" * 2'.`;
+
+export function parseArithmetic(expr: string): Expression {
+  try {
+    return parseExpression(expr);
+  } catch (error) {
+    if (error instanceof SaltParameterError && !/["']/.test(expr)) error.message += ` ${QUOTING}`;
+    throw error;
+  }
+}
 
 /** Check that `varlist` has every name of the expression. A quoted text that is not among them is a file. */
 export function operandValues(tree: Expression, varlist: string | undefined, warn: Warn): (name: string) => Value {
@@ -17,9 +27,7 @@ export function operandValues(tree: Expression, varlist: string | undefined, war
   for (const leaf of leavesOf(tree)) {
     const name = leaf.kind === "name" ? leaf.name : leaf.text;
     if (leaf.kind === "name" && !values.has(name)) {
-      throw new SaltParameterError(
-        `expr has the name ${name}, which is not in varlist. Put a file's name in quotes, as in expr='"a.fits" * 2'.`,
-      );
+      throw new SaltParameterError(`expr has the name ${name}, which is not in varlist. ${QUOTING}`);
     }
     if (name.trim() === "") throw new SaltParameterError("expr has quotes with no file's name in them.");
     unused.delete(name);

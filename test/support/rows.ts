@@ -1,4 +1,4 @@
-import { newHeader, type Row, type RowHeader } from "../../src/spectra/row.ts";
+import { DEFAULT_VIEW, newHeader, type Row, type RowHeader, type StoredFit } from "../../src/spectra/row.ts";
 
 /** A Green Bank spectrum near the HI line, with 1 kHz channels. */
 export function makeRow(data: ArrayLike<number>, header: Partial<RowHeader> = {}): Row {
@@ -22,4 +22,18 @@ export function makeRow(data: ArrayLike<number>, header: Partial<RowHeader> = {}
       ...header,
     }),
   };
+}
+
+/** A Gaussian of peak 2 and FWHM 3 channels, at channel 10. */
+export const FIT: StoredFit = {
+  view: DEFAULT_VIEW,
+  restFrequencyHz: 1420405751.77,
+  fluxUnit: "K",
+  components: [{ profile: "gauss", values: [2, 10, 3], errors: [0.1, 0.1, 0.1], fixed: [false, false, false] }],
+};
+
+/** A place for the warnings of an operation, each once. */
+export function listener() {
+  const warnings: string[] = [];
+  return { warnings, warn: (text: string) => void (warnings.includes(text) || warnings.push(text)) };
 }

@@ -33,3 +33,14 @@ test("a scan without its partner is skipped, and the rest are written", () => {
   expect(sh.fails("sdcal raw.fits x.fits calmode=nod")).toContain("Use calmode=ps");
   expect(sh.fails("sdcal raw.fits x.fits refscan=2", 2)).toContain("calmode=ps");
 });
+
+test("a gain curve is a polynomial or a table, but not both", () => {
+  const sh = shell();
+  sh.write("gain.txt", "ELEVATION FACTOR\nR R\n0 0.5\n90 0.5\n");
+  sh.ok("sdsim raw.fits peak=1 noise=no; sdcal raw.fits a.fits gainfile=gain.txt; sdcal raw.fits b.fits gainpoly=0.25");
+  const [raw, a, b] = sh.json("sdstat raw.fits,a.fits,b.fits").rows;
+  expect([a.max / raw.max, b.max / raw.max, b.tsys / raw.tsys]).toEqual(
+    [2, 4, 4].map((ratio) => expect.closeTo(ratio, 5)),
+  );
+  expect(sh.fails("sdcal raw.fits gainfile=gain.txt gainpoly=1", 2)).toContain("gainpoly");
+});

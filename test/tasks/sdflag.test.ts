@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { expect, it } from "vitest";
 import { makeRow } from "../support/rows.ts";
 import { shell } from "../support/shell.ts";
@@ -43,4 +44,23 @@ it("flags a frequency in the IF that has it, and plots the result", () => {
 
 it.each(["", "flagrow=0 maskflag=[0,1]", "clip+", "flagrow=0 rowlist=0"])("refuses the request '%s'", (words) => {
   expect(shell().fails(`sdflag in.fits ${words}`, 2)).toMatch(/flagrow|clipminmax/);
+});
+
+it("flags the ranges that are drawn in the browser, and logs them", async () => {
+  const sh = shell();
+  save([makeRow([0, 1, 2, 3])], { path: sh.path("in.fits") });
+  const job = sh.start("env", "BROWSER=true", "sdflag", "in.fits", "interactive+");
+  const [notice] = await once(job.stderr, "data");
+  const address = new URL(/http\S+/.exec(String(notice))?.[0] ?? "");
+  const ended = once(job, "close");
+  for (const request of [{ action: "add", range: [1, 2] }, { action: "done" }]) {
+    await fetch(`${address}act`, {
+      method: "POST",
+      headers: { origin: address.origin },
+      body: JSON.stringify(request),
+    });
+  }
+  expect((await ended)[0]).toBe(0);
+  expect(load(sh.path("in.fits_f")).all[0].flags?.join("")).toBe("0110");
+  expect(sh.read("salt.log")).toContain("maskflag='[[1,2]]'");
 });

@@ -55,7 +55,7 @@ export function convertPolarisations(rows: Rows, options: PolarisationOptions): 
     }
     const { product, pol } = recipe.outputs[index - starts[integration]];
     const row = productOf(latest.sources, product, warn);
-    return { ...row, header: { ...row.header, pol, polarisation: product } };
+    return { ...row, header: { ...row.header, pol, polarisation: product, tsys: tsysOf(latest.sources, product) } };
   };
   return { length: integrationOf.length, header: headerOf, row: rowOf };
 }
@@ -102,7 +102,7 @@ function productOf(sources: Sources, product: Product, warn: Warn): Row {
   return { ...angle, header: { ...angle.header, fluxUnit: "deg" } };
 }
 
-/** A product that is one of the recorded ones keeps its header. Any other has the mean Tsys of the two hands. */
+/** The header is that of the row that counts most. A row that is merely copied keeps its fits. */
 function weightedSum({ rows }: Sources, weights: Weights, warn: Warn): Row {
   const terms = rows.flatMap((row, at) => (row && weights[at] !== 0 ? [{ row, weight: weights[at] }] : []));
   if (terms.length === 1 && terms[0].weight === 1) return terms[0].row;
@@ -110,9 +110,16 @@ function weightedSum({ rows }: Sources, weights: Weights, warn: Warn): Row {
   for (const { row, weight } of terms) {
     for (let channel = 0; channel < sums.length; channel++) sums[channel] += weight * row.data[channel];
   }
-  const [header] = terms.map(({ row }) => forNewValues(row.header, warn));
-  const tsys = ((rows[0]?.header.tsys ?? Number.NaN) + (rows[1]?.header.tsys ?? Number.NaN)) / 2 || header.tsys;
-  return { header: { ...header, tsys }, data: new Float32Array(sums), ...inheritedFrom(terms.map(({ row }) => row)) };
+  const sources = terms.toSorted((a, b) => Math.abs(b.weight) - Math.abs(a.weight)).map(({ row }) => row);
+  const [header] = sources.map((row) => forNewValues(row.header, warn));
+  return { header, data: new Float32Array(sums), ...inheritedFrom(sources) };
+}
+
+/** A product that was recorded keeps its own. Any other has the mean of the two hands, which come first. */
+function tsysOf({ rows }: Sources, product: Product): number {
+  const own = rows.find((row) => row?.header.polarisation === product);
+  const hands = (own ? [own] : rows.slice(0, 2)).filter((row) => row !== undefined);
+  return hands.reduce((sum, { header }) => sum + header.tsys / hands.length, 0);
 }
 
 function ofPair(a: Row, b: Row, formula: (a: number, b: number) => number, warn: Warn): Row {

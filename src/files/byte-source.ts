@@ -51,7 +51,8 @@ export function withBytes<T>(path: string, work: (source: ByteSource) => T): T {
   }
 }
 
-function openFile(path: string): ByteSource {
+/** The bytes as they are, even if they look gzipped. The file is not noted as an input. */
+export function openFile(path: string): ByteSource {
   return fileAccess("read", path, () => {
     // Without O_NONBLOCK, opening a named pipe would wait for a writer.
     const descriptor = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);

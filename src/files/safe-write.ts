@@ -59,7 +59,7 @@ export function writeSafely<T>(output: OutputFile, produce: (sink: ByteSink) => 
   checkOutput(output);
   const writing = <R>(work: () => R): R => fileAccess("write", output.path, work);
   const target = followLinks(output.path);
-  const temporary = hiddenSibling(target, `${process.pid}-${Math.random().toString(36).slice(2, 8)}.tmp`);
+  const temporary = temporaryBeside(target);
   noteFile("temporary", temporary);
   try {
     const descriptor = writing(() => openSync(temporary, "wx"));
@@ -95,11 +95,15 @@ export function hiddenSibling(path: string, suffix: string): string {
   return join(dirname(path), `.${basename(path).slice(0, 60)}.${suffix}`);
 }
 
+export function temporaryBeside(path: string): string {
+  return hiddenSibling(path, `${process.pid}-${Math.random().toString(36).slice(2, 8)}.tmp`);
+}
+
 export function followLinks(path: string): string {
   return existsSync(path) ? realpathSync(path) : path;
 }
 
-function descriptorSink(descriptor: number, path: string): ByteSink {
+export function descriptorSink(descriptor: number, path: string): ByteSink {
   const sink = {
     length: 0,
     write(bytes: Uint8Array): void {
@@ -126,6 +130,6 @@ function publish(temporary: string, target: string, output: OutputFile): void {
   renameSync(temporary, target);
 }
 
-function alreadyExists({ path, flag }: OutputFile): SaltIOError {
+export function alreadyExists({ path, flag }: OutputFile): SaltIOError {
   return new SaltIOError(`${path} exists. Give ${flag}=yes to replace it, or choose another name.`);
 }

@@ -1,6 +1,6 @@
 /** The working side of a run: a task and its parameters in, events and an outcome out. */
-import { statSync } from "node:fs";
 import { type FileObserver, observeFiles } from "../files/activity.ts";
+import { measure } from "../files/safe-folder.ts";
 import type { Emit, Outcome } from "./events.ts";
 import type { Call } from "./parameters/resolve.ts";
 import type { Par, Task, TaskName } from "./task.ts";
@@ -34,9 +34,9 @@ function fileEvents(emit: Emit): FileObserver {
     if (action === "temporary" || action === "released") return emit({ type: action, path });
     if (action === "read" && read.has(path)) return;
     read.add(path);
-    const stats = statSync(path, { throwIfNoEntry: false });
+    const stats = measure(path);
     if (!stats) return;
     const role = action === "read" ? "Input" : "Output";
-    emit({ type: "file", record: { role, path, bytes: stats.size, modifiedMs: stats.mtimeMs } });
+    emit({ type: "file", record: { role, path, ...stats } });
   };
 }

@@ -31,7 +31,7 @@ export async function supervise<Result>(call: Call, start: (emit: Emit) => Promi
       return result;
     } finally {
       terminal.hideProgress();
-      for (const path of temporaries) rmSync(path, { force: true });
+      for (const path of temporaries) rmSync(path, { force: true, recursive: true });
     }
   });
 }

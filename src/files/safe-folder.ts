@@ -1,0 +1,118 @@
+/** Folders that count as one file, such as casacore tables: written whole or not at all, and measured as a whole. */
+import {
+  accessSync,
+  chmodSync,
+  closeSync,
+  constants,
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import { SaltIOError } from "../errors.ts";
+import { noteFile } from "./activity.ts";
+import {
+  alreadyExists,
+  type ByteSink,
+  descriptorSink,
+  followLinks,
+  type OutputFile,
+  temporaryBeside,
+} from "./safe-write.ts";
+import { fileAccess } from "./system-error.ts";
+
+export interface OutputFolder extends OutputFile {
+  /** What kind of folder it is, for the refusal to replace any other. */
+  readonly kind: string;
+  isOfKind(path: string): boolean;
+}
+
+export interface FolderSink {
+  /** A new file, by its path within the folder. */
+  file(name: string): ByteSink;
+}
+
+/** Refuse an output that `writeFolderSafely` would refuse. Tasks call this before they start work. */
+export function checkOutputFolder(output: OutputFolder): void {
+  const { path } = output;
+  fileAccess("write", path, () => {
+    if (existsSync(resolve(path))) {
+      if (!output.isOfKind(path)) {
+        throw new SaltIOError(
+          `${path} exists and is not a ${output.kind}, so ${output.flag} does not replace it. Remove it, or choose another name.`,
+        );
+      }
+      if (!output.replace) throw alreadyExists(output);
+      accessSync(path, constants.W_OK);
+    }
+    accessSync(dirname(followLinks(path)), constants.W_OK);
+  });
+}
+
+/** Let `produce` fill a temporary folder beside the output, and give that the output's name once it is complete. */
+export function writeFolderSafely(output: OutputFolder, produce: (folder: FolderSink) => void): void {
+  checkOutputFolder(output);
+  const writing = <R>(work: () => R): R => fileAccess("write", output.path, work);
+  const target = resolve(followLinks(output.path));
+  const temporary = temporaryBeside(target);
+  const descriptors: number[] = [];
+  const file = (name: string): ByteSink => {
+    writing(() => mkdirSync(dirname(join(temporary, name)), { recursive: true }));
+    descriptors.push(writing(() => openSync(join(temporary, name), "wx")));
+    return descriptorSink(descriptors[descriptors.length - 1], output.path);
+  };
+  noteFile("temporary", temporary);
+  try {
+    writing(() => mkdirSync(temporary));
+    try {
+      produce({ file });
+    } finally {
+      for (const descriptor of descriptors) writing(() => closeSync(descriptor));
+    }
+    // Another run may have made the output meanwhile.
+    checkOutputFolder(output);
+    writing(() => (existsSync(target) ? replaceFolder(temporary, target) : renameSync(temporary, target)));
+    noteFile("written", output.path);
+  } finally {
+    rmSync(temporary, { force: true, recursive: true });
+    noteFile("released", temporary);
+  }
+}
+
+/** No system call replaces a full folder. The old one steps aside, and is litter only once the new one is in place. */
+function replaceFolder(temporary: string, target: string): void {
+  const old = temporary.replace(/tmp$/, "old");
+  chmodSync(temporary, statSync(target).mode);
+  renameSync(target, old);
+  try {
+    renameSync(temporary, target);
+  } catch (error) {
+    renameSync(old, target);
+    throw error;
+  }
+  noteFile("temporary", old);
+  try {
+    rmSync(old, { recursive: true });
+  } finally {
+    noteFile("released", old);
+  }
+}
+
+/** The size and time of a file, or the total size and latest time of the files in a folder. */
+export function measure(path: string): { bytes: number; modifiedMs: number } | undefined {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats?.isDirectory()) return stats && { bytes: stats.size, modifiedMs: stats.mtimeMs };
+  const total = { bytes: 0, modifiedMs: 0 };
+  for (const name of fileAccess("read", path, () => readdirSync(path, { recursive: true, encoding: "utf8" }))) {
+    const part = lstatSync(join(path, name), { throwIfNoEntry: false });
+    if (!part?.isFile()) continue;
+    total.bytes += part.size;
+    total.modifiedMs = Math.max(total.modifiedMs, part.mtimeMs);
+  }
+  return total;
+}

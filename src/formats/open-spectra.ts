@@ -1,22 +1,26 @@
 /** Opens files of spectra, whatever their format, as one sequence of rows. */
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { SaltFormatError } from "../errors.ts";
 import type { ByteSource } from "../files/byte-source.ts";
 import { fileAccess } from "../files/system-error.ts";
 import { isFits, listHdus } from "../fits/hdu.ts";
-import { concatRows, type Rows, sliceOf, type Warn } from "../spectra/rows.ts";
+import { concatRows, type Rows, sliceOf } from "../spectra/rows.ts";
+import { isTable } from "./casacore/read-table.ts";
 import { readFitsSpectrum } from "./image/read-spectrum.ts";
 import { OpenFiles, RecentlyUsed } from "./open-files.ts";
+import { readTableSpectra } from "./open-table.ts";
 import { isRpfits, readRpfits } from "./rpfits/read-rpfits.ts";
 import { isSpectraTable, readSdfits } from "./sdfits/read-sdfits.ts";
-import type { ReadContext, SpectraFile } from "./spectra-file.ts";
+import type { ReadContext, ReadOptions, SpectraFile } from "./spectra-file.ts";
 import { isText, readTextSpectra } from "./text/read-text.ts";
 
 export interface OpenSpectra {
   readonly rows: Rows;
   /** The history of the inputs, each entry once. */
   readonly history: string[];
+  /** Whether every input is a MeasurementSet, whose rows are those of `antenna` already. */
+  readonly choseAntenna: boolean;
   close(): void;
 }
 
@@ -34,30 +38,33 @@ const FORMATS: readonly Format[] = [
 const MAX_PARSED_FILES = 32;
 const BANK_NAME = /^[^.].*\.(sd)?fits?(\.gz)?$/i;
 
-/** Each path is one input: a file, or a folder of FITS files such as the banks of a spectrometer. */
-export function openSpectra(paths: readonly string[], { warn }: { readonly warn: Warn }): OpenSpectra {
+/** Each path is one input: a file, a casacore table, or a folder of FITS files such as the banks of a spectrometer. */
+export function openSpectra(paths: readonly string[], options: ReadOptions): OpenSpectra {
   const files = new OpenFiles();
   const parsed = new RecentlyUsed<number, SpectraFile>(MAX_PARSED_FILES);
   const history = new Set<string>();
   const parts: Rows[] = [];
   let input = 0;
+  let choseAntenna = true;
   const add = (path: string, context: ReadContext): number => {
     const key = parts.length;
-    const source = files.open(path);
-    const file = parsed.get(key, () => readFile(source, context));
+    const read = readerOf(path, files);
+    const file = parsed.get(key, () => read(context));
+    if (file.rows.length === 0) throw new SaltFormatError(`${path} holds no spectra. Leave it out.`);
+    choseAntenna &&= file.choseAntenna === true;
     for (const entry of file.history) history.add(entry);
-    parts.push(reloading(file.rows.length, parsed, key, source, context.input));
+    parts.push(reloading(file.rows.length, parsed, key, () => read({ ...context, warn: () => undefined })));
     return file.inputCount ?? 1;
   };
   try {
     for (const path of paths) {
-      input += filesOf(path).reduce((count, file) => Math.max(count, add(file, { input, warn })), 1);
+      input += filesOf(path).reduce((count, file) => Math.max(count, add(file, { ...options, input })), 1);
     }
   } catch (error) {
     files.close();
     throw error;
   }
-  return { rows: concatRows(parts), history: [...history], close: () => files.close() };
+  return { rows: concatRows(parts), history: [...history], choseAntenna, close: () => files.close() };
 }
 
 /** The rows of a file that is parsed again, without its warnings, if it has dropped out of `parsed`. */
@@ -65,10 +72,8 @@ function reloading(
   length: number,
   parsed: RecentlyUsed<number, SpectraFile>,
   key: number,
-  source: ByteSource,
-  input: number,
+  reload: () => SpectraFile,
 ): Rows {
-  const reload = (): SpectraFile => readFile(source, { input, warn: () => undefined });
   const rows = (): Rows => parsed.get(key, reload).rows;
   return {
     length,
@@ -79,16 +84,17 @@ function reloading(
 }
 
 function filesOf(path: string): string[] {
-  if (!fileAccess("read", path, () => statSync(path)).isDirectory()) return [path];
-  if (existsSync(join(path, "table.dat"))) {
-    throw new SaltFormatError(
-      `${path} is a casacore table (a scantable or MeasurementSet), which ringline cannot read. Export it as SDFITS.`,
-    );
-  }
+  if (!fileAccess("read", path, () => statSync(path)).isDirectory() || isTable(path)) return [path];
   const names = fileAccess("read", path, () => readdirSync(path)).filter((name) => BANK_NAME.test(name));
   if (names.length === 0) throw new SaltFormatError(`The folder ${path} holds no .fits file. Name the files to read.`);
   const padded = (name: string): string => name.replace(/\d+/g, (digits) => digits.padStart(20, "0"));
   return names.sort((a, b) => (padded(a) < padded(b) ? -1 : 1)).map((name) => join(path, name));
+}
+
+function readerOf(path: string, files: OpenFiles): (context: ReadContext) => SpectraFile {
+  if (isTable(path)) return (context) => readTableSpectra(path, files, context);
+  const source = files.open(path);
+  return (context) => readFile(source, context);
 }
 
 function readFile(source: ByteSource, context: ReadContext): SpectraFile {
@@ -99,7 +105,6 @@ function readFile(source: ByteSource, context: ReadContext): SpectraFile {
       `${source.path} is not SDFITS, RPFITS, a FITS spectrum or two-column text. Check the name, or copy it again.`,
     );
   }
-  if (file.rows.length === 0) throw new SaltFormatError(`${source.path} holds no spectra. Leave it out.`);
   return file;
 }
 

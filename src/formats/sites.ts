@@ -27,3 +27,13 @@ export function geocentricSite(x: number, y: number, z: number): Site | undefine
   const heightM = p * Math.cos(latitude) + z * Math.sin(latitude) - a * Math.sqrt(1 - e2 * Math.sin(latitude) ** 2);
   return { longitudeDeg: Math.atan2(y, x) * DEGREES, latitudeDeg: latitude * DEGREES, heightM };
 }
+
+/** The ITRF coordinates of a site, in metres; zeros if there is none. */
+export function geocentricPosition(site: Site | undefined): [number, number, number] {
+  if (!site) return [0, 0, 0];
+  const [longitude, latitude] = [site.longitudeDeg / DEGREES, site.latitudeDeg / DEGREES];
+  const e2 = WGS84_FLATTENING * (2 - WGS84_FLATTENING);
+  const normalM = WGS84_RADIUS_M / Math.sqrt(1 - e2 * Math.sin(latitude) ** 2);
+  const p = (normalM + site.heightM) * Math.cos(latitude);
+  return [p * Math.cos(longitude), p * Math.sin(longitude), (normalM * (1 - e2) + site.heightM) * Math.sin(latitude)];
+}

@@ -5,10 +5,17 @@ import type { BinaryTable, TableRow } from "../fits/read-table.ts";
 import type { RowHeader } from "../spectra/row.ts";
 import type { Rows, Warn } from "../spectra/rows.ts";
 
-export interface ReadContext {
+export interface ReadOptions {
+  readonly warn: Warn;
+  /** A MeasurementSet's antenna, by name or number; its first if left out. */
+  readonly antenna?: string;
+  /** False to take a MeasurementSet's directions from FIELD, and not from POINTING. */
+  readonly usePointing?: boolean;
+}
+
+export interface ReadContext extends ReadOptions {
   /** The `input` of the file's rows. */
   readonly input: number;
-  readonly warn: Warn;
 }
 
 export interface SpectraFile {
@@ -16,6 +23,8 @@ export interface SpectraFile {
   readonly history: readonly string[];
   /** A file that was merged from several inputs keeps them apart, and so takes more than one `input` number. */
   readonly inputCount?: number;
+  /** Whether the reader has applied `antenna`, so that the rows need no selecting by it. */
+  readonly choseAntenna?: boolean;
 }
 
 /** What the rows of one table or scan have in common, beyond the row model. */

@@ -16,7 +16,7 @@ function oneOf<const T>(choices: readonly T[]): Check<T> {
 }
 
 function optional<T>(check: Check<T>): Check<T | undefined> {
-  return (value, fail) => (value === undefined ? undefined : check(value, fail));
+  return (value, fail) => (value === undefined || value === null ? undefined : check(value, fail));
 }
 
 function listOf<T>(check: Check<T>, length?: number): Check<T[]> {
@@ -41,7 +41,7 @@ const component = record({
 });
 const fits = listOf(record<StoredFit>({ view, restFrequencyHz: real, fluxUnit: text, components: listOf(component) }));
 const system = oneOf(Object.keys(DIRECTION_CODES) as (keyof typeof DIRECTION_CODES)[]);
-const header = record<RowHeader>({
+const HEADER_PARTS: { readonly [Part in keyof RowHeader]: Check<RowHeader[Part]> } = {
   ...{ input: whole, scan: whole, cycle: whole, beam: whole, ifNumber: whole, pol: whole },
   ...{ polarisation: oneOf(POLARISATIONS), source: text, telescope: text, timeMjd: real },
   site: optional(record({ longitudeDeg: real, latitudeDeg: real, heightM: real })),
@@ -63,7 +63,8 @@ const header = record<RowHeader>({
   ),
   averaged: optional(record({ weighting: text, weight: real, rowCount: real })),
   carried: () => undefined,
-});
+};
+const header = record<RowHeader>(HEADER_PARTS);
 
 /** Such as `km/s LSRK RADIO`. */
 export function viewText({ unit, frame, doppler }: AxisView): string {
@@ -91,6 +92,15 @@ export function headerText(stored: RowHeader): string {
 
 export function parseHeaderText(json: string, path: string): RowHeader {
   return header(parseJson(json), failure(path, "header"));
+}
+
+/** Only the parts that the JSON names. One that is absent from the header is null there. */
+export function parseHeaderPart(json: string, path: string): Partial<RowHeader> {
+  const fail = failure(path, "header");
+  const stored = parseJson(json);
+  if (typeof stored !== "object" || stored === null) return fail();
+  const parts = Object.entries(stored).filter(([part]) => Object.hasOwn(HEADER_PARTS, part));
+  return Object.fromEntries(parts.map(([part, value]) => [part, HEADER_PARTS[part as keyof RowHeader](value, fail)]));
 }
 
 function failure(path: string, what: string): () => never {

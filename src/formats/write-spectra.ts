@@ -1,12 +1,17 @@
 /** Writes rows in the format that was asked for, or that the output's name implies. */
-import { SaltFormatError, SaltParameterError } from "../errors.ts";
+import { extname } from "node:path";
+import { SaltFormatError } from "../errors.ts";
+import { checkOutputFolder, type FolderSink, type OutputFolder, writeFolderSafely } from "../files/safe-folder.ts";
 import { checkOutput, type OutputFile } from "../files/safe-write.ts";
 import type { Rows } from "../spectra/rows.ts";
+import { isTable } from "./casacore/read-table.ts";
 import { writeSpectraImages } from "./image/write-spectra-images.ts";
+import { writeMeasurementSet } from "./ms/write-ms.ts";
+import { writeScantable } from "./scantable/write-scantable.ts";
 import { writeSdfits } from "./sdfits/write-sdfits.ts";
 import { writeTextSpectra } from "./text/write-text.ts";
 
-export type SpectraFormat = "SDFITS" | "FITS" | "ASCII";
+export type SpectraFormat = "SDFITS" | "FITS" | "ASCII" | "ASAP" | "MS2";
 
 /** Returns the names of the files that it made. */
 type Writer = (output: OutputFile, rows: Rows, history: readonly string[]) => string[];
@@ -15,12 +20,20 @@ const WRITERS: Record<SpectraFormat, Writer> = {
   SDFITS: writeSdfits,
   FITS: writeSpectraImages,
   ASCII: writeTextSpectra,
+  ASAP: tableWriter(writeScantable),
+  MS2: tableWriter(writeMeasurementSet),
 };
+const SUFFIXES = new Map<string, SpectraFormat>([
+  [".txt", "ASCII"],
+  [".asap", "ASAP"],
+  [".ms", "MS2"],
+]);
 
 /** Refuse an output that `writeSpectra` would refuse. Tasks call this before they start work. */
 export function checkSpectraOutput(output: OutputFile, { format }: { readonly format?: SpectraFormat } = {}): void {
-  formatOf(output.path, format);
-  checkOutput(output);
+  const chosen = formatOf(output.path, format);
+  if (chosen === "ASAP" || chosen === "MS2") checkOutputFolder(asTable(output));
+  else checkOutput(output);
 }
 
 /** Each row is asked for once. Returns the names of the files made, of which an export may need several. */
@@ -34,11 +47,16 @@ export function writeSpectra(
 }
 
 function formatOf(path: string, format: SpectraFormat | undefined): SpectraFormat {
-  if (format) return format;
-  if (/\.(asap|ms)\/?$/i.test(path)) {
-    throw new SaltParameterError(
-      `outfile=${path} names a casacore table, which ringline cannot write. End the name in .fits, or give outform.`,
-    );
-  }
-  return /\.txt$/i.test(path) ? "ASCII" : "SDFITS";
+  return format ?? SUFFIXES.get(extname(path).toLowerCase()) ?? "SDFITS";
+}
+
+function asTable(output: OutputFile): OutputFolder {
+  return { ...output, kind: "casacore table", isOfKind: isTable };
+}
+
+function tableWriter(write: (folder: FolderSink, rows: Rows, history: readonly string[]) => void): Writer {
+  return (output, rows, history) => {
+    writeFolderSafely(asTable(output), (folder) => write(folder, rows, history));
+    return [output.path];
+  };
 }

@@ -15,7 +15,7 @@ export interface Selection {
   readonly beamlist?: readonly number[];
   /** Places in the input, counted from 0. */
   readonly rowlist?: readonly number[];
-  /** A telescope's name, or "0" for the only antenna that a single-dish format has. */
+  /** A telescope's name, or "0" for the only antenna that most formats have. A MeasurementSet's reader chooses its own. */
   readonly antenna?: string;
 }
 

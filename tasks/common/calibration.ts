@@ -30,7 +30,8 @@ export function withCalibrated<T>(par: CalibrationParameters, log: TaskLog, work
   checkModeParameters(par, warn);
   const trim = trimming(par.channelrange);
   const correctGain = gainCorrection(par, warn);
-  const references = par.reffile === undefined ? undefined : openSpectra(expandTemplate(par.reffile), { warn });
+  const references =
+    par.reffile === undefined ? undefined : openSpectra(expandTemplate(par.reffile), { warn, antenna: par.antenna });
   try {
     return withSpectra(par, log, (input) => {
       const calibrated = input.convertFlux(trim(calibrate(input, references?.rows, par, log)));

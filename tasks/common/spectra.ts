@@ -16,6 +16,7 @@ import { type ProgressParameters, withProgress } from "./progress.ts";
 /** A task declares those that make sense for it. */
 export interface InputParameters extends Selection, FluxParameters, ProgressParameters {
   readonly infile: string;
+  readonly getpt?: boolean;
   readonly scanaverage?: boolean;
   readonly specunit?: SpectralUnit;
   readonly restfreq?: readonly string[];
@@ -59,9 +60,10 @@ export function openInput(par: InputParameters, log: TaskLog): Input & { close()
   const convertFlux = fluxConversion(par, warn);
   const restFrequencies = par.restfreq?.map(parseRestFrequency) ?? [];
   const paths = expandTemplate(par.infile);
-  const file = openSpectra(paths, { warn });
+  const file = openSpectra(paths, { warn, antenna: par.antenna, usePointing: par.getpt });
   try {
-    const indices = selectedIndices(file.rows, selectionOf(par), { warn });
+    const selection = selectionOf(file.choseAntenna ? { ...par, antenna: undefined } : par);
+    const indices = selectedIndices(file.rows, selection, { warn });
     const ifNumbersFor = (count: number): number[] | undefined => listedIfs(file.rows, indices, count);
     const all = withView(withProgress(file.rows, indices, par, log), {
       unit: par.specunit,

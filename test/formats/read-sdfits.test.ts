@@ -153,12 +153,12 @@ describe("inputs", () => {
     expect(headers(path)[0].scan).toBe(4);
   });
 
-  it("are refused by name if they are casacore tables, empty folders or missing", () => {
+  it("are refused by name if they are damaged casacore tables, empty folders or missing", () => {
     const folder = scratch();
     mkdirSync(join(folder, "a.ms"));
     expect(() => load(join(folder, "a.ms"))).toThrow(/a.ms holds no .fits file/);
     writeFileSync(join(folder, "a.ms/table.dat"), "");
-    expect(() => load(join(folder, "a.ms"))).toThrow(/a.ms is a casacore table/);
+    expect(() => load(join(folder, "a.ms"))).toThrow(/a.ms.table.dat is cut short/);
     expect(() => load(join(folder, "none"))).toThrow(/none: no such file/);
   });
 

@@ -117,10 +117,6 @@ describe("ringline's SDFITS", () => {
     save(load(path).rows, { path });
     expect(load(path).all.map(bare)).toEqual(everyField());
   });
-
-  it("is not written under the name of a casacore table", () => {
-    expect(() => save(everyField(), { path: join(scratch(), "a.ms") })).toThrow(/outfile=.*a.ms.*outform/);
-  });
 });
 
 describe("the input's columns", () => {

@@ -35,9 +35,23 @@ it("averages, and replaces its input only when told to", () => {
 
 it("follows the suffix, and writes no part of an export whose names are taken", () => {
   const sh = withInput();
-  expect(sh.fails("sdsave in.fits out.asap", 2)).toContain("outform");
   sh.write("a_SCAN3.txt", "precious");
   expect(sh.fails("sdsave in.fits a.txt")).toContain("a_SCAN3.txt exists");
   expect(sh.files()).toEqual(["a_SCAN3.txt", "in.fits", "salt.log"]);
   expect(sh.json("sdsave in.fits a.txt overwrite+").files).toEqual(["a_SCAN1.txt", "a_SCAN3.txt"]);
+});
+
+it("writes tables by suffix or outform, replaces only a table, and logs each as one file", () => {
+  const sh = withInput();
+  sh.ok("sdsave in.fits a.asap; sdsave a.asap b outform=MS; mkdir kept.ms");
+  expect(sh.fails("sdsave a.asap b outform=MS")).toContain("b exists. Give overwrite=yes");
+  expect(sh.fails("sdsave a.asap kept.ms overwrite+")).toContain("not a casacore table");
+  expect(sh.fails("sdsave b c.fits antenna=1")).toContain("antenna=1");
+  sh.ok("sdsave b/ b/ outform=ASAP antenna=0 getpt- overwrite+");
+  expect(sh.read("b/table.info")).toContain("Scantable");
+  const values = (name: string) => load(sh.path(name)).all.map(({ data }) => [...data]);
+  expect(values("b").sort()).toEqual(values("in.fits").sort());
+  expect(sh.files()).toEqual(["a.asap", "b", "in.fits", "kept.ms", "salt.log"]);
+  expect(sh.read("salt.log")).toContain(sh.ok("find a.asap -type f -exec cat {} + | wc -c").trim());
+  expect(sh.read("salt.log")).not.toContain("table.dat");
 });

@@ -22,7 +22,7 @@ export interface AlignOptions {
   readonly warn: Warn;
 }
 
-export interface Alignment {
+interface Alignment {
   readonly rows: Rows;
   readonly frame: VelocityFrame;
   /** NaN if the data have no date and need none. */

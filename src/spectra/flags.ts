@@ -19,7 +19,7 @@ export type FlagTarget =
   /** Those that are 1 in `mask` and meet `clip`. With neither, unflagging clears every flag, the row's too. */
   | { readonly kind: "channels"; readonly mask?: (header: RowHeader) => Uint8Array; readonly clip?: Clip };
 
-export interface FlagOptions {
+interface FlagOptions {
   readonly mode: "flag" | "unflag";
   readonly target: FlagTarget;
   /** The places of the rows to change. The others pass through. If left out, all. */

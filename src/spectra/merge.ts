@@ -3,7 +3,7 @@ import { KeyTable } from "./groups.ts";
 import type { RowHeader } from "./row.ts";
 import { concatRows, eachHeader, mapHeaders, type Rows, type Warn } from "./rows.ts";
 
-export interface Merged {
+interface Merged {
   readonly rows: Rows;
   /** What was added to the scan numbers of each input that had to change, by the input's number from 0. */
   readonly scanShifts: ReadonlyMap<number, number>;

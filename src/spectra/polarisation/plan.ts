@@ -6,7 +6,7 @@ import type { Rows, Warn } from "../rows.ts";
 import { integrationKey } from "../switching.ts";
 import { type PolarisationType, PRODUCTS, type Product } from "./products.ts";
 
-export interface Request {
+interface Request {
   /** A type, or products by name. If left out, the products stay those that were recorded. */
   readonly to?: PolarisationType | readonly Product[];
   readonly turnsCrossProduct: boolean;

@@ -38,7 +38,7 @@ interface Turns {
 
 /** The factors of the four recorded products, in the order of PRODUCTS. */
 export type Weights = readonly number[];
-export type LinearProduct = Exclude<Product, "Plinear" | "Pangle">;
+type LinearProduct = Exclude<Product, "Plinear" | "Pangle">;
 
 /**
  * With I = (XX + YY) / 2, Q = (XX - YY) / 2, U = Re XY and V = Im XY, as in the ASAP cookbook; and for circular feeds

@@ -7,7 +7,7 @@ import { countKeyword, damaged, type Hdu } from "./hdu.ts";
 import type { Header } from "./header.ts";
 import { type FloatArray, readNumbers, valueBytes } from "./numbers.ts";
 
-/** A row stays valid for good, but its large and heap cells can be read only while the file is open. */
+/** A row stays valid for good, but its large and heap cells can be read only while the file is open, or once held. */
 export interface TableRow {
   /** 0-based. */
   readonly index: number;
@@ -40,6 +40,8 @@ export class BinaryTable {
   /** The stretches of a row that hold small cells. */
   readonly #runs: { offset: number; width: number; packedAt: number }[] = [];
   readonly #packedAt: (number | undefined)[];
+  readonly #held = new WeakMap<TableRow, Map<number, Buffer>>();
+  readonly #longest = new Map<number, number>();
   #packedBytes = 0;
 
   constructor(source: ByteSource, hdu: Hdu) {
@@ -80,6 +82,24 @@ export class BinaryTable {
     return { index, bytes };
   }
 
+  /** Read these large and heap cells of a row now, so that they can be had after the file is closed. */
+  hold(row: TableRow, columns: readonly Column[]): void {
+    const large = columns.filter((column) => this.packedOffset(column) === undefined);
+    if (large.length === 0) return;
+    for (const column of large) this.longestCell(column);
+    this.#held.set(row, new Map(large.map((column) => [column.index, this.cellBytes(row, column)])));
+  }
+
+  /** The greatest count of values in any cell of a column, and at least 1. */
+  longestCell(column: Column): number {
+    let length = column.heap ? this.#longest.get(column.index) : Math.max(1, column.repeat);
+    if (length !== undefined) return length;
+    length = 1;
+    for (let row = 0; row < this.rowCount; row++) length = Math.max(length, this.cellLength(this.row(row), column));
+    this.#longest.set(column.index, length);
+    return length;
+  }
+
   /** Where a column's values lie in `TableRow.bytes`; undefined for a large or heap column. */
   packedOffset(column: Column): number | undefined {
     return column.heap ? undefined : this.#packedAt[column.index];
@@ -116,6 +136,8 @@ export class BinaryTable {
   cellBytes(row: TableRow, column: Column): Buffer {
     const at = this.packedOffset(column);
     if (at !== undefined) return row.bytes.subarray(at, at + column.width);
+    const held = this.#held.get(row)?.get(column.index);
+    if (held) return held;
     const { reader, position, count } = this.#locate(row, column);
     const bytes = Buffer.allocUnsafe(storedBytes(column.type, count));
     reader.readInto(bytes, position);

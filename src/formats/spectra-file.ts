@@ -1,8 +1,8 @@
 /** What every reader of spectra is given and gives back, and what it leaves in a header for the writer. */
-import type { ColumnSpec } from "../fits/columns.ts";
+import type { Column, ColumnSpec } from "../fits/columns.ts";
 import type { Header } from "../fits/header.ts";
 import type { BinaryTable, TableRow } from "../fits/read-table.ts";
-import type { RowHeader } from "../spectra/row.ts";
+import type { Row, RowHeader } from "../spectra/row.ts";
 import type { Rows, Warn } from "../spectra/rows.ts";
 
 export interface ReadOptions {
@@ -56,4 +56,16 @@ export function withCarried(header: RowHeader, origin: Origin, cells: CarriedCel
 
 export function carriedBy({ carried }: RowHeader): Carried | undefined {
   return carried instanceof Carried ? carried : undefined;
+}
+
+/** Read what a row carries that is still in its file, so that the row can be saved after the file is closed. */
+export function heldInMemory(row: Row): Row {
+  const { origin, cells } = carriedBy(row.header) ?? {};
+  if (origin?.table && cells && "row" in cells) {
+    origin.table.hold(
+      cells.row,
+      origin.columns.filter((column): column is Column => "offset" in column),
+    );
+  }
+  return row;
 }

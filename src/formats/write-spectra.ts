@@ -29,6 +29,8 @@ const SUFFIXES = new Map<string, SpectraFormat>([
   [".ms", "MS2"],
 ]);
 
+export const SPECTRA_FORMATS = Object.keys(WRITERS) as SpectraFormat[];
+
 /** Refuse an output that `writeSpectra` would refuse. Tasks call this before they start work. */
 export function checkSpectraOutput(output: OutputFile, { format }: { readonly format?: SpectraFormat } = {}): void {
   const chosen = formatOf(output.path, format);

@@ -143,14 +143,7 @@ export function carriedKeywords(header: Header): Header {
 export function keptColumns({ origin, asRead }: Carried, channels: number): ColumnSpec[] {
   const outdated = ({ type, repeat = 1 }: ColumnSpec): boolean =>
     type !== "A" && repeat >= MIN_SPECTRUM_CHANNELS && repeat === asRead.axis.channels && repeat !== channels;
-  const { table } = origin;
-  const longest = (column: Column): number => {
-    let length = 1;
-    for (let row = 0; table && row < table.rowCount; row++) {
-      length = Math.max(length, table.cellLength(table.row(row), column));
-    }
-    return length;
-  };
+  const longest = (column: Column): number => origin.table?.longestCell(column) ?? 1;
   return origin.columns
     .map((column) => (isOnHeap(column) ? { ...column, repeat: longest(column), dimensions: undefined } : column))
     .filter((column) => !outdated(column));

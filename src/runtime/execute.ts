@@ -28,7 +28,7 @@ export async function execute<Name extends TaskName, Result extends object>(
   }
 }
 
-function fileEvents(emit: Emit): FileObserver {
+export function fileEvents(emit: Emit): FileObserver {
   const read = new Set<string>();
   return (action, path) => {
     if (action === "temporary" || action === "released") return emit({ type: action, path });

@@ -1,4 +1,6 @@
 import { SaltParameterError } from "../../errors.ts";
+import { observeFiles } from "../../files/activity.ts";
+import { fileEvents } from "../execute.ts";
 import { withJournal } from "./journal.ts";
 import { printable } from "./layout.ts";
 
@@ -32,8 +34,9 @@ export async function logging<T>(
   if (odd !== undefined)
     throw new SaltParameterError(`The logged name "${odd}" must be a letter, then letters, digits or _.`);
   const typed = Object.fromEntries(Object.entries(parameters).map(([key, value]) => [key, String(value ?? "")]));
-  return withJournal({ task: name, typed, logfile, debug }, (journal) =>
-    work({
+  return withJournal({ task: name, typed, logfile, debug }, (journal) => {
+    const files = fileEvents((event) => event.type === "file" && journal.file(event.record));
+    const log: SaltLog = {
       message(text: string): void {
         journal.write("message", String(text));
         if (verbose) console.error(printable(String(text)));
@@ -42,6 +45,7 @@ export async function logging<T>(
         journal.write("warning", String(text));
         console.error(`WARNING: ${printable(String(text))}`);
       },
-    }),
-  );
+    };
+    return observeFiles(files, () => work(log));
+  });
 }

@@ -40,6 +40,7 @@ class Viewer implements Plot {
     this.drawing = this.#draw();
     if (!state.live) return;
     const watch = new EventSource("watch");
+    watch.onmessage = (): void => location.reload();
     watch.onerror = (): void => {
       watch.close();
       void this.#requests.then(() => this.#leave("The task has ended."));

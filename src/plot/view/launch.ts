@@ -7,7 +7,10 @@ import type { ViewOptions } from "./server.ts";
 /** Without a terminal, there may be nobody to read the address. */
 const UNATTENDED_PATIENCE_S = 120;
 
-export function browserOptions(notice: (text: string) => void): ViewOptions {
+export function browserOptions(
+  notice: (text: string) => void,
+  meanwhile = "The task waits until you finish or close the page",
+): ViewOptions {
   const patienceS = isatty(2) ? undefined : UNATTENDED_PATIENCE_S;
   return {
     patienceS,
@@ -23,7 +26,7 @@ export function browserOptions(notice: (text: string) => void): ViewOptions {
         );
       }
       const limit = patienceS ? `; it fails if the page is not opened within ${patienceS} s` : "";
-      notice([...lines, `The task waits until you finish or close the page${limit}.`].join("\n"));
+      notice([...lines, `${meanwhile}${limit}.`].join("\n"));
       if (!command) return;
       spawn(command, [address.href], { stdio: "ignore", detached: true })
         .on("error", () => notice(`Could not run ${command}. Open the address yourself, or set BROWSER.`))

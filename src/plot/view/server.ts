@@ -16,6 +16,8 @@ export interface ViewOptions {
 export interface LivePage {
   state(): PageState;
   edit?(edit: MaskEdit): void;
+  /** Its `change` event makes an open page load the new state. */
+  readonly changes?: EventTarget;
 }
 
 /** Time for a page that is being reloaded to come back. */
@@ -97,7 +99,10 @@ class PageServer {
     clearTimeout(this.#timer);
     this.#watchers++;
     response.writeHead(200, { ...HEADERS, "Content-Type": "text/event-stream" }).write(":\n\n");
+    const tell = (): void => void response.write("data: changed\n\n");
+    this.page.changes?.addEventListener("change", tell);
     response.on("close", () => {
+      this.page.changes?.removeEventListener("change", tell);
       if (--this.#watchers === 0 && this.#server.listening) this.#endAfter(RELOAD_MS, false);
     });
   }

@@ -4,6 +4,7 @@ import { rmSync, writeFileSync } from "node:fs";
 import { helpSummary } from "../runtime/help/help-page.ts";
 import { helpSourceOf, parFileOf, taskNames } from "../runtime/installation.ts";
 import { bundle } from "./bundle.ts";
+import { writeDocComments } from "./doc-comments.ts";
 import { parameterTypes, taskFunctions } from "./generate.ts";
 import { thirdPartyNotices } from "./notices.ts";
 import { writeFontWidths, writePlotAssets } from "./plot-assets.ts";
@@ -16,6 +17,7 @@ function generate(): void {
   const summaries = new Map(tasks.map((task) => [task, helpSummary(helpSourceOf(task))]));
   writeFileSync("tasks/functions.generated.ts", taskFunctions(summaries));
   writeFontWidths();
+  writeDocComments();
 }
 
 function writeDeclarations(): void {

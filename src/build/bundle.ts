@@ -14,13 +14,14 @@ export async function bundle(tasks: readonly string[]): Promise<string[]> {
   return sources.flat();
 }
 
-/** Each of package.json's exports is built from the source file that its `types` entry was made from. */
+/** Each of package.json's exports is built from the source file that its `types` entry was made from. The shell goes with them. */
 function bundleLibrary(): Promise<string[]> {
   const { exports } = JSON.parse(readFileSync("package.json", "utf8"));
   const entryPoints = Object.values<{ types: string; default: string }>(exports).map((entry) => ({
     in: entry.types.replace(/^\.\/dist\/types\/(.*)\.d\.ts$/, "$1.ts"),
     out: entry.default.replace(/^\.\/dist\/|\.js$/g, ""),
   }));
+  entryPoints.push({ in: "src/cli/shell/entry.ts", out: "shell" });
   // The entry points share chunks, and with them one SaltError. Bundled CommonJS packages need a `require`.
   const js =
     'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);';

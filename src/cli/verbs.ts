@@ -52,6 +52,20 @@ const VERBS: Record<string, Verb> = {
       for (const task of tasks) forgetSaved(task);
     },
   },
+  shell: {
+    operands: "",
+    describe: "Work with scantables, the fitter and the plotter at a prompt",
+    async run(words): Promise<void> {
+      if (words.length > 0)
+        throw new SaltParameterError('The shell takes no arguments. For a script, use "ringline run".');
+      (await shellBundle()).runShell();
+    },
+  },
+  run: {
+    operands: "<script>",
+    describe: "Run a script with the shell's names, and log it (logfile=, debug=)",
+    run: async (words) => (await shellBundle()).runScript(words),
+  },
   completion: {
     operands: "",
     describe: 'Print the set-up for tab completion: eval "$(ringline completion)"',
@@ -72,6 +86,11 @@ export async function runVerb([first = "help", ...rest]: string[]): Promise<void
   } catch (error) {
     fail(error, false);
   }
+}
+
+/** Named at run time, so that the bundler leaves it out of the file that every task loads. */
+function shellBundle(): Promise<typeof import("./shell/entry.ts")> {
+  return import(new URL("./shell.js", import.meta.url).href);
 }
 
 /** The shell calls this with the line in COMP_LINE. */

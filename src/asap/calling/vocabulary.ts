@@ -1,0 +1,37 @@
+/** The operations word their advice for the tasks. This says what the tasks' parameters are called in a script. */
+
+const COUNTERPARTS: Readonly<Record<string, string>> = {
+  specunit: "set_unit()",
+  restfreq: "set_restfreqs()",
+  fluxunit: "convert_flux() or set_fluxunit()",
+  telescopeparm: "the jyperk, eta and d of convert_flux()",
+  masklist: "mask",
+  scanlist: "scanid",
+  field: "scanid",
+  sprange: "set_range()",
+  guess: "set_gauss_parameters()",
+  nfit: "set_function()",
+  fitfunc: "set_function()",
+  polaverage: "average_pol()",
+  sdalign: "freq_align()",
+  align: "freq_align()",
+  gainpoly: "poly",
+  gainfile: "filename",
+  pollist: "pol",
+  iflist: "IF",
+  beamlist: "beam",
+  reffile: "the reference scantable",
+};
+/** Words that are also plain English count only where they are given a value or asked for. */
+const MENTION = new RegExp(
+  `\\b(?:(field|align)(?==)|(${Object.keys(COUNTERPARTS)
+    .filter((word) => word !== "field" && word !== "align")
+    .join("|")})\\b)`,
+  "g",
+);
+
+export function forScripts(message: string): string {
+  const words = [...new Set(message.match(MENTION))];
+  if (words.length === 0) return message;
+  return `${message} (Here ${words.map((word) => `${word} is ${COUNTERPARTS[word]}`).join("; ")}.)`;
+}

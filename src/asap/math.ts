@@ -1,0 +1,66 @@
+/** The global functions, which work on more than one scantable. */
+import { SaltParameterError } from "../errors.ts";
+import { parseExpression } from "../numeric/expression/parse.ts";
+import { evaluateRows } from "../spectra/arithmetic/evaluate.ts";
+import { eachRow } from "../spectra/rows.ts";
+import { callable, gathering } from "./calling/calls.ts";
+import { choice, listOf, real, refusal } from "./calling/checks.ts";
+import { type Check, defaulted, required } from "./calling/parameters.ts";
+import { joined, TIME_AVERAGE, timeAverage } from "./scantable/averaging.ts";
+import { type Operand, operand, type Table, tables } from "./scantable/contents.ts";
+import { PRESERVE, quotientByRow } from "./scantable/quotients.ts";
+import { type Scantable, scantableOf } from "./scantable/scantable.ts";
+
+const SIGNS = { add: "+", sub: "-", mul: "*", div: "/" };
+
+const term: Check<Table | number, Operand | number> = (value, name) => {
+  if (typeof value === "number") return real(value, name);
+  if (tables.find(value)) return operand(value, name);
+  throw refusal(name, value, "a scantable or a number");
+};
+
+/**
+ * The average over time of one or more scantables, as in `average_time(q1, q2, { weight: "tintsys" })`. The options
+ * are those of `scantable.average_time`.
+ */
+export const average_time = gathering(
+  "average_time",
+  [required("scantables", listOf(operand)), ...TIME_AVERAGE],
+  (values, call): Scantable =>
+    scantableOf(
+      timeAverage(
+        values.scantables.map(({ contents }) => contents),
+        values,
+        call,
+      ),
+    ),
+);
+
+/** The same as `source.quotient(reference)`. */
+export const quotient = callable(
+  "quotient",
+  [required("source", operand), required("reference", operand), PRESERVE],
+  ({ source, reference, preserve }, call): Scantable =>
+    scantableOf(quotientByRow(source.contents, reference.contents, preserve, call)),
+);
+
+/**
+ * A new scantable of `left` and `right` combined by `op`: add, sub, mul or div. It stands for the operators, so either
+ * side may be a number. Spectra are paired by beam, IF and polarisation, and Tsys is that of the left scantable.
+ */
+export const simple_math = callable(
+  "simple_math",
+  [
+    required("left", term),
+    required("right", term),
+    defaulted("op", choice(["add", "sub", "mul", "div"], { "+": "add", "-": "sub", "*": "mul", "/": "div" }), "add"),
+  ],
+  ({ left, right, op }, call): Scantable => {
+    const parts = [left, right].flatMap((side) => (typeof side === "number" ? [] : side.contents));
+    if (parts.length === 0) throw new SaltParameterError("left or right must be a scantable.");
+    const [leftValue, rightValue] = [left, right].map((side) => (typeof side === "number" ? side : side.contents.rows));
+    const tree = parseExpression(`left ${SIGNS[op]} right`);
+    const rows = evaluateRows(tree, (name) => (name === "left" ? leftValue : rightValue), { warn: call.warn });
+    return scantableOf(joined(parts).after(call, [...eachRow(rows)]));
+  },
+);

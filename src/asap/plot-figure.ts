@@ -1,0 +1,38 @@
+/** From scantables and a plotter's settings to a figure. */
+import type { Figure, Grid, Range } from "../plot/figure.ts";
+import { relabelled, type Wording } from "../plot/relabel.ts";
+import type { Facet } from "../plot/spectra/arrangement.ts";
+import { observationNotes } from "../plot/spectra/notes.ts";
+import { spectraPanels } from "../plot/spectra/spectra-panels.ts";
+import { convertPolarisations } from "../spectra/polarisation/convert.ts";
+import type { Product } from "../spectra/polarisation/products.ts";
+import { concatRows, mapHeaders, pickRows, type Warn } from "../spectra/rows.ts";
+import { type Selection, selectedIndices } from "../spectra/select.ts";
+import { rc } from "./rc.ts";
+import { type Contents, chosenIntegrations } from "./scantable/contents.ts";
+
+export interface PlotSettings extends Wording {
+  readonly stacking?: Facet;
+  readonly panelling?: Facet;
+  /** The integrations to plot, of each scantable. */
+  readonly rows?: readonly number[];
+  readonly selection?: Selection;
+  readonly products?: readonly Product[];
+  readonly xRange?: Range;
+  readonly yRange?: Range;
+  readonly grid?: Grid;
+}
+
+export function tablesFigure(tables: readonly Contents[], settings: PlotSettings, warn: Warn): Figure {
+  const { stacking = rc("plotter.stacking"), panelling = rc("plotter.panelling"), xRange, yRange, grid } = settings;
+  const parts = tables.map((contents, at) => {
+    const rows = chosenIntegrations(contents.rows, settings.rows, warn);
+    return tables.length > 1 ? mapHeaders(rows, (header) => ({ ...header, input: at })) : rows;
+  });
+  const all = concatRows(parts);
+  const selected = pickRows(all, selectedIndices(all, settings.selection ?? {}, { warn }));
+  const rows = settings.products?.length ? convertPolarisations(selected, { to: settings.products, warn }) : selected;
+  const panels = spectraPanels(rows, { stack: stacking, panel: panelling, xRange, yRange, warn });
+  const names = [...new Set(tables.map(({ name }) => name))];
+  return { panels: relabelled(panels, settings), grid, notes: observationNotes(rows, names) };
+}

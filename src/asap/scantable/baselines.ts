@@ -1,0 +1,56 @@
+/** Baseline removal. */
+
+import { withView } from "../../spectra/axes/view.ts";
+import { type BaselineSettings, subtractBaselines } from "../../spectra/baseline/subtract-baselines.ts";
+import { eachHeader, mapRows, type Rows, type Warn } from "../../spectra/rows.ts";
+import { count, index, listOf, positive, refusal } from "../calling/checks.ts";
+import { type Check, defaulted } from "../calling/parameters.ts";
+import { type ChannelMask, MASK, usedChannels } from "../masks.ts";
+import { ALLAXES, INSITU, operating } from "./changes.ts";
+
+const ORDER = defaulted("order", index, 0);
+
+const edges: Check<number | readonly number[], readonly [number, number]> = (value, name) => {
+  const [first, last = first, ...more] = listOf(index)(value, name);
+  if (more.length > 0) throw refusal(name, value, "one or two numbers of channels");
+  return [first, last];
+};
+
+/** The operation reads its ranges in each row's unit, so it is shown the rows in channels. */
+function lessBaselines(rows: Rows, mask: ChannelMask | undefined, settings: BaselineSettings, warn: Warn): Rows {
+  if (mask) for (const header of eachHeader(rows)) usedChannels(mask, header);
+  const flat = subtractBaselines(
+    withView(rows, { unit: "channel" }),
+    { ...settings, ranges: mask?.ranges() },
+    { warn },
+  );
+  return mapRows(flat, (row, place) => ({ ...row, header: { ...row.header, view: rows.header(place).view } }));
+}
+
+export const baselineMethods = {
+  /** Fit a polynomial to the channels of `mask` in each spectrum, and subtract it from all channels. */
+  poly_baseline: operating("poly_baseline", [MASK, ORDER, INSITU, ALLAXES], (rows, { mask, order }, { warn }) =>
+    lessBaselines(rows, mask, { shape: { kind: "poly", order } }, warn),
+  ),
+
+  /**
+   * Like `poly_baseline`, leaving out the lines that are found at `threshold` times the noise, in averages of up to
+   * `chan_avg_limit` channels. `edge` is the number of channels to leave out at both ends, or at each, as in `[500, 450]`.
+   */
+  auto_poly_baseline: operating(
+    "auto_poly_baseline",
+    [
+      MASK,
+      defaulted("edge", edges, [0, 0]),
+      ORDER,
+      defaulted("threshold", positive, 3),
+      INSITU,
+      ALLAXES,
+      defaulted("chan_avg_limit", count, 8),
+    ],
+    (rows, { mask, edge, order, threshold, chan_avg_limit }, { warn }) => {
+      const finder = { threshold, edge, averageLimit: chan_avg_limit, minChannels: 3, boxFraction: 0.2 };
+      return lessBaselines(rows, mask, { shape: { kind: "poly", order }, finder }, warn);
+    },
+  ),
+};

@@ -1,0 +1,89 @@
+/** Scantables to and from disk. */
+import { existsSync } from "node:fs";
+import { expandTemplate } from "../../files/templates.ts";
+import { openSpectra } from "../../formats/open-spectra.ts";
+import { heldInMemory } from "../../formats/spectra-file.ts";
+import { type SpectraFormat, writeSpectra } from "../../formats/write-spectra.ts";
+import { averageScans } from "../../spectra/average/times.ts";
+import { groupBy } from "../../spectra/groups.ts";
+import { convertPolarisations } from "../../spectra/polarisation/convert.ts";
+import type { Row } from "../../spectra/row.ts";
+import { eachRow, pickRows, type Rows, type Warn } from "../../spectra/rows.ts";
+import { selectedIndices } from "../../spectra/select.ts";
+import { flag, index, path, textOr } from "../calling/checks.ts";
+import { defaulted, optional, required } from "../calling/parameters.ts";
+import { shown } from "../output.ts";
+import { format, rc } from "../rc.ts";
+import { looking } from "./changes.ts";
+import { historyEntry } from "./contents.ts";
+
+/** A name that exists stands for itself. Any other may be a wildcard, a comma list or an `@list`. */
+export function pathsOf(names: readonly string[]): string[] {
+  return names.flatMap((name) => (existsSync(name) ? name : expandTemplate(name)));
+}
+
+export const ANTENNA = optional("antenna", textOr(index));
+
+export interface Source {
+  readonly paths: readonly string[];
+  readonly antenna: string | number | undefined;
+}
+
+export function withFiles<T>(source: Source, warn: Warn, work: (rows: Rows, history: readonly string[]) => T): T {
+  const antenna = source.antenna?.toString();
+  const file = openSpectra(source.paths, { warn, antenna });
+  try {
+    const { rows, history, choseAntenna } = file;
+    return work(choseAntenna ? rows : pickRows(rows, selectedIndices(rows, { antenna })), history);
+  } finally {
+    file.close();
+  }
+}
+
+/** Spectra that no longer need their file. */
+export function loaded(rows: Rows): Row[] {
+  return Array.from(eachRow(rows), heldInMemory);
+}
+
+/** A scan of one integration stays as it is, and so keeps its flags and fits. */
+export function loadedScanAverages(rows: Rows, warn: Warn): Row[] {
+  const scans = groupBy(rows.length, (place) => {
+    const { input, scan } = rows.header(place);
+    return [input, scan];
+  });
+  return Array.from({ length: scans.length }, (_, scan) => {
+    const members = pickRows(rows, scans.members(scan));
+    const averages = averageScans(members, { weighting: "tint", warn });
+    return loaded(averages.length < members.length ? averages : members);
+  }).flat();
+}
+
+/** Undefined leaves it to the suffix. */
+function defaultFormat(name: string): SpectraFormat | undefined {
+  const preferred = rc("scantable.save");
+  return preferred === "ASAP" && /\.((sd)?fits|txt|ms)$/i.test(name) ? undefined : preferred;
+}
+
+export const fileMethods = {
+  /**
+   * Write the scantable under exactly this name, and return the names of the files made.
+   *
+   * `format` is ASAP, SDFITS, MS2, FITS (an image for each spectrum, for CLASS) or ASCII. Without it, `.asaprc` decides;
+   * where that leaves it at ASAP, a name that ends in .fits, .sdfits, .ms or .txt gets the format of its suffix.
+   * `stokes` writes Stokes parameters in place of the raw products.
+   */
+  save: looking(
+    "save",
+    [
+      required("name", path),
+      optional("format", format),
+      defaulted("stokes", flag, false),
+      defaulted("overwrite", flag, false),
+    ],
+    (contents, { name, format = defaultFormat(name), stokes, overwrite }, call) => {
+      const rows = stokes ? convertPolarisations(contents.rows, { to: "stokes", warn: call.warn }) : contents.rows;
+      const history = [...contents.history, historyEntry(call)];
+      return shown(writeSpectra({ path: name, replace: overwrite, flag: "overwrite" }, rows, { format, history }));
+    },
+  ),
+};

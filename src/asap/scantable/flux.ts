@@ -1,0 +1,123 @@
+/** The flux scale. */
+import { SaltError, SaltParameterError } from "../../errors.ts";
+import { readGainTable } from "../../formats/gain-table.ts";
+import { ifNumbersOf } from "../../spectra/axes/view.ts";
+import { convertFlux, type Gain, gainOfDish } from "../../spectra/flux/convert.ts";
+import { correctGain, type GainCurve } from "../../spectra/flux/gain-elevation.ts";
+import { correctOpacity } from "../../spectra/flux/opacity.ts";
+import { addToRows, multiplyRows } from "../../spectra/flux/scale.ts";
+import { findTelescope } from "../../spectra/flux/telescopes.ts";
+import { eachHeader, mapHeaders, type Rows, type Warn } from "../../spectra/rows.ts";
+import { choice, flag, listOf, notNegative, path, positive, real, refusal, text } from "../calling/checks.ts";
+import { type Check, defaulted, optional, required } from "../calling/parameters.ts";
+import { ALLAXES, changedAt, changing, INSITU, looking, operating } from "./changes.ts";
+import { interpolation } from "./channels.ts";
+import { tables } from "./contents.ts";
+
+export const fluxUnit = choice(["K", "Jy"]);
+
+const efficiency: Check<number> = (value, name) => {
+  if (typeof value === "number" && value > 0 && value <= 1) return value;
+  throw refusal(name, value, "an efficiency above 0 and at most 1");
+};
+
+const constant: Check<number> = (value, name) => {
+  if (tables.find(value)) throw new SaltParameterError(`${name} must be a number. For two scantables use simple_math.`);
+  return real(value, name);
+};
+
+export function labelledAs(rows: Rows, unit: "K" | "Jy", warn: Warn): Rows {
+  return convertFlux(rows, { unit, gain: { kind: "relabel" }, warn });
+}
+
+function gainOf(rows: Rows, { jyperk, eta, d }: { jyperk?: number; eta?: number; d?: number }): Gain | undefined {
+  if (jyperk && (eta || d)) throw new SaltParameterError("Give either jyperk, or eta and d.");
+  if (jyperk) return { kind: "given", jyPerK: jyperk };
+  if (d && !eta) throw new SaltParameterError("d needs the aperture efficiency too. Give eta.");
+  return eta ? { kind: "given", jyPerK: gainOfDish(d ?? diameterOf(rows), eta) } : undefined;
+}
+
+function diameterOf(rows: Rows): number {
+  const names = [...new Set(Array.from(eachHeader(rows), ({ telescope }) => telescope))];
+  const [diameterM, ...others] = new Set(names.map((name) => findTelescope(name)?.diameterM));
+  if (diameterM && others.length === 0) return diameterM;
+  throw new SaltError(`No one diameter is known for "${names.join('" and "')}". Give d in metres.`);
+}
+
+export const fluxMethods = {
+  /** The unit of the spectra at the cursor, such as K or Jy. */
+  get_fluxunit: looking("get_fluxunit", [], (contents) => contents.atCursor().fluxUnit),
+
+  /** Say that the spectra are in K or in Jy. The numbers do not change: `convert_flux` does that. */
+  set_fluxunit: operating("set_fluxunit", [required("unit", fluxUnit)], (rows, { unit }, { warn }) =>
+    labelledAs(rows, unit, warn),
+  ),
+
+  /** Name the telescope, whose diameter, efficiency and gain curve `convert_flux` and `gain_el` look up. */
+  set_instrument: operating("set_instrument", [required("instr", text)], (rows, { instr }) =>
+    mapHeaders(rows, (header) => ({ ...header, telescope: instr })),
+  ),
+
+  /** Multiply the spectra by `factor`, and Tsys too unless `tsys` is false. */
+  scale: operating(
+    "scale",
+    [required("factor", constant), INSITU, ALLAXES, defaulted("tsys", flag, true)],
+    (rows, { factor, tsys }, { warn }) => {
+      if (tsys && factor <= 0) warn("Tsys is left as it is, since the factor is not above 0.");
+      return multiplyRows(rows, factor, { scalesTsys: tsys && factor > 0 });
+    },
+  ),
+
+  /** Add a constant to the spectra. */
+  add: operating("add", [required("offset", constant), INSITU, ALLAXES], (rows, { offset }, { warn }) =>
+    addToRows(rows, offset, { warn }),
+  ),
+
+  /**
+   * Convert K to Jy, or Jy to K. Give the gain as `jyperk`, or the aperture efficiency `eta` with the diameter `d` in
+   * metres. What is left out is looked up for the telescope. Tsys is not converted.
+   */
+  convert_flux: operating(
+    "convert_flux",
+    [optional("jyperk", positive, "jypk"), optional("eta", efficiency), optional("d", positive), INSITU, ALLAXES],
+    (rows, values, { warn }) =>
+      convertFlux(rows, { unit: rows.header(0).fluxUnit === "Jy" ? "K" : "Jy", gain: gainOf(rows, values), warn }),
+  ),
+
+  /**
+   * Divide the spectra and Tsys by the gain at their elevation. The curve is the telescope's own, or `poly` (in degrees,
+   * lowest power first), or the text table `filename` with the columns ELEVATION (degrees) and FACTOR, which is
+   * interpolated by `method`: nearest, linear, cubic or spline.
+   */
+  gain_el: operating(
+    "gain_el",
+    [
+      optional("poly", listOf(real)),
+      optional("filename", path),
+      defaulted("method", interpolation, "linear"),
+      INSITU,
+      ALLAXES,
+    ],
+    (rows, { poly, filename, method }, { warn }) => {
+      if (poly && filename) throw new SaltParameterError("Give either poly or filename.");
+      const tabulated: GainCurve | undefined = filename
+        ? { kind: "table", table: readGainTable(filename, { warn }), method }
+        : undefined;
+      const curve: GainCurve = poly ? { kind: "polynomial", coefficients: poly } : (tabulated ?? { kind: "built-in" });
+      return correctGain(rows, { curve, warn });
+    },
+  ),
+
+  /** Multiply the spectra and Tsys by exp(tau / sin elevation). `tau` is the zenith opacity, or a list of one for each IF. */
+  opacity: changing(
+    "opacity",
+    [required("tau", listOf(notNegative)), INSITU, ALLAXES],
+    (contents, { tau, allaxes }, call) => {
+      const options = { tau, ifNumbers: ifNumbersOf(contents.rows), warn: call.warn };
+      return contents.after(
+        call,
+        changedAt(contents, contents.places(allaxes), (rows) => correctOpacity(rows, options)),
+      );
+    },
+  ),
+};

@@ -1,0 +1,103 @@
+/** The scantable, put together from the methods of each concern. */
+import { basename } from "node:path";
+import { inspect } from "node:util";
+import { SaltParameterError } from "../../errors.ts";
+import { eachRow, rowsOf } from "../../spectra/rows.ts";
+import { callable } from "../calling/calls.ts";
+import { flag, listOf, path } from "../calling/checks.ts";
+import { defaulted, optional, required } from "../calling/parameters.ts";
+import { rc } from "../rc.ts";
+import { averagingMethods } from "./averaging.ts";
+import { axisMethods } from "./axis.ts";
+import { baselineMethods } from "./baselines.ts";
+import { channelMethods } from "./channels.ts";
+import { Contents, historyEntry, type Table, tables } from "./contents.ts";
+import { ANTENNA, fileMethods, loaded, loadedScanAverages, pathsOf, withFiles } from "./files.ts";
+import { fluxMethods, fluxUnit, labelledAs } from "./flux.ts";
+import { listingMethods, tableSummary } from "./listings.ts";
+import { measuringMethods } from "./measuring.ts";
+import { polarisationMethods } from "./polarisation.ts";
+import { quotientMethods } from "./quotients.ts";
+import { selectionMethods } from "./selection.ts";
+
+const otherSpellings = {
+  /** Another spelling of `get_abcissa`. */
+  get_abscissa: axisMethods.get_abcissa,
+  /** Another spelling of `poly_baseline`. */
+  polybaseline: baselineMethods.poly_baseline,
+  /** Another spelling of `set_restfreqs`. */
+  set_restfreq: axisMethods.set_restfreqs,
+};
+
+type Methods = typeof averagingMethods &
+  typeof axisMethods &
+  typeof baselineMethods &
+  typeof channelMethods &
+  typeof fileMethods &
+  typeof fluxMethods &
+  typeof listingMethods &
+  typeof measuringMethods &
+  typeof otherSpellings &
+  typeof polarisationMethods &
+  typeof quotientMethods &
+  typeof selectionMethods;
+
+/** Spectra in memory. A method that changes them returns the scantable: this one, or a new one if `insitu` is false. */
+export interface Scantable extends Table, Methods {}
+
+function briefSummary(this: Table): string {
+  return tableSummary(tables.stateOf(this).contents, false).join("\n");
+}
+
+/** Otherwise `a + b` would be text, and `a * 2` NaN. */
+function primitive(this: Table, hint: string): string {
+  if (hint === "string") return briefSummary.call(this);
+  throw new SaltParameterError(
+    'JavaScript has no operators for scantables. Use simple_math(a, b, "add"), with "sub", "mul" or "div" and a ' +
+      "number for b if need be, or a.add(x) and a.scale(x).",
+  );
+}
+
+export const scantableMethods: Scantable = {
+  ...listingMethods,
+  ...selectionMethods,
+  ...axisMethods,
+  ...measuringMethods,
+  ...quotientMethods,
+  ...averagingMethods,
+  ...baselineMethods,
+  ...channelMethods,
+  ...fluxMethods,
+  ...polarisationMethods,
+  ...fileMethods,
+  ...otherSpellings,
+  ...{ toString: briefSummary, [inspect.custom]: briefSummary, [Symbol.toPrimitive]: primitive },
+  [Symbol.toStringTag]: "scantable",
+};
+
+export function scantableOf(contents: Contents): Scantable {
+  return tables.create(scantableMethods, { contents });
+}
+
+/**
+ * Read spectra into memory from a file in any format that the tasks read, or from a list of files. The integrations of
+ * each scan are averaged unless `average` is false. `unit` (K or Jy) replaces the flux unit that the file implies.
+ * `antenna` chooses among those of a MeasurementSet, by name or number.
+ */
+export const scantable = callable(
+  "scantable",
+  [
+    required("filename", listOf(path)),
+    defaulted("average", flag, () => rc("scantable.autoaverage")),
+    optional("unit", fluxUnit),
+    ANTENNA,
+  ],
+  ({ filename, average, unit, antenna }, call): Scantable => {
+    const paths = pathsOf(filename);
+    return withFiles({ paths, antenna }, call.warn, (rows, history) => {
+      const read = average ? loadedScanAverages(rows, call.warn) : loaded(rows);
+      const spectra = unit ? [...eachRow(labelledAs(rowsOf(read), unit, call.warn))] : read;
+      return scantableOf(new Contents(basename(paths[0]), spectra, [...history, historyEntry(call)]));
+    });
+  },
+);

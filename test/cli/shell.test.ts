@@ -1,0 +1,211 @@
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { usageOf } from "../../src/asap/calling/calls.ts";
+import * as asap from "../../src/asap/index.ts";
+import { TOPICS } from "../../src/cli/shell/help.ts";
+import { prepare } from "../../src/cli/shell/translate.ts";
+import { labelledTable } from "../support/asap.ts";
+import { hasPython } from "../support/peers.ts";
+import { project, shell } from "../support/shell.ts";
+
+function withData() {
+  const sh = shell();
+  sh.ok("sdsim in.fits nchan=65 dv=1 nint=2 noise=no logfile=");
+  const typed = (...lines: string[]) => {
+    sh.write("typed.txt", `${lines.join("\n")}\n`);
+    return sh.run("ringline shell < typed.txt");
+  };
+  return { ...sh, typed };
+}
+
+describe("Python's habits", () => {
+  const translated = (text: string) => prepare(text, (name) => name === "f").code.trimEnd();
+
+  test.each([
+    ["s.f(m, order=2, edge=(5,4)) # why", "s.f(m, {order:2, edge:[5,4]})"],
+    ["f((-60,-20), (1))", "f([-60,-20], (1))"],
+    ["f(a=f(b=1))", "f({a:f({b:1})})"],
+    ["f({ edge: (1, 2) })", "f({ edge: [1, 2] })"],
+    ["g(a=1, (2, 3)); f('#', x == 1, (y = 2))", "g(a=1, (2, 3)); f('#', x == 1, (y = 2))"],
+  ])("%s", (text, code) => expect(translated(text)).toBe(code));
+
+  test("a positional argument may not follow a named one", () => {
+    expect(() => translated("f(a=1, 2)")).toThrow(SyntaxError);
+  });
+});
+
+test("every function has help", () => {
+  const objects = { scantable: labelledTable(), fitter: asap.fitter(), plotter: asap.plotter };
+  const methods = Object.entries(objects).flatMap(([owner, one]) =>
+    Object.entries(Object.getPrototypeOf(one)).flatMap(([name, value]) => (usageOf(value) ? `${owner}.${name}` : [])),
+  );
+  const general = "cd commands del execfile help list_scans ls print pwd reader.read reader.summary".split(" ");
+  expect([...TOPICS].sort()).toEqual([...methods, ...Object.keys(asap), ...general].sort());
+});
+
+describe("the shell", () => {
+  test("goes on after any error, and shows only values that were asked for", () => {
+    const { stdout, stderr, status } = withData().typed(
+      "const s = scantable('in.fits')",
+      "s.smooth('fancy')",
+      "missing.value",
+      "s.convert_flux(eta=0.5, d=10) # named, not jyperk",
+      "const s = s.copy()",
+      "if (s.nrow() === 1) {",
+      "  print(Math.round(s.stats('max')[0]), True)",
+      "}",
+      "n = await Promise.resolve(s.nchan())",
+      "s.create_mask([0, 3], [n - 2, n])",
+      "s.copy",
+    );
+    expect(stderr).toMatch(
+      /^ERROR: smooth: kernel must be .*\nERROR: ReferenceError: missing is not defined\nrow 0 .*\n$/,
+    );
+    expect(stdout.split("\n").slice(0, 3)).toEqual([
+      "141 true",
+      "A mask of 65 channels that uses [0, 3], [63, 64]",
+      "scantable.copy()",
+    ]);
+    expect(status).toBe(0);
+  });
+
+  test("has the general commands", () => {
+    const sh = withData();
+    mkdirSync(sh.path("my data"));
+    sh.write("myscript.js", "const c = a.copy();\nc.scale(2);");
+    const { stdout, stderr } = sh.typed(
+      ...["a = b = scantable('in.fits')", "execfile('myscript')", "del a, b", "list_scans", "print c"],
+      ...["ls *.fits", "cd my data", "pwd", "!echo $((6 * 7))", "help c.get_scan", "help average_time", "commands"],
+      ...["exit", "print 'after'"],
+    );
+    expect(stderr).toBe("");
+    expect(stdout).toMatch(/^The scantables are: c\nTelescope: .*\nin\.fits\n\S+\/my data\n42\n/s);
+    expect(stdout).toMatch(/scantable\.get_scan\(scanid\)\n\n {2}A new scantable with some scans/);
+    expect(stdout).toContain('average_time(...scantables, mask=null, scanav=false, weight="tint"');
+    expect(stdout).toMatch(/^\[fitter\]\n {2}auto_fit +Fit every spectrum/m);
+    expect(stdout).not.toMatch(/^after$/m);
+  });
+
+  test.skipIf(!hasPython("pty"))("at a terminal completes names, serves plots, heeds Ctrl-C and keeps history", () => {
+    const sh = withData();
+    sh.write(
+      "user.py",
+      String.raw`import os, pty, re, signal, time, urllib.request
+signal.alarm(100)
+pid, terminal = pty.fork()
+if pid == 0: os.execvpe("ringline", ["ringline", "shell"], {**os.environ, "TERM": "xterm", "BROWSER": "true"})
+def ask(keys, answer):
+    os.write(terminal, keys.encode())
+    seen = ""
+    while not re.search(answer, seen): seen += os.read(terminal, 4096).decode()
+    return re.search(answer, seen)[0]
+ask("", "ASAP> ")
+ask("s = scantable('in.fits')\r", r"\n.*ASAP> ")
+print(ask("s.set_in\t", r"set_in\w+ent"))
+address = ask("\x15plotter.plot(s)\r", r"http://\S+/(?=\s)")
+watch = urllib.request.urlopen(address + "watch")
+ask("plotter.set_title('Renamed')\r", r"\n.*ASAP> ")
+print([watch.readline().strip() for _ in range(3)][-1].decode(), b"Renamed" in urllib.request.urlopen(address).read())
+ask("print(6 * 7); for (;;);\r", "42")
+print(ask("\x03", "Interrupted"), ask("s.nchan()\r", "65"))
+os.write(terminal, b"\x04")
+print(os.waitpid(pid, 0)[1])`,
+    );
+    expect(sh.ok("python3 user.py")).toBe("set_instrument\ndata: changed True\nInterrupted 65\n0\n");
+    expect(readFileSync(join(sh.home, ".config/ringline/shell-history"), "utf8")).toMatch(/^s\.nchan\(\)\n/);
+  });
+
+  test("is not part of what every task loads", () => {
+    expect(readFileSync(join(project, "dist/command.cjs"), "utf8")).not.toMatch(/node:repl|auto_poly_baseline/);
+  });
+});
+
+describe("ringline run", () => {
+  test("runs a script with the shell's names, and logs its calls and files", () => {
+    const sh = withData();
+    sh.write(
+      "reduce.js",
+      "s = scantable(process.argv[2])\ns.scale(2, tsys=False)\nplotter.plot(s)\nplotter.save('s.svg')\ns.save('out.fits')\nprint(s.nchan())",
+    );
+    expect(sh.ok("ringline run reduce.js in.fits logfile=run.log")).toBe("65\n");
+    expect(sh.read("run.log")).toContain("scale(factor=2, insitu=true, allaxes=true, tsys=false)");
+    const [run, ...others] = sh.json("saltlog run.log file=out.fits").runs;
+    expect([run.task, run.status, run.params.script, others]).toEqual(["run", "completed", "reduce.js", []]);
+    expect(sh.files()).toEqual(["in.fits", "out.fits", "reduce.js", "run.log", "s.svg"]);
+  });
+
+  test.each([
+    ["\ns = scantable('none.fits')", 1, /bad\.js, line 2: scantable: .*none\.fits/],
+    ["\n\nawait 0; range('x')", 2, /bad\.js, line 3: range: start must be/],
+    ["\nnull.x", 1, /bad\.js, line 2: TypeError/],
+    ["\nscans = (", 1, /bad\.js, line 2: SyntaxError/],
+    ["import 'node:fs';\nscantable('none.fits')", 1, /bad\.js, line 2: scantable: /],
+  ])("names the line of a failure in %j", (script, status, message) => {
+    const sh = shell();
+    sh.write("bad.js", script);
+    expect(sh.fails("ringline run bad.js", status)).toMatch(message);
+    expect(sh.read("salt.log")).toContain("run aborted");
+  });
+
+  test("gives a module the same objects and the same SaltError, with no ringline installed beside it", () => {
+    const sh = shell();
+    sh.write(
+      "module.js",
+      `import { SaltError } from "ringline"; import * as asap from "ringline/asap";
+      try { scantable("none.fits"); } catch (error) { print(error instanceof SaltError, asap.plotter === plotter); }`,
+    );
+    expect(sh.ok("rm ../node_modules/ringline; ringline run module.js")).toBe("true true\n");
+  });
+});
+
+describe(".asaprc", () => {
+  const defaults = (sh: ReturnType<typeof shell>, prefix = "") => {
+    sh.write("show.js", "list_rcparameters()");
+    const { stdout, stderr } = sh.run(`${prefix} ringline run show.js logfile=`);
+    return {
+      stderr,
+      stdout,
+      values: Object.fromEntries([...stdout.matchAll(/^(\S+) : (.*)$/gm)].map((found) => found.slice(1))),
+    };
+  };
+
+  test("changes the defaults", () => {
+    const sh = withData();
+    sh.write(
+      ".asaprc",
+      "# mine\ninsitu : False\nscantable.save : 'ASCII' # text\n\nscantable.freqframe:BARY\nscantable.autoaverage : False\nverbose : no\n",
+    );
+    sh.write(
+      "use.mjs",
+      `import { scantable } from "ringline/asap";
+      const s = scantable("in.fits").set_unit("MHz").set_freqframe();
+      console.log(s.nrow(), s.scale(2).stats("max")[0], s.stats("max")[0], s.get_abcissa()[1]);
+      s.average_time().save("out");`,
+    );
+    expect(sh.run("node use.mjs")).toMatchObject({ stdout: "2 4 2 BARY frequency (MHz)\n", stderr: "" });
+    expect(sh.read("out")).toMatch(/^#/);
+  });
+
+  test("is the first found here, in ASAPRC or at home, and list_rcparameters writes one", () => {
+    const sh = shell();
+    mkdirSync(sh.path("site"));
+    writeFileSync(join(sh.home, ".asaprc"), "insitu : False\nplotter.stacking : b");
+    sh.write("site/.asaprc", "plotter.stacking : t");
+    const atHome = defaults(sh);
+    expect(atHome.values).toMatchObject({ insitu: "False", "plotter.stacking": "b", "scantable.save": "ASAP" });
+    expect(defaults(sh, "ASAPRC=site").values).toMatchObject({ insitu: "True", "plotter.stacking": "t" });
+    sh.write(".asaprc", atHome.stdout);
+    expect(defaults(sh, "ASAPRC=site")).toEqual(atHome);
+  });
+
+  test("has its bad lines reported and skipped", () => {
+    const sh = shell();
+    sh.write(".asaprc", "insitu : Flase\nscantable.freqfram3 : BARY\nnonsense\nverbose : False");
+    const { stderr, values } = defaults(sh);
+    expect(stderr).toMatch(
+      /line 1.*True or False.*\n.*line 2.*Did you mean scantable.freqframe.*\n.*line 3.*key : value/,
+    );
+    expect(values).toMatchObject({ insitu: "True", verbose: "False" });
+  });
+});

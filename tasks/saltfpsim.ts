@@ -6,40 +6,37 @@ import { simulatedHeader } from "../src/formats/rss-keywords.ts";
 import { defineTask } from "../src/runtime/task.ts";
 import { checkedOutputs, oneForEach } from "./common/files.ts";
 
-/** Write simulated ring frames, and report what each was drawn from. */
-export default defineTask("saltfpsim", (par, log) => {
+/** Write simulated ring frames, or a whole night, and report what each frame was drawn from. */
+export default defineTask("saltfpsim", async (par, log) => {
   const files = expandTemplate(par.outimages);
+  const lamp = {
+    mode: par.etalon,
+    binning: par.binning,
+    mosaic: par.mosaic,
+    wavelengthsAngstrom: par.waves,
+    xc: par.xc,
+    yc: par.yc,
+    peak: par.peak,
+    background: par.background,
+    readNoise: par.readnoise,
+    photonNoise: par.photonnoise,
+    vignetting: par.vignetting,
+    stars: par.stars,
+    cosmicRays: par.cosmics,
+    chipGaps: par.gaps,
+    seed: par.seed,
+  };
+  if (par.night) return { images: [], night: (await import("./common/night.ts")).writeNight(files, lamp, par, log) };
   const usualRadius = (2 / 3) * rssDetector(par.binning, par.mosaic).aperture.radius;
   const radii = oneForEach(files, "radius", par.radius ?? [usualRadius]);
   const outputs = checkedOutputs(files, par);
 
   const images = log.each(files, (file, index) => {
-    const { frame, truth } = simulateRingFrame({
-      mode: par.etalon,
-      binning: par.binning,
-      mosaic: par.mosaic,
-      wavelengthsAngstrom: par.waves,
-      radius: radii[index],
-      xc: par.xc,
-      yc: par.yc,
-      peak: par.peak,
-      background: par.background,
-      readNoise: par.readnoise,
-      photonNoise: par.photonnoise,
-      vignetting: par.vignetting,
-      stars: par.stars,
-      cosmicRays: par.cosmics,
-      chipGaps: par.gaps,
-      seed: par.seed + index,
-    });
+    const { frame, truth } = simulateRingFrame({ ...lamp, radius: radii[index], seed: par.seed + index });
     writeFrame(outputs[index], frame, simulatedHeader(truth, index).addHistory(log.history));
 
     const { xc, yc, z } = truth;
-    const rings = truth.rings.map(({ radius, fwhm, wavelengthAngstrom }) => ({
-      radius,
-      fwhm,
-      wave: wavelengthAngstrom,
-    }));
+    const rings = truth.rings.map(({ radius, fwhm, wavelengthAngstrom: wave }) => ({ radius, fwhm, wave }));
     const radiusText = rings.map(({ radius }) => radius.toFixed(4)).join(", ") || "none";
     log.summary(`${file}: z ${z}, centre ${xc.toFixed(4)} ${yc.toFixed(4)}, radius ${radiusText}`);
     return { file, xc, yc, z, rings };

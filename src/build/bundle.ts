@@ -1,6 +1,8 @@
 /** The JavaScript in dist/. Dependencies are bundled too, which cuts the start of a command to about a third. */
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
+import { globSync } from "tinyglobby";
 
 /** Build the library and the commands, and return the source files that went into them. */
 export async function bundle(tasks: readonly string[]): Promise<string[]> {
@@ -8,6 +10,10 @@ export async function bundle(tasks: readonly string[]): Promise<string[]> {
   for (const task of tasks) {
     const imports = `import { serveTask } from "./src/cli/task-worker.ts"; import task from "./tasks/${task}.ts";`;
     scripts.set(`task-${task}`, `${imports} serveTask(task);`);
+  }
+  for (const path of globSync("{src,tasks}/**/*.worker.ts")) {
+    const imports = `import { serveJob } from "./src/runtime/worker-pool.ts"; import job from "./${path}";`;
+    scripts.set(`worker-${basename(path, ".worker.ts")}`, `${imports} serveJob(job);`);
   }
   const sources = await Promise.all([bundleLibrary(), bundleScripts(scripts)]);
   writeExecutables(tasks);

@@ -1,8 +1,7 @@
 /** The instrument's line profile: a Voigt function fitted to a ring's spectrum. */
 import { SaltFitError } from "../errors.ts";
-import { Faddeeva } from "../numeric/faddeeva.ts";
 import { levenbergMarquardt, type NonlinearFit, type NonlinearModel } from "../numeric/levenberg-marquardt.ts";
-import { Voigt, voigtFwhm } from "../numeric/profiles.ts";
+import { Voigt, voigtArea, voigtFwhm } from "../numeric/profiles.ts";
 import { modelVariance } from "../numeric/scatter-fit.ts";
 import { moments } from "../numeric/statistics.ts";
 import { dot, zeroColumns } from "../numeric/vectors.ts";
@@ -187,12 +186,4 @@ function residualVariance(fit: NonlinearFit, model: NonlinearModel, weights: Flo
         jacobian.map((column) => dot(column, weights)),
       ),
   );
-}
-
-/** Under a Voigt profile of unit peak: √π / (s w(i s lorentzFwhm / 2)), with s = 2 √ln2 / gaussFwhm. */
-function voigtArea(gaussFwhm: number, lorentzFwhm: number): number {
-  const scale = (2 * Math.sqrt(Math.LN2)) / Math.abs(gaussFwhm);
-  const w = new Faddeeva();
-  w.at(0, (scale * lorentzFwhm) / 2);
-  return Math.sqrt(Math.PI) / (scale * w.re);
 }

@@ -12,6 +12,8 @@ export interface ExposureOptions {
   /** The share of the light that is lost at the aperture's edge; the loss grows as the distance squared. */
   vignetting: number;
   stars: number;
+  /** Frames that share it have the same stars. */
+  starSeed?: number;
   cosmicRays: number;
   chipGaps: boolean;
 }
@@ -24,7 +26,8 @@ export function expose(detector: Detector, light: (x: number, y: number) => numb
   const { width, height, aperture } = detector;
   const frame = { width, height, pixels: new Float32Array(width * height) };
   const random = new Random(options.seed);
-  for (let i = 0; i < options.stars; i++) addStar(frame, SEEING_ALPHA / detector.binning, random);
+  const sky = options.starSeed === undefined ? random : new Random(options.starSeed);
+  for (let i = 0; i < options.stars; i++) addStar(frame, SEEING_ALPHA / detector.binning, sky);
   for (let y = 0, i = 0; y < height; y++) {
     for (let x = 0; x < width; x++, i++) {
       const field = ((x - aperture.x) ** 2 + (y - aperture.y) ** 2) / aperture.radius ** 2;

@@ -29,7 +29,7 @@ export function writeImages(sink: ByteSink, hdus: readonly ImageHdu[]): void {
   }
 }
 
-function imageStructure(primary: boolean, shape: readonly number[], pixels: PixelArray): Header {
+export function imageStructure(primary: boolean, shape: readonly number[], pixels: PixelArray): Header {
   const isFloat = pixels instanceof Float32Array || pixels instanceof Float64Array;
   const header = Header.from(primary ? { SIMPLE: true } : { XTENSION: "IMAGE" });
   header.set("BITPIX", (isFloat ? -8 : 8) * pixels.BYTES_PER_ELEMENT).set("NAXIS", shape.length);

@@ -60,7 +60,7 @@ export function midExposureMs(header: Header): number | undefined {
 
 /** The header of the frame at `index` in a simulated series. */
 export function simulatedHeader(
-  { etalon, z, detector, axisWavelengthAngstrom }: RingFrameTruth,
+  { etalon, z, detector, axisWavelengthAngstrom }: Omit<RingFrameTruth, "xc" | "yc" | "rings">,
   index: number,
 ): Header {
   const [date, clock] = new Date(SIMULATED_START_MS + index * SIMULATED_CADENCE_MS).toISOString().split(/[TZ]/);

@@ -125,3 +125,11 @@ export class Voigt {
 export function voigtFwhm(gaussFwhm: number, lorentzFwhm: number): number {
   return 0.5346 * lorentzFwhm + Math.sqrt(0.2166 * lorentzFwhm ** 2 + gaussFwhm ** 2);
 }
+
+/** The area under the Voigt profile of unit peak: √π / (s w(iy)), with s = 2 √ln2 / gaussFwhm and y = s lorentzFwhm / 2. */
+export function voigtArea(gaussFwhm: number, lorentzFwhm: number): number {
+  const scale = Math.sqrt(FOUR_LN_2) / Math.abs(gaussFwhm);
+  const w = new Faddeeva();
+  w.at(0, (scale * lorentzFwhm) / 2);
+  return Math.sqrt(Math.PI) / (scale * w.re);
+}

@@ -40,3 +40,35 @@ test("names and radii must pair up", () => {
   expect(sh.fails("saltfpsim a.fits,b.fits,c.fits radius=1,2", 2)).toContain("radius has 2 values for 3 files");
   expect(sh.fails("saltfpsim a.fits,./a.fits", 2)).toContain("Two outputs");
 });
+
+test.skipIf(!hasPython("astropy") || !hasCommand("fitsverify"))("a night's files agree with its truth", () => {
+  const sh = shell();
+  const clean = "photonnoise- readnoise=0 cosmics=0 vignetting=0";
+  const { night } = sh.json(`saltfpsim n_ night+ binning=16 nscan=30 drift=1 stars=20 sky=0 ${clean}`);
+  sh.ok("fitsverify -q n_arc001.fits n_scan001.fits n_truth.fits");
+  const [names, dates, hours, row, sameStars, centreKms] = python(
+    `
+import json
+from astropy.io import fits
+from astropy.time import Time
+from astropy.wcs import WCS
+scan = [fits.open(name) for name in open("n_scan.lis").read().split()]
+first, last = scan[0], scan[-1]
+start, end = (Time(h[0].header["DATE-OBS"] + "T" + h[0].header["UTC-OBS"]) for h in (first, last))
+truth = fits.open("n_truth.fits")["VELOCITY"]
+x, y = WCS(first["SCI"].header).world_to_pixel_values(287.44, -63.86)
+print(json.dumps([[h.name for h in first], [h[0].header["DATE-OBS"] for h in (first, last)], (end - start).jd * 24,
+  int(fits.getdata("n_arc002.fits")[:132, 131].argmax()),
+  bool((first[1].data[:100] == last[1].data[:100]).all() and first[1].data[:100].max() > 50),
+  float(truth.data[round(float(y)), round(float(x))])]))`,
+    sh.cwd,
+  );
+  expect([names, dates, sameStars]).toEqual([["PRIMARY", "SCI", "VAR", "BPM"], ["2020-05-16", "2020-05-17"], true]);
+  const scan = night.frames.filter(({ kind }) => kind === "scan");
+  expect(scan[29].A - scan[0].A).toBeCloseTo(hours, 4);
+  const { A, z, wave } = night.frames[1];
+  expect(sh.read("n_arcwaves.lis")).toMatch(/^(6598\.953\n6532\.882\n){6}$/);
+  expect(Math.abs(night.yc - row - night.F * Math.sqrt(((A + night.B * z) / wave) ** 2 - 1))).toBeLessThan(0.6);
+  expect(Math.abs(centreKms - 900)).toBeLessThan(10);
+  expect(sh.fails("saltfpsim n_ night+ binning=16")).toContain("n_arc001.fits exists");
+});

@@ -1,0 +1,26 @@
+#!/bin/sh
+# From a night of Fabry-Perot frames to a velocity map. Run it in an empty folder.
+# It makes its own night, and passes its arguments to saltfpsim: try binning=4 or stars=50.
+set -eu
+
+mkdir raw
+saltfpsim raw/ night=yes binning=8 "$@"
+
+# The wavelength solution, from the rings of two lamp lines.
+saltfpcalring @raw/arc.lis arcs.out @raw/arcwaves.lis
+saltfpcalibrate arcs.out solution.out plotfile=solution.png
+
+# The drift through the night, from the rings taken during the scan.
+saltfpcalring @raw/ring.lis night.out @raw/ringwaves.lis
+
+# The edge of the field, from one ring frame. Masking and sky subtraction must agree on it, or the sky stays in a rim.
+field=$(saltfpmask raw/ring001.fits outpref=m | grep -o 'axc=.* arad=[0-9.]*')
+
+# Each step puts a letter before the names of the scan's frames.
+saltfpprep @raw/scan.lis outpref=p
+saltfpmask 'pscan*.fits' outpref=m $field
+saltfpzeropoint 'mpscan*.fits' outpref=z calfile=night.out solution=solution.out plotfile=drift.png
+saltfpskyring 'zmpscan*.fits' outpref=s $field pmin=INDEF pmax=INDEF swindow=1
+
+saltfpcube 'szmpscan*.fits' cube.fits frame=BARY plotfile=cube.png
+saltfpevelocity 'szmpscan*.fits' maps.fits 6562.8 frame=BARY plotfile=maps.png

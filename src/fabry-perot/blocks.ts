@@ -1,3 +1,4 @@
+import { averageSquares } from "../numeric/simd/loops.ts";
 import type { Frame } from "./frame.ts";
 
 /** A frame averaged in squares of `size` pixels, a power of two. Pixels left over at the far edges are dropped. */
@@ -12,46 +13,30 @@ export function blockCentre(index: number, size: number): number {
 
 /** The largest block size that is no more than `pixels`. */
 export function blockSizeWithin(pixels: number): number {
-  return pixels >= 2 ? 2 ** Math.floor(Math.log2(pixels)) : 1;
+  return pixels >= 2 ? 1 << (31 - Math.clz32(Math.min(pixels, 2 ** 30))) : 1;
+}
+
+/** Blocks that are made by spreading have another hidden class, and each loop that met them would be compiled again. */
+export function withPixels({ width, height, size }: Blocks, pixels: Float32Array): Blocks {
+  return { width, height, pixels, size };
 }
 
 export function averageBlocks(frame: Frame, size: number): Blocks {
   const width = Math.floor(frame.width / size);
   const height = Math.floor(frame.height / size);
   const pixels = new Float32Array(width * height);
-  const sums = new Float64Array(width);
   for (let row = 0; row < height; row++) {
-    const start = row * size * frame.width;
-    sums.fill(0);
-    if (size === 1) sums.set(frame.pixels.subarray(start, start + width));
-    for (let line = 0; line + 1 < size; line += 2)
-      addTwoLines(frame.pixels, start + line * frame.width, frame.width, size, sums);
-    storeMeans(frame.pixels, frame.width, start, size, sums, pixels.subarray(row * width));
+    const rows = frame.pixels.subarray(row * size * frame.width, (row + 1) * size * frame.width);
+    const means = pixels.subarray(row * width, (row + 1) * width);
+    if (size === 1) means.set(rows);
+    if (size === 1 || averageSquares(rows, frame.width, means) > 0) mendBlanks(rows, frame.width, size, means);
   }
   return { width, height, pixels, size };
 }
 
-/** The one loop that meets every pixel. Four at a time, the processor need not wait for each sum before the next. */
-function addTwoLines(pixels: Float32Array, start: number, width: number, size: number, sums: Float64Array): void {
-  for (let block = 0, i = start; block < sums.length; block++) {
-    let sum = sums[block];
-    for (const end = i + size; i < end; i += 2)
-      sum += pixels[i] + pixels[i + 1] + (pixels[i + width] + pixels[i + width + 1]);
-    sums[block] = sum;
-  }
-}
-
-function storeMeans(
-  pixels: Float32Array,
-  width: number,
-  start: number,
-  size: number,
-  sums: Float64Array,
-  means: Float32Array,
-): void {
-  for (let block = 0; block < sums.length; block++) {
-    const sum = sums[block];
-    means[block] = Number.isFinite(sum) ? sum / (size * size) : balancedMean(pixels, width, start + block * size, size);
+function mendBlanks(rows: Float32Array, width: number, size: number, means: Float32Array): void {
+  for (let block = 0; block < means.length; block++) {
+    if (!Number.isFinite(means[block])) means[block] = balancedMean(rows, width, block * size, size);
   }
 }
 
@@ -82,13 +67,15 @@ function balancedMean(pixels: Float32Array, width: number, corner: number, size:
 
 /** Blank the blocks from `left` to `right` and `top` to `bottom`, inclusive, as far as they are in the image. */
 export function blankRectangle(
-  { width, height, pixels }: Frame,
+  { width, height, pixels }: Blocks,
   left: number,
   right: number,
   top: number,
   bottom: number,
 ): void {
+  const first = Math.max(0, left);
+  const end = Math.min(width, right + 1);
   for (let row = Math.max(0, top); row <= Math.min(height - 1, bottom); row++) {
-    pixels.fill(Number.NaN, row * width + Math.max(0, left), row * width + Math.min(width, right + 1));
+    pixels.fill(Number.NaN, row * width + first, row * width + end);
   }
 }

@@ -2,7 +2,7 @@
 import { levenbergMarquardt } from "../numeric/levenberg-marquardt.ts";
 import { standardErrors } from "../numeric/linear-least-squares.ts";
 import { dot } from "../numeric/vectors.ts";
-import { type Cell, type CellGrid, regained } from "./cells.ts";
+import { type Cell, type CellGrid, regained, withValue } from "./cells.ts";
 import { lineSlope, type RingModel, WIDTH } from "./ring-model.ts";
 import type { RingPlan } from "./ring-priors.ts";
 
@@ -64,7 +64,7 @@ export function fitCells(
   return {
     converged: verdict === "converged",
     parameters,
-    cells: cells.map((cell) => ({ ...cell, value: regained(cell, firstSteps, steps) })),
+    cells: cells.map((cell) => withValue(cell, regained(cell, firstSteps, steps))),
     errors: standardErrors(covariance),
     chiSquare,
     outlook: {
@@ -89,8 +89,7 @@ function writeCellRows(
   for (let i = 0; i < cells.length; i++) {
     const { x, y, sigma, bySteps } = cells[i];
     const weight = 1 / (inflation * sigma);
-    residuals[i] = (model.value(p, x, y) - regained(cells[i], firstSteps, steps)) * weight;
-    model.gradient(p, x, y, slopes);
+    residuals[i] = (model.gradient(p, x, y, slopes) - regained(cells[i], firstSteps, steps)) * weight;
     const scale = model.units.brightness * weight;
     for (let j = 0; j < firstStep; j++) jacobian[j][i] = slopes[j] * scale;
     for (let seam = 0; seam < bySteps.length; seam++) jacobian[firstStep + seam][i] = bySteps[seam] * weight;

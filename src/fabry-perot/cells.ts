@@ -122,6 +122,10 @@ export function regained({ value, bySteps }: Cell, from: Float64Array, to: Float
   return value - fall;
 }
 
+export function withValue({ bin, sector, x, y, sigma, bySteps }: Cell, value: number): Cell {
+  return { bin, sector, x, y, value, sigma, bySteps };
+}
+
 function sumInCells(
   { columns, rows, size }: Samples,
   { count, lines, ofLine }: Strips,

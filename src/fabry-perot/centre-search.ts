@@ -2,7 +2,7 @@
 import { LinearLeastSquares } from "../numeric/linear-least-squares.ts";
 import { madSigmaInPlace } from "../numeric/robust.ts";
 import { medianInPlace, moments } from "../numeric/statistics.ts";
-import { averageBlocks, type Blocks } from "./blocks.ts";
+import { averageBlocks, type Blocks, withPixels } from "./blocks.ts";
 import { centreByGradients } from "./centre-votes.ts";
 import { sampleOfLit } from "./field.ts";
 import type { Point } from "./frame.ts";
@@ -107,7 +107,7 @@ function clamped(image: Blocks): Blocks {
   const deviation = Math.sqrt(moments(sample).variance);
   const robust = madSigmaInPlace(sample, level);
   const sigma = robust > 1e-4 * deviation ? robust : deviation;
-  return { ...image, pixels: clampedScores(image.pixels, level, sigma) };
+  return withPixels(image, clampedScores(image.pixels, level, sigma));
 }
 
 function clampedScores(values: Float32Array, level: number, sigma: number): Float32Array {
@@ -130,13 +130,15 @@ function withoutTrend(image: Blocks): Blocks {
   }
   const { verdict, coefficients } = fit.solve();
   if (verdict !== "solved") return image;
-  return { ...image, pixels: lessTrend(image.pixels, width, coefficients) };
+  return withPixels(image, lessTrend(image.pixels, width, coefficients));
 }
 
 function lessTrend(values: Float32Array, width: number, [a, b, c, d]: Float64Array): Float32Array {
-  const rest = new Float32Array(values.length);
-  for (let y = 0, i = 0; i < values.length; y++) {
-    for (let x = 0; x < width; x++, i++) rest[i] = values[i] - (a + b * x + c * y + d * (x * x + y * y));
-  }
+  const rest = values.slice();
+  for (let y = 0; y * width < values.length; y++) subtractParabola(rest, y * width, width, a + y * (c + d * y), b, d);
   return rest;
+}
+
+function subtractParabola(values: Float32Array, start: number, count: number, a: number, b: number, c: number): void {
+  for (let x = 0; x < count; x++) values[start + x] -= a + x * (b + c * x);
 }

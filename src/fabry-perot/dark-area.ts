@@ -4,7 +4,7 @@
  */
 import { madSigma } from "../numeric/robust.ts";
 import { finiteValues, median } from "../numeric/statistics.ts";
-import { type Blocks, blankRectangle } from "./blocks.ts";
+import { type Blocks, blankRectangle, withPixels } from "./blocks.ts";
 
 const CORNER_BLOCKS = 6;
 /** The edge is looked for as a sharp step and then as a blurred one, which rises over twice this many blocks. */
@@ -36,7 +36,7 @@ interface Area extends Band {
 export function blankDarkArea(blocks: Blocks, range: number, quantum: number): number | undefined {
   const { width, height } = blocks;
   if (Math.min(width, height) < 4 * CORNER_BLOCKS) return undefined;
-  const clean = { ...blocks, pixels: withoutSpikes(blocks) };
+  const clean = withPixels(blocks, withoutSpikes(blocks));
   let darkLevel: number | undefined;
   for (const corner of [0, 1, 2, 3]) {
     const values = cornerValues(clean, corner);
@@ -53,10 +53,14 @@ export function blankDarkArea(blocks: Blocks, range: number, quantum: number): n
 /** The least of each square of four blocks, which a cosmic ray seldom fills. */
 function withoutSpikes({ width, pixels }: Blocks): Float32Array {
   const least = pixels.slice();
-  for (let i = width + 1; i < pixels.length; i++) {
+  for (let start = width; start < pixels.length; start += width) leastInRow(pixels, start, width, least);
+  return least;
+}
+
+function leastInRow(pixels: Float32Array, start: number, width: number, least: Float32Array): void {
+  for (let i = Math.max(start, width + 1); i < start + width; i++) {
     least[i] = Math.min(pixels[i], pixels[i - 1], pixels[i - width], pixels[i - width - 1]);
   }
-  return least;
 }
 
 /** A patch in one of the corners, or a little further in when the frame has a blank border. */
@@ -152,11 +156,18 @@ function blank(blocks: Blocks, clean: Blocks, area: Area): void {
 
 function runsInBand({ width, pixels }: Blocks, row: number, { level, tolerance }: Band): [number, number][] {
   const runs: [number, number][] = [];
-  for (let column = 0, first = 0; column <= width; column++) {
-    if (column < width && Math.abs(pixels[row * width + column] - level) <= tolerance) continue;
-    if (column - first >= SHORTEST_RUN || (column > first && (first === 0 || column === width)))
-      runs.push([first, column - 1]);
-    first = column + 1;
+  const line = pixels.subarray(row * width, (row + 1) * width);
+  for (let first = endOfRun(line, 0, level, tolerance, false); first < width; ) {
+    const end = endOfRun(line, first, level, tolerance, true);
+    if (end - first >= SHORTEST_RUN || first === 0 || end === width) runs.push([first, end - 1]);
+    first = endOfRun(line, end, level, tolerance, false);
   }
   return runs;
+}
+
+/** Where the values from `first` on stop being in the band, or stop being out of it. */
+function endOfRun(values: Float32Array, first: number, level: number, tolerance: number, inBand: boolean): number {
+  let end = first;
+  while (end < values.length && Math.abs(values[end] - level) <= tolerance === inBand) end++;
+  return end;
 }

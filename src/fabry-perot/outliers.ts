@@ -3,9 +3,8 @@
  */
 import { groupValues } from "../numeric/grouped.ts";
 import { madSigmaInPlace } from "../numeric/robust.ts";
-import { type Blocks, blankRectangle } from "./blocks.ts";
+import { type Blocks, blankRectangle, withPixels } from "./blocks.ts";
 import type { Residuals } from "./cells.ts";
-import type { Frame } from "./frame.ts";
 import type { Samples } from "./samples.ts";
 
 const CLIP_SIGMA = 4;
@@ -50,7 +49,7 @@ export function rejectOutliers(samples: Samples, residuals: Residuals, noise: Fl
   const rows = new Float32Array(2 * blocks.height * perBlock);
   clipAndTally(samples, residuals, noise, patches, PATCH * perBlock, patchesAcross, columns, rows);
 
-  const mask = { width: blocks.width, height: blocks.height, pixels: new Float32Array(blocks.pixels.length) };
+  const mask = withPixels(blocks, new Float32Array(blocks.pixels.length));
   for (const patch of outlying(patches)) {
     const left = PATCH * (patch % patchesAcross) - PATCH_MARGIN;
     const top = PATCH * Math.floor(patch / patchesAcross) - PATCH_MARGIN;
@@ -114,7 +113,7 @@ function placesBeyond(tally: Tally, sigmas: number): number[] {
 function dropBlanked(
   samples: Samples,
   bins: Int32Array,
-  { width, pixels }: Frame,
+  { width, pixels }: Blocks,
   shift: number,
   columns: Tally,
   rows: Tally,

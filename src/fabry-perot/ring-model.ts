@@ -53,8 +53,9 @@ export class RingModel {
   /** The parameters end with this many steps in gain. The data are corrected for those, and the model has none. */
   private readonly stepCount: number;
 
-  constructor(units: Units, stepCount = 0) {
-    this.units = units;
+  constructor({ origin, length, brightness, zero, litSquare }: Units, stepCount = 0) {
+    // A copy of one form, whatever else the origin came with, lets the loops that use it be compiled only once.
+    this.units = { origin: { x: origin.x, y: origin.y }, length, brightness, zero, litSquare };
     this.stepCount = stepCount;
   }
 
@@ -96,14 +97,14 @@ export class RingModel {
     return zero + brightness * (lit * light + p[GRADIENT] * q + p[GRADIENT + 1] * x + p[GRADIENT + 2] * y);
   }
 
-  /** Write the derivative of `value` with respect to each parameter, in units of `brightness`, to `slopes`. */
-  gradient(p: Float64Array, xPixels: number, yPixels: number, slopes: Float64Array): void {
-    const { origin, length, litSquare } = this.units;
+  /** `value`, and in `slopes` its derivative with respect to each parameter, in units of `brightness`. */
+  gradient(p: Float64Array, xPixels: number, yPixels: number, slopes: Float64Array): number {
+    const { origin, length, brightness, zero, litSquare } = this.units;
     const x = (xPixels - origin.x) / length;
     const y = (yPixels - origin.y) / length;
     const q = x * x + y * y - litSquare;
     const lit = illumination(p, x, y, q);
-    for (let j = 0; j < slopes.length; j++) slopes[j] = 0;
+    for (let j = SHAPE; j < HEIGHT; j++) slopes[j] = 0;
     let light = 0;
     for (let at = 0; HEIGHT + at < p.length - this.stepCount; at += LINE_TERMS)
       light += addLineSlopes(p, at, x, y, lit, slopes);
@@ -111,6 +112,7 @@ export class RingModel {
     slopes[GRADIENT] = q;
     slopes[GRADIENT + 1] = x;
     slopes[GRADIENT + 2] = y;
+    return zero + brightness * (lit * light + p[GRADIENT] * q + p[GRADIENT + 1] * x + p[GRADIENT + 2] * y);
   }
 }
 
@@ -157,9 +159,22 @@ function bend(t: number): number {
   return (25 * t * t) / (25 + t * t);
 }
 
-/** d lineShape / dt, by a central difference that is good to 1e-9. */
+/** d lineShape / dt. */
 export function lineSlope(p: Float64Array, t: number): number {
-  return (lineShape(p, t + 1e-5) - lineShape(p, t - 1e-5)) / 2e-5;
+  const s = t - p[SKEW] * bend(t);
+  const k = 1 / (1 + 4 * s * s);
+  const l = 1 / (1 + 2 * s * s);
+  const m = 2 * l - 1;
+  const series = p[SHAPE] + m * (p[SHAPE + 1] + m * (p[SHAPE + 2] + m * p[SHAPE + 3]));
+  const seriesByL = 2 * (p[SHAPE + 1] + m * (2 * p[SHAPE + 2] + 3 * m * p[SHAPE + 3]));
+  const byL = (l * (10 / 3 - 3 * l) - 2 / 3) * series + l * (1 - l) * (l - 2 / 3) * seriesByL;
+  return -8 * s * (k * k + l * l * byL) * stretching(p, t);
+}
+
+/** ds / dt. */
+function stretching(p: Float64Array, t: number): number {
+  const easing = 25 / (25 + t * t);
+  return 1 - 2 * p[SKEW] * t * easing * easing;
 }
 
 /** Add the derivatives due to the line whose parameters lie `at` places after the ring's, and return its light. */
@@ -197,6 +212,5 @@ function addShapeSlopes(p: Float64Array, t: number, peak: number, slope: number,
   const l = 1 / (1 + 2 * s * s);
   let term = peak * 2 * l * (1 - l) * (l - 2 / 3);
   for (let j = SHAPE; j < SKEW; j++, term *= 2 * l - 1) slopes[j] += term;
-  const stretching = 1 - (2 * p[SKEW] * t) / (1 + (t * t) / 25) ** 2;
-  slopes[SKEW] -= (slope * bend(t)) / stretching;
+  slopes[SKEW] -= (slope * bend(t)) / stretching(p, t);
 }

@@ -11,7 +11,7 @@ describe("RingModel", () => {
     const slopes = new Float64Array(p.length);
     const position = fc.integer({ min: -100, max: 100 });
     const property = fc.property(position, position, (x, y) => {
-      model.gradient(p, x, y, slopes);
+      expect(model.gradient(p, x, y, slopes)).toBeCloseTo(model.value(p, x, y), 10);
       for (const [j, slope] of slopes.entries()) {
         const [above, below] = [1e-6, -1e-6].map((step) => model.value(p.with(j, p[j] + step), x, y));
         expect(slope).toBeCloseTo((above - below) / 2e-6 / 7, 5);

@@ -99,6 +99,17 @@ test("sumColumns", () =>
 test("subtractModel", () =>
   compare(loops.subtractModel, ({ singles, doubles, mask }) => [singles(), singles(), doubles(), mask()], 1e-12));
 
+test("averageSquares", () =>
+  compare(
+    loops.averageSquares,
+    ({ singles, random }) => {
+      const [values, side] = [singles(), 2 ** Math.ceil(4 * random())];
+      const width = Math.floor(values.length / side);
+      return [values.subarray(0, side * width), width, new Float32Array(Math.floor(width / side))];
+    },
+    1e-7,
+  ));
+
 test("scratch arrays do not overlap, and their memory is used again even after an error", () => {
   const firstAddress = () => withScratch((scratch) => scratch.doubles(1).byteOffset);
   const before = firstAddress();

@@ -77,3 +77,25 @@ export const subtractModel = accelerate(
     return squares;
   },
 );
+
+/**
+ * The means of the squares that lie side by side in some rows of `width` values. The rows are even in number, and the
+ * squares as wide as that. Returns how many of the means are not finite.
+ */
+export const averageSquares = accelerate(
+  "averageSquares",
+  ["read", "number", "terms"],
+  (rows: Float32Array, width: number, means: Float32Array) => {
+    const side = rows.length / width;
+    let blanks = 0;
+    for (let square = 0; square < means.length; square++) {
+      let sum = 0;
+      for (let start = square * side; start < rows.length; start += width) {
+        for (let i = start; i < start + side; i++) sum += rows[i];
+      }
+      means[square] = sum / (side * side);
+      if (!Number.isFinite(sum)) blanks++;
+    }
+    return blanks;
+  },
+);

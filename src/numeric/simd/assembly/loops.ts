@@ -175,3 +175,20 @@ export function subtractModel(residual: usize, values: usize, model: usize, used
   }
   return squares;
 }
+
+export function averageSquares(rows: usize, width: usize, means: usize, squares: usize, count: usize): usize {
+  const side = count / width;
+  let blanks: usize = 0;
+  for (let square: usize = 0; square < squares; square++) {
+    let sums = f64x2.splat(0);
+    for (let start = square * side; start < count; start += 2 * width) {
+      for (let i = start; i < start + side; i += 2) {
+        sums = f64x2.add(sums, f64x2.add(widened(rows, i), widened(rows, i + width)));
+      }
+    }
+    const sum = addLanes(sums);
+    store<f32>(means + 4 * square, <f32>(sum / <f64>(side * side)));
+    if (!F64.isFinite(sum)) blanks++;
+  }
+  return blanks;
+}

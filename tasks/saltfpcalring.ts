@@ -2,7 +2,7 @@ import { SaltParameterError } from "../src/errors.ts";
 import { type Ring, strongestRing } from "../src/fabry-perot/ring.ts";
 import { expandTemplate } from "../src/files/templates.ts";
 import { checkRingTable, RING_TABLE_TITLES, type RingRow, ringLine, saveRingTable } from "../src/formats/ring-table.ts";
-import { readFrame } from "../src/formats/rss-frame.ts";
+import { type RssFrame, withFrame } from "../src/formats/rss-frame.ts";
 import { frameSetting } from "../src/formats/rss-keywords.ts";
 import { defineTask } from "../src/runtime/task.ts";
 import { oneForEach, outputFile } from "./common/files.ts";
@@ -19,8 +19,7 @@ export default defineTask("saltfpcalring", async (par, log) => {
   checkRingTable(table);
 
   let titles = `${RING_TABLE_TITLES}\n`;
-  const measure = (find: RingFinder, file: string, index: number): RingRow => {
-    const frame = readFrame(file);
+  const measure = (find: RingFinder, file: string, frame: RssFrame, index: number): RingRow => {
     const found = find(file, frame, ringOptions(par));
     const ring = strongestRing(found.rings);
     const { z, utHours, warnings } = frameSetting(frame.header);
@@ -32,7 +31,7 @@ export default defineTask("saltfpcalring", async (par, log) => {
     return row;
   };
   const rows = await withRingFinder(par, log, files.length, (find) => {
-    const measured = log.each(files, (file, index) => measure(find, file, index));
+    const measured = log.each(files, (file, index) => withFrame(file, (frame) => measure(find, file, frame, index)));
     saveRingTable(table, par.comment ?? "", measured);
     return measured;
   });

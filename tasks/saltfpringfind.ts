@@ -3,7 +3,7 @@ import { writeText } from "../src/files/safe-write.ts";
 import { expandTemplate } from "../src/files/templates.ts";
 import { type AxisRange, parseSection } from "../src/fits/section.ts";
 import { regionPath, ringRegions } from "../src/formats/ring-regions.ts";
-import { type RssFrame, readFrame, sectionPixels } from "../src/formats/rss-frame.ts";
+import { type RssFrame, sectionPixels, withFrame } from "../src/formats/rss-frame.ts";
 import { sigmaClipped } from "../src/numeric/robust.ts";
 import { defineTask } from "../src/runtime/task.ts";
 import type { TaskLog } from "../src/runtime/task-log.ts";
@@ -21,9 +21,11 @@ export default defineTask("saltfpringfind", async (par, log) => {
   let titles = `#${COLUMNS.map((name) => name.padStart(10)).join(" ")}  file\n`;
   const images = await withRingFinder(par, log, files.length, (find) =>
     log.each(files, (file, index) => {
-      const frame = readFrame(file);
-      const backgroundSigma = section ? measureBackground(frame, section, log) : undefined;
-      const found = find(file, frame, { ...ringOptions(par), backgroundSigma });
+      const { frame, found } = withFrame(file, (frame) => {
+        const backgroundSigma = section ? measureBackground(frame, section, log) : undefined;
+        const found = find(file, frame, { ...ringOptions(par), backgroundSigma });
+        return { frame: { path: frame.path, section: frame.section }, found };
+      });
       for (const warning of found.warnings) log.warning(`${file}: ${warning}`);
       const rings = found.rings.map(({ xc, yc, radius, xcError, ycError, radiusError, fwhm }) => {
         return { xc, yc, radius, xc_err: xcError, yc_err: ycError, radius_err: radiusError, fwhm };

@@ -49,11 +49,18 @@ export function describeImage(path: string, hdu: Hdu): Pick<Hdu, "header" | "sha
   return hdu.kind === "compressed-image" ? describeTiledImage(path, hdu) : hdu;
 }
 
+interface PixelOptions<P extends Precision> {
+  readonly precision?: P;
+  readonly section?: readonly AxisSlice[];
+  /** Gives the array to be filled, in place of a new one. */
+  readonly storage?: (count: number) => PixelsOf<P>;
+}
+
 /** The physical values of one HDU of an open file. */
 export function readPixels<P extends Precision = "single">(
   source: ByteSource,
   hdu: Hdu,
-  { precision, section }: { readonly precision?: P; readonly section?: readonly AxisSlice[] } = {},
+  { precision, section, storage }: PixelOptions<P> = {},
 ): PixelsOf<P> {
   if (!hasPixels(hdu)) throw new SaltFormatError(`${source.path} has no image in HDU ${hdu.index}.`);
   const slices = section ?? wholeAxes(describeImage(source.path, hdu).shape);
@@ -61,7 +68,7 @@ export function readPixels<P extends Precision = "single">(
   if (count > MAX_PIXELS) {
     throw new SaltFormatError(`${source.path} has ${count} pixels, over the limit of ${MAX_PIXELS}. Read a section.`);
   }
-  const pixels = precision === "double" ? new Float64Array(count) : new Float32Array(count);
+  const pixels = storage?.(count) ?? (precision === "double" ? new Float64Array(count) : new Float32Array(count));
   if (hdu.kind === "compressed-image") readTiles(source, hdu, slices, pixels);
   else if (section) readSection(source, hdu, section, pixels);
   else readNumbers(source, hdu.dataStart, encodingOf(source.path, hdu.header, hdu.bitpix), pixels);

@@ -5,6 +5,7 @@ import { Header } from "../fits/header.ts";
 import { readPixels } from "../fits/read-image.ts";
 import { type AxisRange, type AxisSlice, resolveSection } from "../fits/section.ts";
 import { writeImages } from "../fits/write-image.ts";
+import { withScratch } from "../numeric/simd/machine.ts";
 import { type FrameLayout, frameHeader, withFrameLayout } from "./rss-layout.ts";
 
 /** All that is known of a frame without its pixels. */
@@ -28,12 +29,15 @@ export interface RssFrame extends Frame, FrameDescription {
 /** `name` may end in an extension and a section. */
 export function readFrame(name: string, options: { readonly variance?: boolean } = {}): RssFrame {
   return withFrameLayout(name, (layout) => {
-    const { source, section, variance, badPixels } = layout;
-    const pixels = readPixels(source, layout.science, { section });
-    if (badPixels) blankMarked(pixels, readPixels(source, badPixels, { section }));
-    const frame = { ...descriptionOf(layout), pixels };
+    const { source, section, variance } = layout;
+    const frame = frameOf(layout);
     return options.variance && variance ? { ...frame, variance: readPixels(source, variance, { section }) } : frame;
   });
+}
+
+/** Read a frame into memory that the next one will use again. Its pixels must not be kept once `work` has returned. */
+export function withFrame<T>(name: string, work: (frame: RssFrame) => T): T {
+  return withScratch(({ singles }) => work(withFrameLayout(name, (layout) => frameOf(layout, singles))));
 }
 
 export function describeFrame(name: string): FrameDescription {
@@ -60,6 +64,13 @@ export function sectionPixels({ width, height, pixels, path }: RssFrame, ranges:
   return new Float32Array(x.count * y.count).map((_, index) => {
     return pixels[(y.first + y.step * Math.floor(index / x.count)) * width + x.first + x.step * (index % x.count)];
   });
+}
+
+function frameOf(layout: FrameLayout, storage?: (count: number) => Float32Array): RssFrame {
+  const { source, section, badPixels } = layout;
+  const pixels = readPixels(source, layout.science, { section, storage });
+  if (badPixels) blankMarked(pixels, readPixels(source, badPixels, { section }));
+  return { ...descriptionOf(layout), pixels };
 }
 
 function descriptionOf(layout: FrameLayout): FrameDescription {

@@ -81,7 +81,8 @@ function litRange({ blocks }: Field): Range | undefined {
 }
 
 function smallImage({ width, height, pixels }: RssFrame, scale: Axis, side: number): ImageLayer {
-  return reducedImage({ kind: "image", width, height, values: pixels, map: "grey", scale }, side);
+  const image = reducedImage({ kind: "image", width, height, values: pixels, map: "grey", scale }, side);
+  return image.values === pixels ? { ...image, values: pixels.slice() } : image;
 }
 
 function ringLayers(rings: readonly Ring[], width: number): Layer[] {

@@ -29,7 +29,7 @@ type GivenFor<P extends Parameter> = Exclude<P["check"]["given"], undefined>;
 export type Values<S extends Signature> = { readonly [P in S[number] as P["name"]]: ReturnType<P["check"]> };
 
 /** The final object, which stands for Python's named arguments. */
-export type Named<S extends Signature> = {
+export type Named<S extends Signature> = object & {
   readonly [P in Exclude<S[number], IsOptional> as P["name"]]: GivenFor<P>;
 } & {
   readonly [P in Extract<S[number], IsOptional> as
@@ -74,7 +74,7 @@ export function defaulted<const Name extends string, Given, Value, const Other e
 export function isNamed(value: unknown): value is Record<string, unknown> {
   if (typeof value !== "object" || value === null) return false;
   const prototype = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null ? !(Symbol.toStringTag in value) : false;
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 export function resolveArguments<S extends Signature>(signature: S, given: readonly unknown[]): Values<S> {

@@ -44,8 +44,25 @@ export function blankUnexposed(frame: Frame, noisy: boolean): void {
       if (down[x] >= SHORTEST_FILL) markRun(filled, i, width, down[x]);
     }
   }
+  spreadFill(frame, filled);
   if (noisy) blankChipGaps(frame, { ...frame, size: 1 });
   for (let i = 0; i < pixels.length; i++) if (filled[i] || !Number.isFinite(pixels[i])) pixels[i] = Number.NaN;
+}
+
+/** Carry a fill into the corners that are too narrow for a run, by one sweep forwards and one back. */
+function spreadFill({ width, pixels }: Frame, filled: Uint8Array): void {
+  const spread = (from: number, to: number): void => {
+    if (pixels[to] === pixels[from]) filled[to] = 1;
+  };
+  for (const way of [1, -1]) {
+    for (let i = way > 0 ? 0 : pixels.length - 1; i >= 0 && i < pixels.length; i += way) {
+      if (!filled[i]) continue;
+      const x = (i % width) + way;
+      const next = i + way * width;
+      if (x >= 0 && x < width) spread(i, i + way);
+      if (next >= 0 && next < pixels.length) spread(i, next);
+    }
+  }
 }
 
 /** Mark a run that has just become long enough, or else the pixel that extends it. */

@@ -202,6 +202,8 @@ test("the example pipeline recovers a simulated galaxy to 2 km/s", () => {
   const onDisc = misses.filter(Number.isFinite);
   expect(onDisc.length).toBeGreaterThan(0.99 * truth.filter(({ value }) => value > 0).length);
   expect(misses.length - onDisc.length).toBeLessThan(10);
+  // Outside the field, in the corner beside a chip gap.
+  expect(readMap(`${sh.path("cube.fits")}[0]`, "*,*,15")[256 * 240 + 70].value).toBeNaN();
   expect(median(onDisc.map(Math.abs))).toBeLessThan(2);
   expect(Math.abs(median(onDisc))).toBeLessThan(0.5);
   expectHonest(pulls(sh.path("maps.fits"), "VELOCITY", (x, y) => truth[256 * y + x].value));

@@ -3,6 +3,7 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 import { globSync } from "tinyglobby";
+import { precompile } from "./precompile.ts";
 
 /** Build the library and the commands, and return the source files that went into them. */
 export async function bundle(tasks: readonly string[]): Promise<string[]> {
@@ -16,6 +17,7 @@ export async function bundle(tasks: readonly string[]): Promise<string[]> {
     scripts.set(`worker-${basename(path, ".worker.ts")}`, `${imports} serveJob(job);`);
   }
   const sources = await Promise.all([bundleLibrary(), bundleScripts(scripts)]);
+  await precompile([...scripts.keys()]);
   writeExecutables(tasks);
   return sources.flat();
 }

@@ -1,0 +1,33 @@
+/** Turns each bundled script into code and bytecode in dist/code, and a small loader under its old name. */
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { build } from "esbuild";
+import { compile, compiledPaths } from "../cli/compiled-script.ts";
+
+const PARAMETERS = "require, module, exports, __filename, __dirname";
+const LOADER = `require("./src/cli/compiled-script.ts").compile(__filename).runInThisContext()(LOADER_ARGUMENTS);`;
+
+export async function precompile(names: readonly string[]): Promise<void> {
+  const { outputFiles } = await build({
+    stdin: { contents: LOADER, resolveDir: process.cwd() },
+    bundle: true,
+    platform: "node",
+    write: false,
+  });
+  // The bundler would rename these.
+  const loader = outputFiles[0].text.replace("LOADER_ARGUMENTS", PARAMETERS);
+  mkdirSync("dist/code");
+  for (const script of names.map((name) => `dist/${name}.cjs`)) {
+    const text = readFileSync(script, "utf8");
+    // Only a script that Node has loaded itself can import an ES module.
+    if (/[^.\w]import\(/.test(text)) continue;
+    const { code, bytecode } = compiledPaths(script);
+    writeFileSync(code, `(function (${PARAMETERS}) {${inAscii(text)}\n})`);
+    writeFileSync(bytecode, compile(script).createCachedData());
+    writeFileSync(script, loader);
+  }
+}
+
+/** One character beyond ASCII, even in a comment, would double the memory that the text takes. */
+function inAscii(text: string): string {
+  return text.replace(/[\u0080-\uffff]/g, (one) => `\\u${one.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}

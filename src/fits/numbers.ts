@@ -57,6 +57,12 @@ export function bytesOf(array: ArrayBufferView): Buffer {
   return Buffer.from(array.buffer, array.byteOffset, array.byteLength);
 }
 
+/** For a few bytes, a loop beats the view that `set` needs. */
+export function copyBytes(source: Uint8Array, from: number, target: Uint8Array, to: number, count: number): void {
+  if (count > 64) target.set(new Uint8Array(source.buffer, source.byteOffset + from, count), to);
+  else for (let i = 0; i < count; i++) target[to + i] = source[from + i];
+}
+
 /** Turn values of `width` bytes between the file's byte order and the machine's, in place. */
 export function swapBytes(bytes: Buffer, width: number): void {
   if (!LITTLE_ENDIAN) return;

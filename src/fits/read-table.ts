@@ -5,7 +5,7 @@ import { type Cell, decodeCell, decodeString, numberReader } from "./cells.ts";
 import { type Column, findColumn, isNumeric, parseColumns, storedBytes } from "./columns.ts";
 import { countKeyword, damaged, type Hdu } from "./hdu.ts";
 import type { Header } from "./header.ts";
-import { type FloatArray, readNumbers, valueBytes } from "./numbers.ts";
+import { copyBytes, type FloatArray, readNumbers, valueBytes } from "./numbers.ts";
 
 /** A row stays valid for good, but its large and heap cells can be read only while the file is open, or once held. */
 export interface TableRow {
@@ -114,12 +114,17 @@ export class BinaryTable {
     return (row) => (this.cellLength(row, column) > 0 ? read(this.cellBytes(row, column), 0) : Number.NaN);
   }
 
-  /** A quick reader of a text column. */
+  /** A quick reader of a text column, which decodes a cell only if it differs from the last. */
   stringDecoder(column: Column): (row: TableRow) => string {
     this.#need(column, column.type === "A", "text");
     const at = this.packedOffset(column);
     if (at === undefined) return (row) => decodeString(this.cellBytes(row, column));
-    return (row) => decodeString(row.bytes, at, at + column.width);
+    const end = at + column.width;
+    let last: { bytes: Buffer; text: string } | undefined;
+    return ({ bytes }) => {
+      if (!last || !agree(bytes, last.bytes, at, end)) last = { bytes, text: decodeString(bytes, at, end) };
+      return last.text;
+    };
   }
 
   /** The value of a cell of any type. */
@@ -227,6 +232,11 @@ function checkIsTable(path: string, hdu: Hdu): void {
   checkTableShape(path, hdu);
 }
 
+function agree(a: Uint8Array, b: Uint8Array, start: number, end: number): boolean {
+  for (let at = start; at < end; at++) if (a[at] !== b[at]) return false;
+  return true;
+}
+
 /** Serve short reads from a window, so that many of them cost one system call. */
 function readingAhead(source: ByteSource): Reader {
   let buffer: Buffer | undefined;
@@ -245,7 +255,7 @@ function readingAhead(source: ByteSource): Reader {
         source.readInto(buffer.subarray(0, length), position);
         [start, end] = [position, position + length];
       }
-      buffer.copy(target, 0, position - start, position - start + target.length);
+      copyBytes(buffer, position - start, target, 0, target.length);
     },
   };
 }

@@ -19,6 +19,7 @@ import { parseFits, parseView } from "../stored-header.ts";
 import type { Place } from "./data-cells.ts";
 import { type Dialect, labelFields, sourceField, switchingField } from "./dialects.ts";
 import { type Field, type Fields, parsed } from "./fields.ts";
+import { repeating } from "./repeating.ts";
 
 /** DATE-OBS is written to a hundredth of a second. */
 const DATE_STEP_DAYS = 0.01 / 86_400;
@@ -89,16 +90,13 @@ function axisField(fields: Fields): (place: Place) => RowHeader["axis"] {
   const unitOf = (name: string): number | undefined => hertzPer(table.column(name)?.unit ?? fields.keyword("CUNIT1"));
   const [valueUnitHz = 1, stepUnitHz = 1] = [unitOf("CRVAL1"), unitOf("CDELT1")];
   const [type, specsys] = [fields.text("CTYPE1"), fields.text("SPECSYS")];
-  const frame = parsed(
-    (row) => `${type(row) || "FREQ"}/${specsys(row)}`,
-    (text) => axisFrame(text, table.path),
-  );
+  const frame = repeating((type: string, specsys: string) => axisFrame(`${type || "FREQ"}/${specsys}`, table.path));
   return ({ row, channels }) => ({
     channels,
     referenceChannel: pixel(row) - 1,
     referenceHz: value(row) * valueUnitHz,
     stepHz: step(row) * stepUnitHz,
-    frame: frame(row),
+    frame: frame(type(row), specsys(row)),
   });
 }
 
@@ -152,7 +150,8 @@ function directionField(fields: Fields, { longitudeAxis }: Dialect): Field<RowHe
   const [type, radesys] = [fields.text(`CTYPE${longitudeAxis}`), fields.text("RADESYS", "RADECSYS")];
   const equinox = fields.number("EQUINOX", "EPOCH");
   const [longitude, latitude] = [fields.number(`CRVAL${longitudeAxis}`), fields.number(`CRVAL${longitudeAxis + 1}`)];
-  return (row) => directionOf(directionSystem(type(row), radesys(row), equinox(row)), longitude(row), latitude(row));
+  const system = repeating(directionSystem);
+  return (row) => directionOf(system(type(row), radesys(row), equinox(row)), longitude(row), latitude(row));
 }
 
 function viewField(fields: Fields): Field<RowHeader["view"]> {

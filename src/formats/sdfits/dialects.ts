@@ -1,9 +1,10 @@
 /** What differs between the writers of SDFITS. */
 import type { Column } from "../../fits/columns.ts";
 import type { BinaryTable } from "../../fits/read-table.ts";
+import { type Key, KeyTable } from "../../spectra/groups.ts";
 import type { RowHeader } from "../../spectra/row.ts";
 import { isModelled } from "./columns.ts";
-import type { Field, Fields } from "./fields.ts";
+import { type Field, type Fields, parsed } from "./fields.ts";
 
 export interface Dialect {
   /** Skynet is the Green Bank 20 m telescope's variant. */
@@ -39,21 +40,21 @@ export function labelFields(fields: Fields, { name }: Dialect): Labels {
   const numbered = ["INT", "INTNUM", "CYCLE"].find((each) => fields.table.column(each));
   if (numbered) return { ...labels, cycle: fields.index(numbered === "CYCLE" ? 1 : 0, numbered) };
   const parts = [...Object.values(labels), fields.truth("CAL", false), fields.truth("SIG", true)];
-  return { ...labels, cycle: countedCycles(fields.table, (row) => parts.map((part) => part(row)).join()) };
+  return { ...labels, cycle: countedCycles(fields.table, (row) => parts.map((part) => part(row))) };
 }
 
 /** A row's integration is the count of earlier rows with the same key. Rows are counted only as far as needed. */
-function countedCycles(table: BinaryTable, keyOf: Field<string>): Field<number> {
+function countedCycles(table: BinaryTable, keyOf: Field<Key>): Field<number> {
   const cycles = new Uint32Array(table.rowCount);
-  const counts = new Map<string, number>();
+  const keys = new KeyTable();
+  const counts: number[] = [];
   let counted = 0;
   return (row) => {
     for (; counted <= row.index; counted++) {
-      const key = keyOf(counted === row.index ? row : table.row(counted));
-      cycles[counted] = counts.get(key) ?? 0;
-      counts.set(key, cycles[counted] + 1);
+      const key = keys.add(keyOf(counted === row.index ? row : table.row(counted)));
+      cycles[counted] = counts[key] ?? 0;
+      counts[key] = cycles[counted] + 1;
     }
-    if (counted === table.rowCount && counts.size > 0) counts.clear();
     return cycles[row.index];
   };
 }
@@ -66,7 +67,8 @@ export function sourceField(fields: Fields, { name }: Dialect): Field<string> {
 export function switchingField(fields: Fields, { name }: Dialect): Field<RowHeader["switching"]> {
   if (name === "ATNF" || !["OBSMODE", "CAL", "SIG"].some((each) => fields.has(each))) return () => undefined;
   const switched = fields.truth("RL_SWITCHED", true);
-  const [modeText, roleText] = [fields.text("OBSMODE"), fields.text("PROCSCAN")];
+  const modeText = fields.text("OBSMODE");
+  const role = parsed(fields.text("PROCSCAN"), (text) => text.replace(/^unknown$/i, ""));
   const [step, steps] = [fields.number("PROCSEQN"), fields.number("PROCSIZE")];
   const [diodeOn, signalPhase] = [
     fields.truth(name === "Skynet" ? "CALSTATE" : "CAL", false),
@@ -81,7 +83,7 @@ export function switchingField(fields: Fields, { name }: Dialect): Field<RowHead
       mode: position ? `OnOff:PSWITCH${position}:TPWCAL` : mode,
       step: step(row) | 0,
       steps: steps(row) | 0,
-      role: position ?? roleText(row).replace(/^unknown$/i, ""),
+      role: position ?? role(row),
       diodeOn: diodeOn(row),
       signalPhase: signalPhase(row),
       feedOffsetDeg: Math.hypot(across(row), up(row)),

@@ -6,6 +6,8 @@ import { unescaped } from "../history-cards.ts";
 
 export type Field<T> = (row: TableRow) => T;
 
+const [TRUE_LETTERS, FALSE_LETTERS] = ["Tt", "Ff"].map((letters) => [...Buffer.from(letters)]);
+
 /** Where several names are given, the first that the table has counts. */
 export class Fields {
   constructor(
@@ -47,10 +49,7 @@ export class Fields {
   text(...names: string[]): Field<string> {
     const name = names.find((each) => this.has(each)) ?? names[0];
     const column = this.table.column(name);
-    if (column?.type === "A") {
-      const read = this.table.stringDecoder(column);
-      return (row) => unescaped(read(row).trim());
-    }
+    if (column?.type === "A") return parsed(this.table.stringDecoder(column), (text) => unescaped(text.trim()));
     const value = this.keyword(name);
     return () => value;
   }
@@ -63,9 +62,10 @@ export class Fields {
       return () => value === true || value === "T" || value === 1;
     }
     if (isNumeric(column)) return (row) => Number(this.table.cell(row, column)) > 0;
+    const at = column.width > 0 ? this.table.packedOffset(column) : undefined;
     return (row) => {
-      const letter = String.fromCharCode(this.table.cellBytes(row, column)[0]).toUpperCase();
-      return letter === "T" || (letter !== "F" && fallback);
+      const letter = at === undefined ? this.table.cellBytes(row, column)[0] : row.bytes[at];
+      return TRUE_LETTERS.includes(letter) || (fallback && !FALSE_LETTERS.includes(letter));
     };
   }
 

@@ -5,6 +5,7 @@ import { blankCell, type CellInput, encodeCell } from "./cells.ts";
 import { type Column, type ColumnSpec, findColumn, isNumeric, MAX_COLUMNS, parseColumns } from "./columns.ts";
 import { paddingAfter, product } from "./hdu.ts";
 import { Header } from "./header.ts";
+import { copyBytes } from "./numbers.ts";
 import type { BinaryTable, TableRow } from "./read-table.ts";
 import { headerBytes } from "./write-header.ts";
 import { writeImages } from "./write-image.ts";
@@ -54,6 +55,17 @@ export class TableWriter {
     encodeCell(column, value, this.#buffer, this.#rowStart + column.offset);
   }
 
+  /** A quick `set` for one column, which encodes a value only if it differs from the last. */
+  setter(column: Column): (value: string | number) => void {
+    const encoded = Buffer.alloc(column.width);
+    let last: string | number | undefined;
+    return (value) => {
+      if (!Object.is(value, last)) encodeCell(column, value, encoded, 0);
+      last = value;
+      copyBytes(encoded, 0, this.#buffer, this.#rowStart + column.offset, encoded.length);
+    };
+  }
+
   /**
    * A function that copies the cells of `columns`, from a row of `table`, to the open row's columns of the same names.
    * Cells go byte for byte where both columns store them alike, and by value where they do not.
@@ -71,7 +83,7 @@ export class TableWriter {
       else runs.push({ from, to: output.offset, width: input.width });
     }
     return (row) => {
-      for (const { from, to, width } of runs) row.bytes.copy(this.#buffer, this.#rowStart + to, from, from + width);
+      for (const { from, to, width } of runs) copyBytes(row.bytes, from, this.#buffer, this.#rowStart + to, width);
       for (const [input, output] of others) {
         if (!storedAlike(input, output, table.cellLength(row, input))) this.set(output, table.cell(row, input));
         else this.#buffer.set(table.cellBytes(row, input), this.#rowStart + output.offset);

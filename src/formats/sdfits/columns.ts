@@ -3,6 +3,7 @@ import type { ColumnSpec, ColumnType } from "../../fits/columns.ts";
 import type { RowHeader } from "../../spectra/row.ts";
 import { DIRECTION_CODES, formatDate, frameCode, stokesCode, veldefCode } from "../spectral-codes.ts";
 import { fitsText, viewText } from "../stored-header.ts";
+import { repeating } from "./repeating.ts";
 
 export const TABLE_NAME = "SINGLE DISH";
 /** Raise it when an older reader would misread a new file. */
@@ -39,6 +40,8 @@ export function standardColumns(): ColumnSpec[] {
 }
 
 const UNKNOWN = Number.NaN;
+const dateText = repeating(formatDate);
+const timestamp = repeating((mjd: number) => dateText(mjd).slice(0, 19).replace(/[-T]/g, "_"));
 const letter = (truth: boolean): string => (truth ? "T" : "F");
 const one = (name: string, value: (header: RowHeader) => Value): ModelledColumns => ({
   names: [name],
@@ -64,7 +67,7 @@ export const MODELLED: readonly ModelledColumns[] = [
   one("IFNUM", (header) => header.ifNumber),
   one("PLNUM", (header) => header.pol),
   one("CRVAL4", (header) => stokesCode(header.polarisation)),
-  one("DATE-OBS", (header) => formatDate(header.timeMjd)),
+  one("DATE-OBS", (header) => dateText(header.timeMjd)),
   one("AZIMUTH", (header) => header.azimuthDeg),
   one("ELEVATIO", (header) => header.elevationDeg),
   one("PARANGLE", (header) => header.parallacticDeg),
@@ -123,7 +126,7 @@ export const STAND_INS: Readonly<Record<string, (header: RowHeader) => Value>> =
   TRGTLAT: ({ direction }) => direction?.latitudeDeg ?? UNKNOWN,
   FEED: (header) => header.beam + 1,
   SIDEBAND: ({ axis }) => (axis.stepHz < 0 ? "L" : "U"),
-  TIMESTAMP: (header) => formatDate(header.timeMjd).slice(0, 19).replace(/[-T]/g, "_"),
+  TIMESTAMP: (header) => timestamp(header.timeMjd),
   RVSYS: () => 0,
   SUBREF_STATE: () => 1,
   QD_BAD: () => -1,

@@ -93,31 +93,40 @@ function standInSteps(writer: TableWriter, origin: Origin | undefined, copied: R
     const keyword = keywords?.get(name) ?? origin?.primary?.get(name);
     const value =
       keyword === undefined ? STAND_INS[name] : () => (typeof keyword === "boolean" ? String(keyword) : keyword);
-    return value ? [(header) => setIfItFits(writer, column, value(header))] : [];
+    if (!value) return [];
+    const set = setterOfWhatFits(writer, column);
+    return [(header) => set(value(header))];
   });
 }
 
-function setIfItFits(writer: TableWriter, column: Column, value: Value): void {
-  if (column.type === "A") writer.set(column, String(value).slice(0, column.width));
-  else if (typeof value === "number" && column.repeat === 1 && isNumeric(column)) {
-    if (column.bitpix < 0 || (Number.isInteger(value) && column.bitpix > 8)) writer.set(column, value);
-  }
+function setterOfWhatFits(writer: TableWriter, column: Column): (value: Value) => void {
+  const set = writer.setter(column);
+  if (column.type === "A") return (value) => set(String(value).slice(0, column.width));
+  const holdsNumber = column.repeat === 1 && isNumeric(column);
+  return (value) => {
+    if (!holdsNumber || typeof value !== "number") return;
+    if (column.bitpix < 0 || (Number.isInteger(value) && column.bitpix > 8)) set(value);
+  };
 }
 
 function modelledSteps(writer: TableWriter, copied: ReadonlySet<string>): Step[] {
   return MODELLED.flatMap(({ names, values }): Step[] => {
     if (!findColumn(writer.columns, names[0])) return [];
-    const columns = names.map((name) => writer.column(name));
+    const setters = names.map((name) => writer.setter(writer.column(name)));
     const isCarried = names.every((name) => copied.has(name));
     return [
       (header, carried) => {
         const now = values(header);
-        const before = isCarried && carried ? values(carried.asRead) : undefined;
-        if (before?.every((value, at) => Object.is(value, now[at]))) return;
-        for (let at = 0; at < columns.length; at++) writer.set(columns[at], now[at]);
+        if (isCarried && carried && sameValues(now, values(carried.asRead))) return;
+        for (let at = 0; at < setters.length; at++) setters[at](now[at]);
       },
     ];
   });
+}
+
+function sameValues(a: readonly Value[], b: readonly Value[]): boolean {
+  for (let at = 0; at < a.length; at++) if (!Object.is(a[at], b[at])) return false;
+  return true;
 }
 
 /** VSPRPIX and VSPDELT place the spurs of VEGAS in 1-based channels, so they move with the axis. */
@@ -125,15 +134,15 @@ function spurSteps(writer: TableWriter, table: BinaryTable | undefined): Step[] 
   const [pixel, spacing] = [table?.column("VSPRPIX"), table?.column("VSPDELT")];
   if (!table || pixel?.type !== "D" || spacing?.type !== "D") return [];
   const [readPixel, readSpacing] = [table.numberDecoder(pixel), table.numberDecoder(spacing)];
-  const [pixelOut, spacingOut] = [writer.column(pixel.name), writer.column(spacing.name)];
+  const [setPixel, setSpacing] = [pixel, spacing].map(({ name }) => setterOfWhatFits(writer, writer.column(name)));
   const step: Step = ({ axis }, carried) => {
     if (!carried || !("row" in carried.cells) || sameChannels(axis, carried.asRead.axis)) return;
     const old = carried.asRead.axis;
     const scale = old.frame === axis.frame ? old.stepHz / axis.stepHz : Number.NaN;
     const shift = (old.referenceHz - axis.referenceHz) / axis.stepHz;
     const channel = axis.referenceChannel + shift + (readPixel(carried.cells.row) - 1 - old.referenceChannel) * scale;
-    setIfItFits(writer, pixelOut, channel + 1);
-    setIfItFits(writer, spacingOut, readSpacing(carried.cells.row) * scale);
+    setPixel(channel + 1);
+    setSpacing(readSpacing(carried.cells.row) * scale);
   };
   return [step];
 }

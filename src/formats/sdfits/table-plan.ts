@@ -19,7 +19,11 @@ const MIN_SPECTRUM_CHANNELS = 32;
 
 /** The rows of one layout: the same count of channels, and no carried column with two meanings. */
 export class TablePlan {
-  readonly indices: number[] = [];
+  length = 0;
+  /** Stretches of consecutive rows, each as its first row and the one after its last. */
+  readonly #runs: number[] = [];
+  /** The last value of each free text, for which there is room already. */
+  readonly #fittedTexts: string[] = [];
   readonly #carried = new Map<string, ColumnSpec>();
   readonly #textWidths = new Map<string, number>();
   /** For each keyword, its longest text, or 0 while all its values are numbers. */
@@ -42,8 +46,17 @@ export class TablePlan {
     }
     this.#flaggedOrigins.add(carried?.origin.flagged ?? false);
     this.#fitText(header, 1);
-    this.indices.push(index);
+    if (this.#runs.at(-1) === index) this.#runs[this.#runs.length - 1]++;
+    else this.#runs.push(index, index + 1);
+    this.length++;
     return true;
+  }
+
+  /** The rows that were taken, in order. */
+  *indices(): Generator<number> {
+    for (let at = 0; at < this.#runs.length; at += 2) {
+      for (let index = this.#runs[at]; index < this.#runs[at + 1]; index++) yield index;
+    }
   }
 
   /**
@@ -105,8 +118,12 @@ export class TablePlan {
 
   #fitText(header: RowHeader, spare: number): boolean {
     let grew = false;
-    for (const [name, text] of FREE_TEXTS) {
-      if (this.#needWidth(name, printable(text(header)).length, name === "RL_FITS" ? spare : 1)) grew = true;
+    for (let at = 0; at < FREE_TEXTS.length; at++) {
+      const [name, textOf] = FREE_TEXTS[at];
+      const text = textOf(header);
+      if (text === this.#fittedTexts[at]) continue;
+      this.#fittedTexts[at] = text;
+      if (this.#needWidth(name, printable(text).length, name === "RL_FITS" ? spare : 1)) grew = true;
     }
     return grew;
   }

@@ -46,15 +46,15 @@ function primaryHeader(first: RowHeader): Header {
 
 /** One table, unless a row beyond the look-ahead needs a column that none before it did. That starts another. */
 function writeLayout(sink: ByteSink, rows: Rows, plan: TablePlan, scratch: Scratch, nextVersion: () => number): void {
-  const { indices } = plan;
   const ahead: (Row | undefined)[] = lookAhead(rows, plan);
   const aheadCount = ahead.length;
   const storage = scratch.singles(plan.channels);
   let writer = startTable(sink, plan, nextVersion());
   let encode = rowEncoder(writer);
-  for (const [at, index] of indices.entries()) {
+  let at = 0;
+  for (const index of plan.indices()) {
     const row = ahead[at] ?? rows.row(index, storage);
-    if (at < aheadCount) ahead[at] = undefined;
+    if (at < aheadCount) ahead[at++] = undefined;
     else if (plan.widen(row, true)) {
       writer.finish();
       writer = startTable(sink, plan, nextVersion());
@@ -67,15 +67,16 @@ function writeLayout(sink: ByteSink, rows: Rows, plan: TablePlan, scratch: Scrat
 
 /** The first rows of a table, for which the plan has been widened. */
 function lookAhead(rows: Rows, plan: TablePlan): Row[] {
-  const count = Math.min(plan.indices.length, LOOKAHEAD_ROWS, Math.ceil(LOOKAHEAD_CHANNELS / plan.channels));
+  const count = Math.min(plan.length, LOOKAHEAD_ROWS, Math.ceil(LOOKAHEAD_CHANNELS / plan.channels));
   const origins = new Set<unknown>();
   const ahead: Row[] = [];
-  while (ahead.length < count && origins.size < LOOKAHEAD_ORIGINS) {
-    const row = rows.row(plan.indices[ahead.length]);
+  for (const index of plan.indices()) {
+    if (ahead.length === count || origins.size === LOOKAHEAD_ORIGINS) break;
+    const row = rows.row(index);
     origins.add(carriedBy(row.header)?.origin);
     ahead.push(row);
   }
-  for (const row of ahead) plan.widen(row, ahead.length < plan.indices.length);
+  for (const row of ahead) plan.widen(row, ahead.length < plan.length);
   return ahead;
 }
 

@@ -25,11 +25,12 @@ export interface BaselineListeners {
 
 export function subtractBaselines(rows: Rows, settings: BaselineSettings, listeners: BaselineListeners): Rows {
   const { warn, onFit, onFailure } = listeners;
+  const { shape, finder, clip, ranges } = settings;
   const cache = new BaselineCache();
   let failures = 0;
   return mapRowsInto(rows, (row, index, storage) => {
     const { header } = row;
-    const options = { ...settings, mask: channelMask(header, settings.ranges), storage };
+    const options = { shape, finder, clip, mask: channelMask(header, ranges), storage };
     let fit: BaselineFit | undefined;
     let { data } = row;
     try {
@@ -43,10 +44,10 @@ export function subtractBaselines(rows: Rows, settings: BaselineSettings, listen
     if (fit && fit.worstError > UNCERTAIN) {
       warn(
         "Where the mask has no channels the baseline is far less certain than the noise, so the result there is " +
-          `unreliable. ${remedy(settings.shape)}`,
+          `unreliable. ${remedy(shape)}`,
       );
     }
-    if (fit && settings.finder && fit.usedCount < SCANT * cache.countOf(options.mask)) {
+    if (fit && finder && fit.usedCount < SCANT * cache.countOf(options.mask)) {
       warn("The automatic mask leaves under a fifth of the channels of some rows. Check them, or give masklist.");
     }
     onFit?.(index, header, fit);

@@ -4,19 +4,20 @@ import { addScaled, dot } from "./vectors.ts";
 /** Above this condition number, rounding leaves under three digits of the solution. */
 export const SINGULAR_CONDITION = 1e13;
 
+/** Shared by all factors: for small fits, allocating an array costs more than filling it. */
+let inverseMemory = new Float64Array(0);
+
 export class TriangularFactor {
   readonly size: number;
   /** R, row by row. */
   readonly upper: Float64Array;
   /** Qᵀb, the right-hand side that goes with R. */
   readonly projection: Float64Array;
-  private readonly inverse: Float64Array;
 
   constructor(size: number) {
     this.size = size;
     this.upper = new Float64Array(size * size);
     this.projection = new Float64Array(size);
-    this.inverse = new Float64Array(size * size);
   }
 
   /**
@@ -115,8 +116,11 @@ export class TriangularFactor {
     return covariance;
   }
 
+  /** The upper triangle of R⁻¹, which the next call overwrites. */
   private invert(): Float64Array {
-    const { size, upper, inverse } = this;
+    const { size, upper } = this;
+    if (inverseMemory.length < size * size) inverseMemory = new Float64Array(size * size);
+    const inverse = inverseMemory;
     for (let j = 0; j < size; j++) {
       for (let i = j; i >= 0; i--) {
         let sum = i === j ? 1 : 0;

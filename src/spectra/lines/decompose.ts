@@ -72,7 +72,8 @@ export function isCredible({ centre, fwhm, home }: Component): boolean {
 function attempt(remainder: Remainder, start: readonly Component[], maxPeak = Number.POSITIVE_INFINITY): Trial {
   const fit = remainder.fit(start, "trial");
   const sound = fit.converged && fit.components.every((one) => isCredible(one) && Math.abs(one.peak) <= maxPeak);
-  return { ...fit, sound };
+  // A spread is slow when a new property follows it.
+  return { sound, ...fit };
 }
 
 /** The strongest bump may be a spike or the baseline. Then the next is sought without it, or among narrower ones. */
@@ -111,7 +112,7 @@ function oneMore(remainder: Remainder, home: ChannelRange, { components }: Trial
     .map((start) => attempt(remainder, start, MAX_PEAK_PER_DATA * largest))
     .sort((a, b) => Number(b.sound) - Number(a.sound) || merit(b) - merit(a));
   const rival = (other: Trial): boolean => other.sound && merit(best) - merit(other) < close && differ(best, other);
-  return { ...best, ambiguous: others.some(rival) };
+  return { ambiguous: others.some(rival), ...best };
 }
 
 function differ(a: Trial, b: Trial): boolean {

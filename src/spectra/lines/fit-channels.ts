@@ -1,5 +1,6 @@
 /** Line fits on the channel axis: of the lines that the finder sees, of listed regions, or from starting values. */
 import { SaltFitError } from "../../errors.ts";
+import { withScratch } from "../../numeric/simd/machine.ts";
 import { addComponents, type Component, type Profile } from "./component.ts";
 import { decompose, decomposeInto, isCredible, type Justification, type Trial } from "./decompose.ts";
 import { type Feature, featuresOf } from "./features.ts";
@@ -223,9 +224,12 @@ class Search {
 
   /** From the whole spectrum, since a listed region may be too short to show the correlation. */
   private noiseWithout(components: readonly Component[]): Noise {
-    const residual = this.whole.slice();
-    addComponents(residual, this.remainder.profile, components, -1);
-    return measureNoise(residual, this.leastSigma);
+    return withScratch((scratch) => {
+      const residual = scratch.singles(this.whole.length);
+      residual.set(this.whole);
+      addComponents(residual, this.remainder.profile, components, -1);
+      return measureNoise(residual, this.leastSigma);
+    });
   }
 }
 

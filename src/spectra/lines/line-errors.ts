@@ -26,7 +26,7 @@ export function withErrors(remainder: Remainder, fit: GroupFit, noise: Noise): M
   const { unitArea } = remainder.profile;
   return components.map((component, k) => {
     const gradients = [[1], [0, 1], [0, 0, 1], [unitArea * component.fwhm, 0, unitArea * component.peak]];
-    return { ...component, errors: gradients.map((gradient) => errorOf(3 * k, gradient)) };
+    return { errors: gradients.map((gradient) => errorOf(3 * k, gradient)), ...component };
   });
 }
 

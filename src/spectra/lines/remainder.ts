@@ -65,8 +65,10 @@ export class Remainder {
   }
 
   /** The usable channels of a range. */
-  channelsIn({ first, last }: ChannelRange): Float64Array {
-    const channels = new Float64Array(Math.max(0, last - first + 1));
+  channelsIn(
+    { first, last }: ChannelRange,
+    channels: Float64Array = new Float64Array(Math.max(0, last - first + 1)),
+  ): Float64Array {
     let count = 0;
     for (let i = first; i <= last; i++) if (!Number.isNaN(this.values[i])) channels[count++] = i;
     return channels.subarray(0, count);
@@ -111,16 +113,18 @@ export class Remainder {
   }
 
   private fitWindow(start: readonly Component[], window: ChannelRange, effort: keyof typeof EFFORT): GroupFit {
-    const channels = this.channelsIn(window);
-    const [data] = windowMemory.columns(1, channels.length);
+    const memory = windowMemory.columns(2, Math.max(0, window.last - window.first + 1));
+    const channels = this.channelsIn(window, memory[0]);
+    const data = memory[1].subarray(0, channels.length);
     for (let i = 0; i < data.length; i++) data[i] = this.values[channels[i]];
     const fixed = start.some((one) => one.fixed)
       ? start.flatMap((one) => one.fixed ?? [false, false, false])
       : undefined;
+    const { tolerance, maxIterations } = EFFORT[effort];
     const { parameters, verdict, chiSquare, covariance } = levenbergMarquardt(
       this.model(channels, data),
       parametersOf(start),
-      { ...EFFORT[effort], fixed, workspace },
+      { tolerance, maxIterations, fixed, workspace },
     );
     const components = start.map(({ home, fixed }, k) => ({
       peak: parameters[3 * k],

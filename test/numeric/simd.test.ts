@@ -99,6 +99,42 @@ test("sumColumns", () =>
 test("subtractModel", () =>
   compare(loops.subtractModel, ({ singles, doubles, mask }) => [singles(), singles(), doubles(), mask()], 1e-12));
 
+test("averagePairs", () => compare(loops.averagePairs, ({ singles }) => [singles()]));
+
+test("firstAbove, also with a limit that rounds to a value", () =>
+  compare(loops.firstAbove, ({ singles, random }) => {
+    const values = singles();
+    const large = Math.max(...values.filter((value) => value < 1).map(Math.abs));
+    return [values, [large, large - 1e-12, 0.99][Math.floor(3 * random())]];
+  }));
+
+/** Beside a huge value, the order of a sum shows. */
+const tamed = (values: Float32Array) => values.map((value) => (value > 1e30 && value < 4e38 ? 7 : value));
+
+test("sumCells", () =>
+  compare(
+    loops.sumCells,
+    ({ singles, doubles, random }) => {
+      const [values, width] = [tamed(singles()), Math.ceil(50 * random())];
+      return [values, width, doubles(3 * Math.ceil(values.length / width))];
+    },
+    1e-12,
+  ));
+
+test("subtractPolyline", () =>
+  compare(loops.subtractPolyline, ({ singles, doubles, random }) => {
+    const [values, width] = [singles(), Math.ceil(50 * random())];
+    return [singles(), values, width, doubles(1 + Math.ceil(values.length / width))];
+  }));
+
+test("meanOfTwo", () => compare(loops.meanOfTwo, ({ singles }) => [singles(), singles(), singles()], 1e-44));
+
+test("scaledExcess", () =>
+  compare(loops.scaledExcess, ({ singles, random }) => [singles(), singles(), singles(), 30 * random(), random()]));
+
+test("sumWithExcess", () =>
+  compare(loops.sumWithExcess, ({ singles, doubles }) => [tamed(singles()), tamed(singles()), doubles(4)], 1e-12));
+
 test("averageSquares", () =>
   compare(
     loops.averageSquares,

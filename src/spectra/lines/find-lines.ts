@@ -1,4 +1,6 @@
 /** The line finder. It has ASAP's parameters, and makes a bounded number of passes, each linear in the channel count. */
+import { averagePairs, firstAbove } from "../../numeric/simd/loops.ts";
+import { withScratch } from "../../numeric/simd/machine.ts";
 import { medianInPlace, quantileInPlace } from "../../numeric/statistics.ts";
 import { subtractRunningLevel } from "./running-level.ts";
 import { type ChannelRange, ROUNDING, withoutRanges } from "./usable-channels.ts";
@@ -45,10 +47,15 @@ const BODY = 2;
 /** This share of the noise counts as a change of sign, which in exact data might never come. */
 const ZERO = 0.05;
 
+const sizes = new Float32Array(NOISE_SAMPLES);
+
 /** The emission and absorption lines in `searchedValues`, by rising channel. They may touch, but never overlap. */
 export function findLines(searched: Float32Array, options: LineFinderOptions): FoundLine[] {
+  return withScratch((scratch) => search(searched, scratch.singles(searched.length), options));
+}
+
+function search(searched: Float32Array, residual: Float32Array, options: LineFinderOptions): FoundLine[] {
   const boxChannels = Math.max(MIN_CHANNELS, Math.floor(searched.length * options.boxFraction));
-  const residual = new Float32Array(searched.length);
   let lines: FoundLine[] = [];
   let hidden: FoundLine[] = [];
   let lineFree = searched;
@@ -98,7 +105,8 @@ function candidatesByLevel(residual: Float32Array, lineFree: Float32Array, optio
     if (2 * factor > options.averageLimit || blocks.length < MIN_NOISE_SAMPLES) return levels;
     // Few averages measure their own noise badly, and it falls no faster than white noise does.
     least = Math.min(...noise) / Math.SQRT2;
-    blocks = averagePairs(blocks);
+    averagePairs(blocks);
+    blocks = blocks.subarray(0, blocks.length >> 1);
   }
 }
 
@@ -113,19 +121,6 @@ function magnitude(lineFree: Float32Array, residual: Float32Array): number {
   return largest;
 }
 
-/** In place. A blank is replaced by its partner. */
-function averagePairs(blocks: Float32Array): Float32Array {
-  const pairs = blocks.length >> 1;
-  for (let i = 0; i < pairs; i++) {
-    const a = blocks[2 * i];
-    const b = blocks[2 * i + 1];
-    const mean = 0.5 * (a + b);
-    if (!Number.isNaN(mean)) blocks[i] = mean;
-    else blocks[i] = Number.isNaN(a) ? b : a;
-  }
-  return blocks.subarray(0, pairs);
-}
-
 /** The standard deviation of the line-free blocks in each of some equal parts of the band. */
 function noiseByBox(
   blocks: Float32Array,
@@ -135,7 +130,6 @@ function noiseByBox(
 ): number[] {
   const measure = (first: number, end: number, fewest: number): number => {
     const step = Math.ceil((end - first) / NOISE_SAMPLES);
-    const sizes = new Float32Array(Math.ceil((end - first) / step));
     let count = 0;
     for (let i = first; i < end; i += step) {
       if (!Number.isNaN(blocks[i] + lineFree[i * factor])) sizes[count++] = Math.abs(blocks[i]);
@@ -178,9 +172,7 @@ function candidatesIn(blocks: Float32Array, noise: readonly number[], options: L
 }
 
 function nextAbove(blocks: Float32Array, from: number, limit: number): number {
-  let i = from;
-  while (i < blocks.length && !(Math.abs(blocks[i]) > limit)) i++;
-  return i;
+  return from + firstAbove(blocks.subarray(from), limit);
 }
 
 /**

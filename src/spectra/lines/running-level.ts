@@ -2,6 +2,7 @@
 import { LinearLeastSquares } from "../../numeric/linear-least-squares.ts";
 import { PolynomialBasis } from "../../numeric/polynomials.ts";
 import { madSigma } from "../../numeric/robust.ts";
+import { subtractPolyline, sumCells } from "../../numeric/simd/loops.ts";
 
 const CELLS_PER_BOX = 16;
 /** Polynomials that are tried on a curved baseline. */
@@ -27,35 +28,20 @@ export function subtractRunningLevel(
   residual: Float32Array,
 ): void {
   const cells = cellsOf(lineFree, Math.max(1, Math.floor(boxChannels / CELLS_PER_BOX)));
-  const level = bestLevel(cells, boxChannels);
-  for (let cell = 0; cell < cells.counts.length; cell++) {
-    const first = cell * cells.width;
-    const end = Math.min(first + cells.width, values.length);
-    const start = level[cell];
-    const slope = (level[cell + 1] - start) / cells.width;
-    for (let i = first; i < end; i++) residual[i] = values[i] - (start + slope * (i - first));
-  }
+  subtractPolyline(residual, values, cells.width, bestLevel(cells, boxChannels));
 }
 
 function cellsOf(values: Float32Array, width: number): Cells {
   const length = Math.ceil(values.length / width);
   const [counts, positions, means] = [0, 1, 2].map(() => new Float64Array(length));
+  const totals = new Float64Array(3 * length);
+  sumCells(values, width, totals);
   for (let cell = 0; cell < length; cell++) {
-    const end = Math.min((cell + 1) * width, values.length);
-    let count = 0;
-    let position = 0;
-    let sum = 0;
-    for (let i = cell * width; i < end; i++) {
-      const value = values[i];
-      if (Number.isNaN(value)) continue;
-      count++;
-      position += i;
-      sum += value;
-    }
+    const count = totals[3 * cell];
     if (count === 0) continue;
     counts[cell] = count;
-    positions[cell] = position / count;
-    means[cell] = sum / count;
+    positions[cell] = totals[3 * cell + 1] / count;
+    means[cell] = totals[3 * cell + 2] / count;
   }
   return { width, counts, positions, means };
 }

@@ -1,4 +1,5 @@
 /** GBTIDL's recipes, one output row for each integration: total power, position switching, nod and frequency switching. */
+import { withScratch } from "../../numeric/simd/machine.ts";
 import { isBlank, meanOfRows } from "../average/mean.ts";
 import type { Row, RowHeader } from "../row.ts";
 import type { Rows } from "../rows.ts";
@@ -97,11 +98,14 @@ function calibratePairs(work: Work, pairs: Iterable<ScanPair>, remedy: string): 
     const powers = totalPowers(scans.rows, integrations, complete);
     return asReference(work, complete[0], meanOfRows(powers, { weighting: "tintsys", warn: options.warn }));
   });
-  return calibratedRows(scans.rows, plan.finish(remedy), (signalRow) => {
-    const key = plan.referenceOf(signalRow);
-    const reference = key < 0 ? averageOf(~key) : asReference(work, key, integrations.totalPower(key));
-    return antennaTemperature(integrations.totalPower(signalRow), reference, options);
-  });
+  return calibratedRows(scans.rows, plan.finish(remedy), (signalRow, storage) =>
+    withScratch((scratch) => {
+      const powerOf = (each: number): Row => integrations.totalPower(each, storage && scratch.singles(storage.length));
+      const key = plan.referenceOf(signalRow);
+      const reference = key < 0 ? averageOf(~key) : asReference(work, key, powerOf(key));
+      return antennaTemperature(powerOf(signalRow), reference, options, storage);
+    }),
+  );
 }
 
 /** Integration i goes with integration i. If the counts differ, each goes with the average of the reference. */
@@ -131,12 +135,17 @@ function asReference({ integrations, options }: Work, integration: number, power
 }
 
 /** Ta = Tsys_ref (S - R) / R in K. The exposure is ts tr / (ts + tr), where smoothing by n makes tr n times as long. */
-function antennaTemperature(signal: Row, reference: Row, { referenceWidth = 1 }: CalibrationOptions): Row {
+function antennaTemperature(
+  signal: Row,
+  reference: Row,
+  { referenceWidth = 1 }: CalibrationOptions,
+  storage?: Float32Array,
+): Row {
   const { tsys } = reference.header;
   const exposureS = 1 / (1 / signal.header.exposureS + 1 / (referenceWidth * reference.header.exposureS));
   return {
     header: { ...inKelvin(signal.header), tsys, exposureS },
-    data: excessOver(signal.data, reference.data, tsys),
+    data: excessOver(signal.data, reference.data, tsys, 0, storage),
   };
 }
 
@@ -144,11 +153,15 @@ function inKelvin(header: RowHeader): RowHeader {
   return { ...header, fluxUnit: "K", averaged: undefined, fits: [] };
 }
 
-function calibratedRows(rows: Rows, planned: Uint32Array, calibrate: (signalRow: number) => Row): Rows {
+function calibratedRows(
+  rows: Rows,
+  planned: Uint32Array,
+  calibrate: (signalRow: number, storage?: Float32Array) => Row,
+): Rows {
   return {
     length: planned.length,
     header: (index) => inKelvin(rows.header(planned[index])),
-    row: (index) => calibrate(planned[index]),
+    row: (index, storage) => calibrate(planned[index], storage),
   };
 }
 
@@ -156,6 +169,6 @@ function totalPowers(rows: Rows, integrations: Integrations, planned: ArrayLike<
   return {
     length: planned.length,
     header: (index) => rows.header(planned[index]),
-    row: (index) => integrations.totalPower(planned[index]),
+    row: (index, storage) => integrations.totalPower(planned[index], storage),
   };
 }

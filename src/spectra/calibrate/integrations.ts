@@ -1,7 +1,10 @@
 /** Green Bank integrations: a row with the noise diode off and, if the diode was used, one with it on. */
 import { SaltError } from "../../errors.ts";
+import { meanOfTwo, sumWithExcess } from "../../numeric/simd/loops.ts";
+import { withScratch } from "../../numeric/simd/machine.ts";
 import { isBlank } from "../average/mean.ts";
 import { type Row, type RowHeader, usableData } from "../row.ts";
+import { storageFor } from "../rows.ts";
 import { hasPhysicalUnit } from "../switching.ts";
 import type { CalibrationOptions } from "./options.ts";
 import { type Plan, streamLabel } from "./plan.ts";
@@ -65,9 +68,9 @@ export class Integrations {
   }
 
   /** The mean of the two diode states, with their times added and with Tsys: GBTIDL's total power. */
-  totalPower(integration: number): Row {
+  totalPower(integration: number, storage?: Float32Array): Row {
     const { tsys, warn } = this.options;
-    const row = this.scans.rows.row(integration);
+    const row = this.scans.rows.row(integration, storage);
     const { header } = row;
     const off = usableData(row);
     if (hasPhysicalUnit(header)) {
@@ -75,21 +78,25 @@ export class Integrations {
     }
     if (this.#diodeRows[integration] < 0) return { header: { ...header, tsys: tsys ?? header.tsys }, data: off };
 
-    const diodeRow = this.scans.rows.row(this.#diodeRows[integration]);
-    const on = usableData(diodeRow);
-    const data = new Float32Array(off.length);
-    for (let i = 0; i < data.length; i++) data[i] = (on[i] + off[i]) / 2;
-    const exposureS = header.exposureS + diodeRow.header.exposureS;
-    const durationS = header.durationS + diodeRow.header.durationS;
-    const measured = tsys ?? (isBlank(data) ? Number.NaN : this.#measuredTsys(header, on, off));
-    return { header: { ...header, tsys: measured, exposureS, durationS }, data };
+    return withScratch((scratch) => {
+      const diodeRow = this.scans.rows.row(this.#diodeRows[integration], scratch.singles(off.length));
+      const on = usableData(diodeRow);
+      // The mean may overwrite `off`, so that is measured first.
+      const ratio = skyOverDiode(on, off);
+      const data = storageFor(off.length, storage);
+      meanOfTwo(data, on, off);
+      const exposureS = header.exposureS + diodeRow.header.exposureS;
+      const durationS = header.durationS + diodeRow.header.durationS;
+      const measured = tsys ?? (isBlank(data) ? Number.NaN : this.#measuredTsys(header, ratio));
+      return { header: { ...header, tsys: measured, exposureS, durationS }, data };
+    });
   }
 
-  #measuredTsys(header: RowHeader, on: Float32Array, off: Float32Array): number {
+  #measuredTsys(header: RowHeader, skyPerDiode: number): number {
     if (!(header.tcal > 0)) {
       throw new SaltError(`Scan ${header.scan} has no valid diode temperature (TCAL) to find Tsys from. Give tsys.`);
     }
-    const tsys = header.tcal * (skyOverDiode(on, off) + 0.5);
+    const tsys = header.tcal * (skyPerDiode + 0.5);
     if (tsys > header.tcal / 2 && Number.isFinite(tsys)) return tsys;
     this.plan.doubt(
       header,
@@ -118,14 +125,8 @@ export function checkRecordedTsys(scan: number, tsys: number, { warn }: Calibrat
 function skyOverDiode(on: Float32Array, off: Float32Array): number {
   const edge = Math.floor(off.length / 10);
   const last = Math.min(off.length - edge, off.length - 1);
-  let [skySum, skyCount, diodeSum, diodeCount] = [0, 0, 0, 0];
-  for (let i = edge; i <= last; i++) {
-    if (!Number.isFinite(off[i])) continue;
-    skySum += off[i];
-    skyCount++;
-    if (!Number.isFinite(on[i])) continue;
-    diodeSum += on[i] - off[i];
-    diodeCount++;
-  }
+  const totals = new Float64Array(4);
+  sumWithExcess(off.subarray(edge, last + 1), on.subarray(edge, last + 1), totals);
+  const [skySum, skyCount, diodeSum, diodeCount] = totals;
   return skySum / skyCount / (diodeSum / diodeCount);
 }

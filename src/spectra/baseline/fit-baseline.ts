@@ -5,7 +5,6 @@ import { withScratch } from "../../numeric/simd/machine.ts";
 import { findLines, type LineFinderOptions } from "../lines/find-lines.ts";
 import { forEachBlank, ROUNDING, searchedValues } from "../lines/usable-channels.ts";
 import { type Row, usableData } from "../row.ts";
-import { storageFor } from "../rows.ts";
 import { BaselineCache } from "./baseline-cache.ts";
 import type { BaselineTerms, Basis } from "./basis.ts";
 import { equalBreaks, polynomialBasis, splineBasis } from "./column-bases.ts";
@@ -24,14 +23,14 @@ export interface BaselineOptions {
   readonly finder?: LineFinderOptions;
   /** Up to `rounds` times, drop the channels whose residual is at least `threshold` times the rms, and fit again. */
   readonly clip?: { readonly threshold: number; readonly rounds: number };
-  /** Where the residual may be put. Not the row's own data. */
+  /** If given, the residual is written here. It is as long as the row's data, and is not that array. */
   readonly storage?: Float32Array;
 }
 
 export interface BaselineFit {
   /** The baseline in every channel. It is computed on demand, into memory that the fits of one cache share. */
   readonly model: Float64Array;
-  /** The data less the model, in flagged channels too. */
+  /** The data less the model, in flagged channels too. With `storage`, it is copied from there on demand. */
   readonly residual: Float32Array;
   /** 1 in the channels that were fitted. It must not be changed. */
   readonly mask: Uint8Array;
@@ -54,8 +53,8 @@ export function fitBaseline(row: Row, options: BaselineOptions, cache = new Base
   let channels = usedChannels(values, options, cache);
   if (channels.count === 0 && !values.some(Number.isFinite)) return undefined;
   let basis = basisFor(shape, values, channels, cache);
-  const residual = storageFor(values.length, options.storage);
-  const fitTo = (channels: Channels): BaselineFit => fitOver(row.data, residual, channels, basis, shape, cache);
+  const residual = options.storage ?? new Float32Array(values.length);
+  const fitTo = (channels: Channels): BaselineFit => new Solution(row.data, residual, channels, basis, options, cache);
   let fit = fitTo(channels);
   if (channels.hasLines) {
     // The finder sees the lines' extent better once the baseline is roughly gone.
@@ -64,9 +63,9 @@ export function fitBaseline(row: Row, options: BaselineOptions, cache = new Base
     fit = fitTo(channels);
   }
   for (let round = 0; clip && round < clip.rounds; round++) {
-    const kept = unclipped(fit, clip.threshold);
+    const kept = unclipped(fit, residual, clip.threshold);
     if (kept.count === fit.usedCount) break;
-    fit = fitTo({ ...kept, clippedCount: channels.count - kept.count });
+    fit = fitTo({ clippedCount: channels.count - kept.count, ...kept });
   }
   return fit;
 }
@@ -125,42 +124,58 @@ function roundedSpan(used: Uint8Array): number[] {
   return [step * Math.floor(first / step), Math.min(used.length - 1, step * Math.ceil(last / step))];
 }
 
-function fitOver(
-  data: Float32Array,
-  residual: Float32Array,
-  { used, count: usedCount, clippedCount = 0 }: Channels,
-  basis: Basis,
-  shape: BaselineShape,
-  cache: BaselineCache,
-): BaselineFit {
-  requireChannels(usedCount, basis.termCount, shape);
-  const masked = cache.fit(basis, used);
-  const { worstError } = masked;
-  if (Number.isNaN(worstError)) {
-    throw new SaltFitError(`The channels in the mask lie too close together to fix the baseline. ${remedy(shape)}`);
+/** One fit over fixed channels. Making it writes the residual to `written`. */
+class Solution implements BaselineFit {
+  readonly mask: Uint8Array;
+  readonly usedCount: number;
+  readonly clippedCount: number;
+  readonly rms: number;
+  readonly worstError: number;
+  private readonly coefficients: Float64Array;
+
+  constructor(
+    data: Float32Array,
+    private readonly written: Float32Array,
+    { used, count, clippedCount = 0 }: Channels,
+    private readonly basis: Basis,
+    private readonly options: BaselineOptions,
+    private readonly cache: BaselineCache,
+  ) {
+    const { shape } = options;
+    requireChannels(count, basis.termCount, shape);
+    const masked = cache.fit(basis, used);
+    if (Number.isNaN(masked.worstError)) {
+      throw new SaltFitError(`The channels in the mask lie too close together to fix the baseline. ${remedy(shape)}`);
+    }
+    const { coefficients, squares } = withScratch((scratch) => {
+      const curve = scratch.doubles(data.length);
+      return { coefficients: masked.solve(data, curve), squares: subtractModel(written, data, curve, used) };
+    });
+    this.mask = used;
+    this.usedCount = count;
+    this.clippedCount = clippedCount;
+    this.rms = Math.sqrt(squares / count);
+    this.worstError = masked.worstError;
+    this.coefficients = coefficients;
   }
-  const { coefficients, squares } = withScratch((scratch) => {
-    const curve = scratch.doubles(data.length);
-    return { coefficients: masked.solve(data, curve), squares: subtractModel(residual, data, curve, used) };
-  });
-  return {
-    get model(): Float64Array {
-      const model = cache.curve(data.length);
-      basis.curve(coefficients, model);
-      return model;
-    },
-    residual,
-    mask: used,
-    usedCount,
-    clippedCount,
-    rms: Math.sqrt(squares / usedCount),
-    worstError,
-    terms: () => basis.terms(coefficients),
-  };
+
+  get model(): Float64Array {
+    const model = this.cache.curve(this.written.length);
+    this.basis.curve(this.coefficients, model);
+    return model;
+  }
+
+  get residual(): Float32Array {
+    return this.options.storage ? this.written.slice() : this.written;
+  }
+
+  terms(): BaselineTerms {
+    return this.basis.terms(this.coefficients);
+  }
 }
 
 /** A channel that fits to within rounding is never dropped. */
-function unclipped({ residual, model, mask, usedCount, rms }: BaselineFit, threshold: number): Channels {
+function unclipped({ model, mask, usedCount, rms }: BaselineFit, residual: Float32Array, threshold: number): Channels {
   const used = mask.slice();
   let count = usedCount;
   for (let i = 0; i < used.length; i++) {

@@ -2,7 +2,7 @@
 import { concerning, SaltFitError } from "../../errors.ts";
 import { channelMask, type Range } from "../axes/mask.ts";
 import { type Row, type RowHeader, rowLabel } from "../row.ts";
-import { mapRowsInto, type Rows, type Warn } from "../rows.ts";
+import { mapRowsInto, type Rows, storageFor, type Warn } from "../rows.ts";
 import { BaselineCache } from "./baseline-cache.ts";
 import { type BaselineFit, type BaselineOptions, fitBaseline, remedy } from "./fit-baseline.ts";
 
@@ -17,7 +17,7 @@ export interface BaselineSettings extends Omit<BaselineOptions, "mask" | "storag
 
 export interface BaselineListeners {
   readonly warn: Warn;
-  /** Told of each row as it is made. A blank row, and one that failed, has no fit. Copy any array to keep it. */
+  /** Told of each row as it is made, and must read the fit at once. A blank row, and one that failed, has no fit. */
   readonly onFit?: (index: number, header: RowHeader, fit: BaselineFit | undefined) => void;
   /** If given, a row that fails for a reason of its own is reported here and comes out blank, unless all rows do. */
   readonly onFailure?: (header: RowHeader, error: SaltFitError) => void;
@@ -28,8 +28,9 @@ export function subtractBaselines(rows: Rows, settings: BaselineSettings, listen
   const { shape, finder, clip, ranges } = settings;
   const cache = new BaselineCache();
   let failures = 0;
-  return mapRowsInto(rows, (row, index, storage) => {
+  return mapRowsInto(rows, (row, index, lent) => {
     const { header } = row;
+    const storage = storageFor(row.data.length, lent);
     const options = { shape, finder, clip, mask: channelMask(header, ranges), storage };
     let fit: BaselineFit | undefined;
     let { data } = row;
@@ -39,7 +40,7 @@ export function subtractBaselines(rows: Rows, settings: BaselineSettings, listen
       if (!(error instanceof SaltFitError) || !onFailure || ++failures === rows.length) throw error;
       checkSettings(row, options, cache);
       onFailure(header, error);
-      data = new Float32Array(data.length).fill(Number.NaN);
+      data = storage.fill(Number.NaN);
     }
     if (fit && fit.worstError > UNCERTAIN) {
       warn(
@@ -51,7 +52,7 @@ export function subtractBaselines(rows: Rows, settings: BaselineSettings, listen
       warn("The automatic mask leaves under a fifth of the channels of some rows. Check them, or give masklist.");
     }
     onFit?.(index, header, fit);
-    return { ...row, data: fit?.residual ?? data };
+    return { ...row, data: fit ? storage : data };
   });
 }
 

@@ -1,7 +1,7 @@
 /** Multiplying spectra, together with everything in their headers that is on the same scale. */
 import { withoutFits } from "../derived.ts";
 import type { Averaged, RowHeader, StoredFit } from "../row.ts";
-import { mapRows, type Rows, type Warn } from "../rows.ts";
+import { mapRows, mapRowsInto, type Rows, storageFor, type Warn } from "../rows.ts";
 
 export interface Scaling {
   readonly factor: number;
@@ -15,12 +15,12 @@ export interface Scaling {
  * A position angle is not a flux, and stays as it is.
  */
 export function scaleRows(rows: Rows, scalingOf: (header: RowHeader) => Scaling): Rows {
-  return mapRows(
+  return mapRowsInto(
     rows,
-    (row) => {
+    (row, _, storage) => {
       if (isAngle(row.header)) return row;
       const scaling = scalingOf(row.header);
-      return { ...row, header: scaledHeader(row.header, scaling), data: multiplied(row.data, scaling.factor) };
+      return { ...row, header: scaledHeader(row.header, scaling), data: multiplied(row.data, scaling.factor, storage) };
     },
     (header) => (isAngle(header) ? header : scaledHeader(header, scalingOf(header))),
   );
@@ -49,9 +49,9 @@ function isAngle({ polarisation }: RowHeader): boolean {
   return polarisation === "Pangle";
 }
 
-function multiplied(data: Float32Array, factor: number): Float32Array {
+function multiplied(data: Float32Array, factor: number, storage?: Float32Array): Float32Array {
   if (factor === 1) return data;
-  const product = new Float32Array(data.length);
+  const product = storageFor(data.length, storage);
   for (let channel = 0; channel < data.length; channel++) product[channel] = data[channel] * factor;
   return product;
 }

@@ -4,6 +4,8 @@ import { build } from "esbuild";
 import { compile, compiledPaths } from "../cli/compiled-script.ts";
 
 const PARAMETERS = "require, module, exports, __filename, __dirname";
+/** Only a script that Node has loaded itself can import an ES module, so the loader does that for the code. */
+const IMPORT = /(await|return|=>) import\(/g;
 const LOADER = `require("./src/cli/compiled-script.ts").compile(__filename).runInThisContext()(LOADER_ARGUMENTS);`;
 
 export async function precompile(names: readonly string[]): Promise<void> {
@@ -14,14 +16,13 @@ export async function precompile(names: readonly string[]): Promise<void> {
     write: false,
   });
   // The bundler would rename these.
-  const loader = outputFiles[0].text.replace("LOADER_ARGUMENTS", PARAMETERS);
+  const loader = outputFiles[0].text.replace("LOADER_ARGUMENTS", `${PARAMETERS}, (name) => import(name)`);
   mkdirSync("dist/code");
   for (const script of names.map((name) => `dist/${name}.cjs`)) {
-    const text = readFileSync(script, "utf8");
-    // Only a script that Node has loaded itself can import an ES module.
+    const text = readFileSync(script, "utf8").replace(IMPORT, "$1 importModule(");
     if (/[^.\w]import\(/.test(text)) continue;
     const { code, bytecode } = compiledPaths(script);
-    writeFileSync(code, `(function (${PARAMETERS}) {${inAscii(text)}\n})`);
+    writeFileSync(code, `(function (${PARAMETERS}, importModule) {${inAscii(text)}\n})`);
     writeFileSync(bytecode, compile(script).createCachedData());
     writeFileSync(script, loader);
   }

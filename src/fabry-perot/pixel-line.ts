@@ -83,6 +83,7 @@ export class LineFinder {
     const fit = this.solver.fit(spectrum, bump);
     const { chiSquare, dof, parameters } = fit;
     if (fit.verdict === "converged") return { outcome: "fitted", chiSquare, dof, fit };
+    if (level.chiSquare - chiSquare < this.neededGain) return { outcome: "faint", chiSquare, dof };
     const waves = spectrum.wavesAngstrom;
     if (!(parameters[CENTRE] > waves[1] && parameters[CENTRE] < waves[count - 2])) {
       return { outcome: "outside", chiSquare, dof };

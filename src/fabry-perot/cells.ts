@@ -25,6 +25,8 @@ export interface CellLayout {
   strips: Strips;
   grid: CellGrid;
   centre: Point;
+  /** From the model that the samples were chosen by. An outlier has no bin. */
+  residuals: Residuals;
   /** See `assignCells`. */
   places: Int32Array;
   /** The scatter of one sample, in each radial bin. */

@@ -2,11 +2,13 @@
 import { median, moments } from "../numeric/statistics.ts";
 import type { Field } from "./field.ts";
 import type { Geometry } from "./geometry.ts";
+import { withHiddenSeams } from "./hidden-seams.ts";
 import type { Hump } from "./humps.ts";
 import { idealised, type RingFit, selectAndFit } from "./ring-fit.ts";
 import { GRADIENT, ILLUMINATION, type Line, PEDESTAL, SKEW, SQUARE, WIDTH } from "./ring-model.ts";
-import { planRing } from "./ring-priors.ts";
+import { planRing, type RingPlan } from "./ring-priors.ts";
 import { type Sectors, sectorsOf } from "./ring-sectors.ts";
+import type { Seams } from "./seams.ts";
 
 const FEWEST_SECTORS = 5;
 /** The shortest arc that fixes a centre of its own. */
@@ -32,6 +34,7 @@ const BROAD = 0.4;
 const EDGE_MISFIT = 0.04;
 /** An inflation of the errors up to this can be noise alone. */
 const NOISE_INFLATION = 1.5;
+const SEAM_SEARCHES = 2;
 
 export interface Confirmed {
   fit: RingFit;
@@ -64,7 +67,7 @@ export function confirmRing(
 ): Confirmed | Rejected {
   const { square, height } = humps[index];
   const rejected = (fault: string): Rejected => ({ radius: Math.sqrt(square), peak: height, fault });
-  const loose = selectAndFit(field, planRing(field, geometry, humps, index, anchored));
+  const loose = looseFit(field, (seams) => planRing({ ...field, seams }, geometry, humps, index, anchored));
   if (!loose) return rejected("cannot be fitted as a ring");
   const sectors = sectorsOf(loose);
   const misfit = loose.inflation > NOISE_INFLATION ? excessResidual(loose) / sectors.peak : 0;
@@ -78,6 +81,18 @@ export function confirmRing(
   const line = fit.plan.model.line(fit.parameters);
   if (line.square < line.width / 4) return rejected("is a central spot");
   return { fit, line, unassuming: loose.outlook.parameters, sectors, misfit, anchored };
+}
+
+/** The fit is made again while its residuals show more steps in gain; a large one can hide a smaller. */
+function looseFit(field: Field, planWith: (seams: Seams) => RingPlan): RingFit | undefined {
+  let fit = selectAndFit(field, planWith(field.seams));
+  for (let round = 0; fit && round < SEAM_SEARCHES; round++) {
+    const seams = withHiddenSeams(fit.plan.seams, fit.layout, field.blocks, fit.plan.model.units.zero);
+    const next = seams && selectAndFit(field, planWith(seams));
+    if (!next) break;
+    fit = next;
+  }
+  return fit;
 }
 
 function faultOfOutline({ covered, lit, degrees }: Sectors, anchored: boolean): string | undefined {

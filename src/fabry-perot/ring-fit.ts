@@ -93,7 +93,7 @@ function select(field: Field, plan: RingPlan, p: Float64Array, most: number): Pi
   const noise = noiseByBin(residuals, grid.binCount).map((sigma) => Math.max(sigma, leastNoise));
   rejectOutliers(samples, residuals, noise, field.blocks);
   const places = assignCells(samples, residuals.bins, line, grid);
-  const layout = { samples, strips, grid, centre: line, noise, places };
+  const layout = { samples, strips, grid, centre: line, noise, residuals, places };
   return { layout, cells: cellsOf(layout, residuals.values, plan.model, p) };
 }
 

@@ -58,3 +58,11 @@ describe("findRings where the gain steps between chips and amplifiers", () => {
     expectAsGood(turned(uneven), turned(even), { ...truth, xc: truth.yc, yc: truth.xc });
   });
 });
+
+describe("findRings where no gap marks a step in gain", () => {
+  it.each([150, 256, 330])("finds a step of 3%% at column %d", (column) => {
+    const { frame, truth } = lampFrame({ chipGaps: false, mode: "LR" });
+    const uneven = altered(frame, (value, x) => (x < column ? value : 1.03 * value));
+    expectAsGood(uneven, frame, { xc: truth.xc, yc: truth.yc, radius: truth.rings[0].radius });
+  });
+});

@@ -2,7 +2,7 @@
 import { LinearLeastSquares } from "../numeric/linear-least-squares.ts";
 import { madSigmaInPlace } from "../numeric/robust.ts";
 import { medianInPlace, moments } from "../numeric/statistics.ts";
-import { averageBlocks, type Blocks, withPixels } from "./blocks.ts";
+import { averageBlocks, type Blocks, blockCentre, withPixels } from "./blocks.ts";
 import { centreByGradients } from "./centre-votes.ts";
 import { sampleOfLit } from "./field.ts";
 import type { Point } from "./frame.ts";
@@ -16,6 +16,8 @@ const MOST_MOVES = 60;
 const FEWEST_TO_HALVE = 64;
 /** The quick search is believed when it leaves less than this share of the variance. */
 const PLAIN_MISFIT = 0.5;
+/** A patch of 4 x 4 blocks stands out when they average this many standard deviations. */
+const BRIGHT_PATCH_SIGMA = 1.5;
 
 /**
  * Likely ring geometries, the best first. Each is worked out only when it is asked for. Most frames have a plain
@@ -27,6 +29,15 @@ export function* candidateGeometries(blocks: Blocks, hint: Partial<Point>): Gene
     if (quick?.misfit < PLAIN_MISFIT) yield quick.geometry;
   }
   for (const { geometry } of search(blocks, hint)) yield geometry;
+}
+
+/** The middle of the patch that stands highest above the image's trend, if any stands out. */
+export function brightestPatch(blocks: Blocks): Point | undefined {
+  const { width, pixels, size } = halved(halved(clamped(withoutTrend(clamped(blocks)))));
+  const highest = moments(pixels).max;
+  if (!(highest > BRIGHT_PATCH_SIGMA)) return undefined;
+  const patch = pixels.indexOf(highest);
+  return { x: blockCentre(patch % width, size), y: blockCentre(Math.floor(patch / width), size) };
 }
 
 /** A geometry, and the share of the image's variance that it leaves unexplained. */

@@ -2,9 +2,11 @@
 import { SaltFitError } from "../errors.ts";
 import { blockSizeWithin } from "./blocks.ts";
 import { candidateGeometries } from "./centre-search.ts";
+import { closeUp } from "./close-up.ts";
 import { type Confirmed, confirmRing, type Rejected } from "./confirm-ring.ts";
 import { type Field, surveyField } from "./field.ts";
-import type { Frame } from "./frame.ts";
+import type { Frame, Point } from "./frame.ts";
+import type { Geometry } from "./geometry.ts";
 import { findHumps, type Hump } from "./humps.ts";
 import { measureRing } from "./measure-ring.ts";
 import { radialProfile } from "./radial-profile.ts";
@@ -27,8 +29,7 @@ export interface FoundRings {
 export function findRings(frame: Frame, options: RingOptions): FoundRings {
   const field = surveyField(frame);
   let likeliest: Rejected | undefined;
-  for (const geometry of candidateGeometries(field.blocks, { x: options.fixedXc, y: options.fixedYc })) {
-    const humps = findHumps(radialProfile(field, geometry, field.blocks.size, PROFILE_SAMPLES), field);
+  for (const { geometry, humps } of leads(field, { x: options.fixedXc, y: options.fixedYc })) {
     for (const index of anchorCandidates(humps)) {
       const anchor = confirmRing(field, geometry, humps, index, false);
       if ("fault" in anchor && anchor.unmeasured)
@@ -39,6 +40,20 @@ export function findRings(frame: Frame, options: RingOptions): FoundRings {
   }
   const why = likeliest ? `the likeliest feature ${about(likeliest)}` : "no circle is brighter than its surroundings";
   throw new SaltFitError(`No ring: ${why}`);
+}
+
+/** Likely centres with the humps about each, the best first. The last is from a close-up, where a small ring may be. */
+function* leads(field: Field, hint: Partial<Point>): Generator<{ geometry: Geometry; humps: Hump[] }> {
+  const humpsOf = (part: Field, geometry: Geometry): Hump[] =>
+    findHumps(radialProfile(part, geometry, part.blocks.size, PROFILE_SAMPLES), part);
+  for (const geometry of candidateGeometries(field.blocks, hint)) yield { geometry, humps: humpsOf(field, geometry) };
+  const near = closeUp(field);
+  const [geometry] = near ? candidateGeometries(near.field.blocks, {}) : [];
+  if (!(near && geometry)) return;
+  yield {
+    geometry: { ...geometry, x: geometry.x + near.corner.x, y: geometry.y + near.corner.y },
+    humps: humpsOf(near.field, geometry),
+  };
 }
 
 function about({ radius, fault }: Pick<Rejected, "radius" | "fault">): string {
@@ -80,7 +95,9 @@ function withCompanions(
     const outcome = confirmRing(field, line, humps, index, !own.includes(index));
     if (!outcomes.some((other) => isSameRing(outcome, other))) outcomes.push(outcome);
   }
-  return outcomes;
+  // If none of those neighbours is a ring, they were noise, and it was they that spoilt the second fit.
+  const spoilt = own.length === 1 && outcomes.every((outcome) => "fault" in outcome && !outcome.unmeasured);
+  return spoilt ? [anchor] : outcomes;
 }
 
 function isSameRing(a: Confirmed | Rejected, b: Confirmed | Rejected): boolean {

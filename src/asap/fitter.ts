@@ -145,7 +145,9 @@ const methods = {
     fitting.latest = { ...solution, place };
   }),
 
-  /** The fitted values as `{ params, errors, fixed, formatted }`: peak, centre and FWHM of each component, or of one. */
+  /**
+   * The fitted values as `{ params, errors, fixed, formatted }`: peak, centre and FWHM of each component, or of one.
+   */
   get_parameters: fitters.method(
     "get_parameters",
     [optional("component", index)],

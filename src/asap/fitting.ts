@@ -46,7 +46,10 @@ function inOrder(fit: LineFit, lines: readonly FittedLine[]): LineFit {
   return { ...fit, lines, model: (indices) => fit.model(indices?.map((at) => fit.lines.indexOf(lines[at]))) };
 }
 
-/** A guess takes the place of the found line that it lies on, or else of the one with its number. The rest fill the gaps. */
+/**
+ * A guess takes the place of the found line that it lies on, or else of the one with its number. The rest fill the
+ * gaps.
+ */
 function completed(guesses: Model["guesses"], found: readonly FittedLine[]): Guess[] {
   const spare = new Set(found);
   for (const [number, guess] of guesses.entries()) {

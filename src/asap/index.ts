@@ -1,4 +1,6 @@
-/** What `import ... from "ringline/asap"` gives: the ASAP cookbook's objects. Every name here is a promise to scripts. */
+/**
+ * What `import ... from "ringline/asap"` gives: the ASAP cookbook's objects. Every name here is a promise to scripts.
+ */
 export { type FitParameters, type Fitter, fitter } from "./fitter.ts";
 export { type Mask, mask_and, mask_not, mask_or } from "./masks.ts";
 export { average_time, quotient, simple_math } from "./math.ts";

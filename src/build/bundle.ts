@@ -22,7 +22,10 @@ export async function bundle(tasks: readonly string[]): Promise<string[]> {
   return sources.flat();
 }
 
-/** Each of package.json's exports is built from the source file that its `types` entry was made from. The shell goes with them. */
+/**
+ * Each of package.json's exports is built from the source file that its `types` entry was made from. The shell goes
+ * with them.
+ */
 function bundleLibrary(): Promise<string[]> {
   const { exports } = JSON.parse(readFileSync("package.json", "utf8"));
   const entryPoints = Object.values<{ types: string; default: string }>(exports).map((entry) => ({
@@ -36,7 +39,9 @@ function bundleLibrary(): Promise<string[]> {
   return sourcesOf({ entryPoints, outdir: "dist", format: "esm", splitting: true, banner: { js } });
 }
 
-/** One CommonJS file loads several times faster than ES module chunks. What it imports dynamically runs only on demand. */
+/**
+ * One CommonJS file loads several times faster than ES module chunks. What it imports dynamically runs only on demand.
+ */
 function bundleScripts(scripts: ReadonlyMap<string, string>): Promise<string[]> {
   const fromText: Plugin = {
     name: "scripts",

@@ -4,11 +4,10 @@ import { expandTemplate } from "../../src/files/templates.ts";
 import { openSpectra } from "../../src/formats/open-spectra.ts";
 import type { TaskLog } from "../../src/runtime/task-log.ts";
 import { averageScans } from "../../src/spectra/average/times.ts";
-import { frequencyAt } from "../../src/spectra/axes/abscissa.ts";
-import { parseRestFrequency } from "../../src/spectra/axes/rest-frequency.ts";
+import { doubtRestFrequency, parseRestFrequency } from "../../src/spectra/axes/rest-frequency.ts";
 import { ifNumbersOf, withView } from "../../src/spectra/axes/view.ts";
-import type { Doppler, RowHeader, SpectralUnit, VelocityFrame } from "../../src/spectra/row.ts";
-import { pickRows, type Rows, type Warn } from "../../src/spectra/rows.ts";
+import type { Doppler, SpectralUnit, VelocityFrame } from "../../src/spectra/row.ts";
+import { pickRows, type Rows } from "../../src/spectra/rows.ts";
 import { type Selection, selectedIndices } from "../../src/spectra/select.ts";
 import { type FluxParameters, fluxConversion } from "./flux.ts";
 import { type ProgressParameters, withProgress } from "./progress.ts";
@@ -94,14 +93,6 @@ function throwNaming(infile: string, error: unknown): never {
 
 function selectionOf({ antenna, scanlist, field, iflist, pollist, beamlist, rowlist }: InputParameters): Selection {
   return { antenna, scanlist, field, iflist, pollist, beamlist, rowlist };
-}
-
-/** A band at over twice the rest frequency, or at a redshift above 30, points to a slip in the unit. */
-function doubtRestFrequency({ axis, restFrequencyHz, ifNumber }: RowHeader, warn: Warn): void {
-  const centreHz = frequencyAt(axis, axis.channels / 2);
-  if (!(centreHz > 2 * restFrequencyHz || centreHz < restFrequencyHz / 31)) return;
-  const [rest, centre] = [restFrequencyHz, centreHz].map((hertz) => Number((hertz / 1e9).toPrecision(6)));
-  warn(`restfreq is ${rest} GHz, far from the band of IF ${ifNumber} at ${centre} GHz. Check its value and unit.`);
 }
 
 function listedIfs(rows: Rows, indices: Uint32Array, count: number): number[] | undefined {

@@ -115,6 +115,8 @@ describe("the axis", () => {
     );
     expect(() => s.set_restfreqs([1e9, 2e9, 3e9])).toThrow("3 values for 2 IFs");
     expect(() => s.set_restfreqs(1420.4)).toThrow("no radio line");
+    s.set_restfreqs(1.42, "MHz");
+    expect(said.warnings).toEqual([expect.stringContaining("far from the band")]);
   });
 
   test("masks include both ends, and use the axis of one row", () => {

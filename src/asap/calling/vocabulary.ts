@@ -12,7 +12,6 @@ const COUNTERPARTS: Readonly<Record<string, string>> = {
   guess: "set_gauss_parameters()",
   nfit: "set_function()",
   fitfunc: "set_function()",
-  polaverage: "average_pol()",
   sdalign: "freq_align()",
   align: "freq_align()",
   gainpoly: "poly",

@@ -55,14 +55,16 @@ export function joined(parts: readonly Contents[]): Contents {
 
 export const averagingMethods = {
   /**
-   * A new scantable with the average over time of each source, beam, IF and polarisation, or with `scanav` of each scan.
-   * `weight` is tint, none, var (over `mask`), tsys, tintsys or median. `align` brings the axes together first.
+   * A new scantable with the average over time of each source, beam, IF and polarisation, or with `scanav` of each
+   * scan. `weight` is tint, none, var (over `mask`), tsys, tintsys or median. `align` brings the axes together first.
    */
   average_time: deriving("average_time", TIME_AVERAGE, (contents, values, call) =>
     timeAverage([contents], values, call),
   ),
 
-  /** Replace the polarisations of each row by the average of the two hands. `weight` is none, var (over `mask`) or tsys. */
+  /**
+   * Replace the polarisations of each row by the average of the two hands. `weight` is none, var (over `mask`) or tsys.
+   */
   average_pol: changing(
     "average_pol",
     [MASK, defaulted("weight", choice(["none", "var", "tsys"], { variance: "var" }), "none"), INSITU],

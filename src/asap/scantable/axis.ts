@@ -3,7 +3,7 @@ import { SaltParameterError } from "../../errors.ts";
 import { spectralValues } from "../../plot/spectra/row-axes.ts";
 import { abscissaOf } from "../../spectra/axes/abscissa.ts";
 import { channelMask, type Range } from "../../spectra/axes/mask.ts";
-import { parseRestFrequency } from "../../spectra/axes/rest-frequency.ts";
+import { doubtRestFrequency, parseRestFrequency } from "../../spectra/axes/rest-frequency.ts";
 import { ifNumbersOf, withView } from "../../spectra/axes/view.ts";
 import { selectedIndices } from "../../spectra/select.ts";
 import { gathering } from "../calling/calls.ts";
@@ -71,10 +71,9 @@ export const axisMethods = {
       const restFrequencies = given.map((one) => parseRestFrequency(typeof one === "string" ? one : one + unit));
       const places = selectedIndices(contents.rows, { field: source, iflist: theif === undefined ? [] : [theif] });
       const change = { restFrequencies, ifNumbers: ifNumbersOf(contents.rows) };
-      return contents.after(
-        call,
-        changedAt(contents, [...places], (rows) => withView(rows, change)),
-      );
+      const spectra = changedAt(contents, [...places], (rows) => withView(rows, change));
+      doubtRestFrequency(spectra[places[0]].header, call.warn);
+      return contents.after(call, spectra);
     },
   ),
 

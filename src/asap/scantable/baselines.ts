@@ -35,7 +35,8 @@ export const baselineMethods = {
 
   /**
    * Like `poly_baseline`, leaving out the lines that are found at `threshold` times the noise, in averages of up to
-   * `chan_avg_limit` channels. `edge` is the number of channels to leave out at both ends, or at each, as in `[500, 450]`.
+   * `chan_avg_limit` channels. `edge` is the number of channels to leave out at both ends, or at each, as in `[500,
+   * 450]`.
    */
   auto_poly_baseline: operating(
     "auto_poly_baseline",

@@ -12,7 +12,10 @@ import { moved, POSITION } from "./selection.ts";
 export const interpolation = choice(["nearest", "linear", "cubic", "spline"]);
 
 export const channelMethods = {
-  /** Smooth with a hanning, gaussian or boxcar kernel. `width` is the gaussian's FWHM or the boxcar's width, in channels. */
+  /**
+   * Smooth with a hanning, gaussian or boxcar kernel. `width` is the gaussian's FWHM or the boxcar's width, in
+   * channels.
+   */
   smooth: operating(
     "smooth",
     [

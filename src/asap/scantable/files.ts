@@ -68,9 +68,9 @@ export const fileMethods = {
   /**
    * Write the scantable under exactly this name, and return the names of the files made.
    *
-   * `format` is ASAP, SDFITS, MS2, FITS (an image for each spectrum, for CLASS) or ASCII. Without it, `.asaprc` decides;
-   * where that leaves it at ASAP, a name that ends in .fits, .sdfits, .ms or .txt gets the format of its suffix.
-   * `stokes` writes Stokes parameters in place of the raw products.
+   * `format` is ASAP, SDFITS, MS2, FITS (an image for each spectrum, for CLASS) or ASCII. Without it, `.asaprc`
+   * decides; where that leaves it at ASAP, a name that ends in .fits, .sdfits, .ms or .txt gets the format of its
+   * suffix. `stokes` writes Stokes parameters in place of the raw products.
    */
   save: looking(
     "save",

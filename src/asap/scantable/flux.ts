@@ -85,9 +85,9 @@ export const fluxMethods = {
   ),
 
   /**
-   * Divide the spectra and Tsys by the gain at their elevation. The curve is the telescope's own, or `poly` (in degrees,
-   * lowest power first), or the text table `filename` with the columns ELEVATION (degrees) and FACTOR, which is
-   * interpolated by `method`: nearest, linear, cubic or spline.
+   * Divide the spectra and Tsys by the gain at their elevation. The curve is the telescope's own, or `poly` (in
+   * degrees, lowest power first), or the text table `filename` with the columns ELEVATION (degrees) and FACTOR, which
+   * is interpolated by `method`: nearest, linear, cubic or spline.
    */
   gain_el: operating(
     "gain_el",
@@ -108,7 +108,10 @@ export const fluxMethods = {
     },
   ),
 
-  /** Multiply the spectra and Tsys by exp(tau / sin elevation). `tau` is the zenith opacity, or a list of one for each IF. */
+  /**
+   * Multiply the spectra and Tsys by exp(tau / sin elevation). `tau` is the zenith opacity, or a list of one for each
+   * IF.
+   */
   opacity: changing(
     "opacity",
     [required("tau", listOf(notNegative)), INSITU, ALLAXES],

@@ -55,7 +55,9 @@ export function timeText({ timeMjd }: Pick<RowHeader, "timeMjd">): string {
 }
 
 export const listingMethods = {
-  /** Print the scans, and return that text. `verbose` adds the frequency set-ups. With `filename` it goes to that file. */
+  /**
+   * Print the scans, and return that text. `verbose` adds the frequency set-ups. With `filename` it goes to that file.
+   */
   summary: looking(
     "summary",
     [

@@ -53,7 +53,10 @@ export function evaluateScript(text: string, path: string): Promise<unknown> | u
   }
 }
 
-/** A slip in the user's code becomes a SaltError, and one in a script says where it is. A fault in ringline stays as it is. */
+/**
+ * A slip in the user's code becomes a SaltError, and one in a script says where it is. A fault in ringline stays as it
+ * is.
+ */
 export function usersError(thrown: unknown, script?: string, place = script && resolve(script)): unknown {
   const error = thrown instanceof Error ? thrown : new Error(String(thrown));
   const frames = error.stack?.match(/^ +at .*$/gm) ?? [];

@@ -45,6 +45,7 @@ class PageServer {
     this.#answer(request, response).catch((error) => this.#end(error));
   });
   #watchers = 0;
+  #served: PageState | undefined;
   #timer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -71,7 +72,10 @@ class PageServer {
     };
     const route = this.#routeOf(request);
     if (route === undefined) return send(403, "text/plain", "Open the whole address that the task printed.\n");
-    if (route === "GET ") return send(200, "text/html", renderHtml(this.page.state()));
+    if (route === "GET ") {
+      this.#served = this.page.state();
+      return send(200, "text/html", renderHtml(this.#served));
+    }
     if (route === "GET watch") return this.#watch(response);
     if (route !== "POST act") return send(404, "text/plain", "There is no such page.\n");
     const asked = parseRequest(await bodyOf(request));
@@ -101,6 +105,8 @@ class PageServer {
     response.writeHead(200, { ...HEADERS, "Content-Type": "text/event-stream" }).write(":\n\n");
     const tell = (): void => void response.write("data: changed\n\n");
     this.page.changes?.addEventListener("change", tell);
+    // The state may have changed while the page was loading.
+    if (this.page.changes && this.#served && this.#served !== this.page.state()) tell();
     response.on("close", () => {
       this.page.changes?.removeEventListener("change", tell);
       if (--this.#watchers === 0 && this.#server.listening) this.#endAfter(RELOAD_MS, false);

@@ -1,7 +1,9 @@
 /** Rest frequencies as users give them: in Hz, with a unit, or as the name of a line. */
 import { closest } from "fastest-levenshtein";
 import { SaltParameterError } from "../../errors.ts";
-import { HERTZ_PER_UNIT } from "./abscissa.ts";
+import type { RowHeader } from "../row.ts";
+import type { Warn } from "../rows.ts";
+import { frequencyAt, HERTZ_PER_UNIT } from "./abscissa.ts";
 import { LINES_MHZ } from "./line-table.ts";
 
 const QUANTITY = /^([-+]?(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?)\s*([a-z]?hz)?$/i;
@@ -29,6 +31,14 @@ export function parseRestFrequency(text: string): number {
   throw new SaltParameterError(
     `restfreq=${text} is ${hertz} Hz, which no radio line has. Give it in Hz, or with its unit, as in 1420.406MHz.`,
   );
+}
+
+/** A band at over twice the rest frequency, or at a redshift above 30, points to a slip in the unit. */
+export function doubtRestFrequency({ axis, restFrequencyHz, ifNumber }: RowHeader, warn: Warn): void {
+  const centreHz = frequencyAt(axis, axis.channels / 2);
+  if (!(centreHz > 2 * restFrequencyHz || centreHz < restFrequencyHz / 31)) return;
+  const [rest, centre] = [restFrequencyHz, centreHz].map((hertz) => Number((hertz / 1e9).toPrecision(6)));
+  warn(`restfreq is ${rest} GHz, far from the band of IF ${ifNumber} at ${centre} GHz. Check its value and unit.`);
 }
 
 function lineFrequency(name: string): number {

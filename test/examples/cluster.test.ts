@@ -25,10 +25,12 @@ exec ringline "$(basename "$0")" "$@"
 /** A function that runs the workflow, and returns the files for which it called `task`. */
 async function workflow(sh: Shell, name: string, task: string, where: string) {
   sh.write("unreliable", UNRELIABLE);
-  sh.ok(`install -D unreliable first/${task}; mv ../job '../night 1'; ln -s 'night 1' ../job`);
+  sh.ok(`install -D unreliable first/${task}; cp -r '${EXAMPLES}' cluster`);
+  // The working folder gets a space in its name too.
+  sh.ok("mv ../job '../night 1'; ln -s 'night 1' ../job");
   const slurm = where === "Slurm" ? await startSlurm(SECONDS) : undefined;
-  const words = ["-s", join(EXAMPLES, `${name}.smk`), "--configfile", "settings.yaml"];
-  words.push(...(slurm ? ["--profile", join(EXAMPLES, "slurm")] : ["--cores", "2"]));
+  const words = ["-s", `cluster/${name}.smk`, "--configfile", "settings.yaml"];
+  words.push(...(slurm ? ["--profile", "cluster/slurm"] : ["--cores", "2"]));
   // With CI=true, Snakemake looks at its jobs every second instead of every ten.
   const line = `unset \${!SLURM_@} \${!SBATCH_@} \${!SQUEUE_@}; : > calls
     CI=true SLURM_CONF="$0" PATH="$PWD/first:$PATH" exec timeout --kill-after=10 ${SECONDS} snakemake "$@" 2>&1`;

@@ -110,11 +110,12 @@ function switchingReader(
     const state = stateOf(row);
     return state !== undefined && (state.phase !== "on" || state.diodeOn);
   });
+  const hasOff = isSwitched && rows.some((row) => stateOf(row)?.phase === "off");
   const leads = pairScans(isSwitched ? rows.length : 0, (at) => [scans.number(rows[at]), stateOf(rows[at])?.phase]);
   return {
     switchingAt(row): Switching | undefined {
       const state = isSwitched ? stateOf(row) : undefined;
-      return state && switchingOfState(state, leads(scans.number(row)));
+      return state && switchingOfState(state, leads(scans.number(row)), hasOff);
     },
     kindAt(row): string {
       const state = stateOf(row);

@@ -23,11 +23,13 @@ export function indexRows(
   warn: Warn,
 ): RowIndex {
   const [first, second, feed, otherFeed] = ["ANTENNA1", "ANTENNA2", "FEED1", "FEED2"].map((name) => main.column(name));
+  // Real data cannot be a correlation between two feeds.
+  const isOneFeed = (row: number): boolean => main.has("FLOAT_DATA") || feed.number(row) === otherFeed.number(row);
   const antennas = new Int32Array(main.rowCount);
   const counts = new Map<number, number>();
   for (let row = 0; row < main.rowCount; row++) {
     const antenna = first.number(row);
-    antennas[row] = antenna === second.number(row) && feed.number(row) === otherFeed.number(row) ? antenna : -1;
+    antennas[row] = antenna === second.number(row) && isOneFeed(row) ? antenna : -1;
     if (antennas[row] >= 0) counts.set(antenna, (counts.get(antenna) ?? 0) + 1);
   }
   const present = [...counts.keys()].sort((a, b) => a - b);

@@ -37,9 +37,11 @@ function phaseNamed(mode: string, isReference: boolean): Phase | undefined {
   return mode === "" ? (isReference ? "off" : "on") : undefined;
 }
 
-/** A state that is no phase of switching keeps its own name. */
-export function switchingOfState({ phase, mode, diodeOn }: State, leads: boolean): Switching {
-  return phase ? switchingOf(phase, diodeOn, leads) : { ...switchingOf("on", diodeOn, leads), mode, role: "" };
+/** A state that is no phase of switching keeps its own name, and so does "on" where nothing is off. */
+export function switchingOfState({ phase, mode, diodeOn }: State, leads: boolean, hasOff: boolean): Switching {
+  return phase && (phase !== "on" || hasOff)
+    ? switchingOf(phase, diodeOn, leads)
+    : { ...switchingOf("on", diodeOn, leads), mode, role: "" };
 }
 
 export function stateCells(header: RowHeader): { OBS_MODE: string; SIG: boolean; REF: boolean; CAL: number } {

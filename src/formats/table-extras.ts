@@ -19,14 +19,17 @@ export function extraText(header: RowHeader, lacking: { readonly [Part in keyof 
   return JSON.stringify(Object.fromEntries(parts.map((part) => [part, header[part] ?? null])));
 }
 
-/** A function that lays the stored parts over a header whose `input` is that of the table's first. */
+/** A function that puts the stored parts into a new header, whose `input` is that of the table's first. */
 export function extraReader(path: string): (header: RowHeader, text: string) => RowHeader {
   let last: { text: string; part: Partial<RowHeader> } = { text: "", part: {} };
   return (header, text) => {
     if (text === "") return header;
     if (text !== last.text) last = { text, part: parseHeaderPart(text, path) };
     const { input = 0, axis = header.axis } = last.part;
-    return { ...header, ...last.part, input: header.input + input, axis: { ...axis, channels: header.axis.channels } };
+    return Object.assign(header, last.part, {
+      input: header.input + input,
+      axis: { ...axis, channels: header.axis.channels },
+    });
   };
 }
 

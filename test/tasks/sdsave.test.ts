@@ -55,3 +55,12 @@ it("writes tables by suffix or outform, replaces only a table, and logs each as 
   expect(sh.read("salt.log")).toContain(sh.ok("find a.asap -type f -exec cat {} + | wc -c").trim());
   expect(sh.read("salt.log")).not.toContain("table.dat");
 });
+
+it("leaves no part of a table when it is interrupted", async () => {
+  const sh = shell();
+  const child = sh.start("sdsim", "big.asap", "nint=20000", "nchan=8192", "logfile=");
+  const exited = new Promise((resolve) => child.on("exit", resolve));
+  await expect.poll(() => sh.files().length, { timeout: 30_000 }).toBe(1);
+  child.kill("SIGTERM");
+  expect([await exited, sh.files()]).toEqual([143, []]);
+});

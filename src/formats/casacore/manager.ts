@@ -1,6 +1,5 @@
 /** What the readers of all storage managers have in common. */
 import type { ByteSource } from "../../files/byte-source.ts";
-import { RecentlyUsed } from "../open-files.ts";
 import type { ManagerDescription, TableDescription } from "./description.ts";
 import { damaged, StreamReader } from "./stream.ts";
 import type { Cell, DataType } from "./values.ts";
@@ -34,7 +33,7 @@ const MAX_PAGES = 64;
 export class PagedFile {
   readonly path: string;
   readonly size: number;
-  readonly #pages = new RecentlyUsed<number, Buffer>(MAX_PAGES);
+  readonly #pages = new Map<number, Buffer>();
 
   constructor(
     private readonly source: ByteSource,
@@ -50,7 +49,12 @@ export class PagedFile {
     const page = Math.floor(position / PAGE_BYTES);
     const start = page * PAGE_BYTES;
     if (position + length > start + PAGE_BYTES) return this.source.read(position, length);
-    const bytes = this.#pages.get(page, () => this.source.read(start, Math.min(PAGE_BYTES, this.size - start)));
+    let bytes = this.#pages.get(page);
+    if (!bytes) {
+      if (this.#pages.size === MAX_PAGES) this.#pages.clear();
+      bytes = this.source.read(start, Math.min(PAGE_BYTES, this.size - start));
+      this.#pages.set(page, bytes);
+    }
     return bytes.subarray(position - start, position - start + length);
   }
 

@@ -29,6 +29,10 @@ export interface Cell<Values = Numbers | readonly string[]> {
 }
 
 const HOST_IS_LITTLE = endianness() === "LE";
+const SCRATCH = new Uint8Array(new ArrayBuffer(64));
+const SCRATCH_VIEWS = Object.fromEntries(
+  Object.entries(TYPES).map(([type, { array }]) => [type, new array(SCRATCH.buffer)]),
+);
 
 export function typeOfCode(code: number): DataType | undefined {
   return (Object.keys(TYPES) as DataType[]).find((type) => TYPES[type].code === code);
@@ -53,20 +57,35 @@ export function decodeNumbers(type: NumberType, bytes: Buffer, count: number, li
     const at = (index: number): bigint => (little ? bytes.readBigInt64LE(8 * index) : bytes.readBigInt64BE(8 * index));
     return Float64Array.from({ length: count }, (_, index) => Number(at(index)));
   }
-  const values = new TYPES[type].array(isComplex(type) ? 2 * count : count);
+  const length = isComplex(type) ? 2 * count : count;
+  if (count * TYPES[type].bytes <= SCRATCH.length) return decodeFew(type, bytes, length, little);
+  const values = new TYPES[type].array(length);
   const view = Buffer.from(values.buffer);
   bytes.copy(view, 0, 0, view.length);
   if (little !== HOST_IS_LITTLE) swap(view, values.BYTES_PER_ELEMENT);
   return values;
 }
 
+/** A small typed array is cheap only as long as nobody asks for its buffer. */
+function decodeFew(type: NumberType, bytes: Buffer, length: number, little: boolean): Numbers {
+  const view = SCRATCH_VIEWS[type];
+  const size = view.BYTES_PER_ELEMENT;
+  const flip = little === HOST_IS_LITTLE ? 0 : size - 1;
+  for (let i = 0; i < length * size; i++) SCRATCH[i ^ flip] = bytes[i];
+  const values = new TYPES[type].array(length);
+  for (let i = 0; i < length; i++) values[i] = view[i];
+  return values;
+}
+
 export function encodeNumbers(type: NumberType, values: ArrayLike<number>, little: boolean): Buffer {
   if (type === "Bool") return packBits(values);
-  const typed =
-    type === "Int64" ? BigInt64Array.from(Array.from(values, BigInt)) : new TYPES[type].array(values.length);
-  if (!(typed instanceof BigInt64Array)) typed.set(values);
-  const bytes = Buffer.from(typed.buffer);
-  if (little !== HOST_IS_LITTLE) swap(bytes, typed.BYTES_PER_ELEMENT);
+  const size = TYPES[type].array.BYTES_PER_ELEMENT;
+  // Buffers come from a pool, at multiples of 8 bytes.
+  const bytes = Buffer.allocUnsafe(size * values.length);
+  const place = [bytes.buffer as ArrayBuffer, bytes.byteOffset, values.length] as const;
+  if (type === "Int64") new BigInt64Array(...place).set(Array.from(values, BigInt));
+  else new TYPES[type].array(...place).set(values);
+  if (little !== HOST_IS_LITTLE) swap(bytes, size);
   return bytes;
 }
 
@@ -78,7 +97,11 @@ function swap(bytes: Buffer, size: number): void {
 
 function unpackBits(bytes: Uint8Array, firstBit: number, count: number): Uint8Array {
   const bits = new Uint8Array(count);
-  for (let i = 0, bit = firstBit; i < count; i++, bit++) bits[i] = (bytes[bit >>> 3] >> (bit & 7)) & 1;
+  for (let at = 0; at < bytes.length; at++) {
+    if (bytes[at] === 0) continue;
+    const end = Math.min(count, 8 * at + 8 - firstBit);
+    for (let i = Math.max(0, 8 * at - firstBit); i < end; i++) bits[i] = (bytes[at] >> ((i + firstBit) & 7)) & 1;
+  }
   return bits;
 }
 

@@ -55,25 +55,26 @@ export function headersReader(
     const row = rows[place];
     const [timeS, durationS, field, beam] = ["TIME", "INTERVAL", "FIELD_ID", "FEED1"].map((name) => number(name, row));
     const setup = setupOf(number("DATA_DESC_ID", row));
-    const shared = newHeader({
-      ...common,
-      ...targetOf(field, setup.window),
-      ...aimOf(field, timeS, durationS),
-      input: context.input + Math.max(0, number("OBSERVATION_ID", row)),
-      scan: number("SCAN_NUMBER", row),
-      cycle: cycles[place],
-      beam,
-      ifNumber: setup.window,
-      timeMjd: positiveOrUnknown(timeS / SECONDS_PER_DAY),
-      axis: setup.axis,
-      resolutionHz: setup.resolutionHz,
-      exposureS: number("EXPOSURE", row),
-      durationS,
-      switching: switchingAt(row),
-    });
+    const [target, aim] = [targetOf(field, setup.window), aimOf(field, timeS, durationS)];
     const [temperatures, texts] = [temperaturesOf(beam, setup, timeS), extras?.texts(row) ?? []];
+    const [observation, scan, exposureS] = ["OBSERVATION_ID", "SCAN_NUMBER", "EXPOSURE"].map((name) =>
+      number(name, row),
+    );
     return setup.products.map(({ pol, polarisation, correlation }, at) => {
-      const plain = { ...shared, ...temperatures[at], pol, polarisation };
+      const plain = Object.assign(newHeader({ axis: setup.axis }), common, target, aim, temperatures[at], {
+        input: context.input + Math.max(0, observation),
+        scan,
+        cycle: cycles[place],
+        beam,
+        ifNumber: setup.window,
+        pol,
+        polarisation,
+        timeMjd: positiveOrUnknown(timeS / SECONDS_PER_DAY),
+        resolutionHz: setup.resolutionHz,
+        exposureS,
+        durationS,
+        switching: switchingAt(row),
+      });
       return withCarried(withExtra(plain, texts.length === setup.correlations ? texts[correlation] : ""), origin);
     });
   };

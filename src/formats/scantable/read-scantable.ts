@@ -14,11 +14,10 @@ import { fluxUnitOf, positiveOrUnknown } from "../spectral-codes.ts";
 import { EXTRA_COLUMN, extraReader, inputCountOf } from "../table-extras.ts";
 import { directionAt, frameNamed, systemOf } from "../table-measures.ts";
 import { CarriedScantable, cellsReader, firstOf, type Kept, lookUp, meanOf, missingRow } from "./kept.ts";
-import { MAIN, PRODUCTS, VERSION } from "./schema.ts";
+import { KEPT_COLUMNS, PRODUCTS, VERSION } from "./schema.ts";
 import { switchingReader } from "./source-types.ts";
 import { fitOf, viewOf } from "./stored-fits.ts";
 
-const { SPECTRA, FLAGTRA, FLAGROW, ...HEADER_COLUMNS } = MAIN;
 const NEEDED = ["SCANNO", "CYCLENO", "BEAMNO", "IFNO", "POLNO", "FREQ_ID", "TIME", "INTERVAL", "SRCNAME"];
 
 export function isScantable(table: Table): boolean {
@@ -34,8 +33,8 @@ export function readScantable(table: Table, context: ReadContext): SpectraFile {
   ];
   const header = headerReader(table, context);
   const row = (index: number): Row => {
-    const data = Float32Array.from(spectra.array(index)?.values ?? []);
-    const flags = Uint8Array.from(flagged.array(index)?.values ?? new Uint8Array(data.length));
+    const data = new Float32Array(spectra.array(index)?.values ?? []);
+    const flags = new Uint8Array(flagged.array(index)?.values ?? new Uint8Array(data.length));
     if (flags.length !== data.length) throw damaged(table.path, `row ${index} has more or fewer flags than channels`);
     return { header: header(index), data, flags: rowFlags?.number(index) ? flags.map((flag) => flag || 1) : flags };
   };
@@ -61,10 +60,7 @@ function headerReader(table: Table, { input, warn }: ReadContext): (row: number)
   for (const name of NEEDED) table.column(name);
   const { keywords } = table;
   const { frame, ...common } = commonParts(table, warn);
-  const [cellsAt, spectra] = [
-    cellsReader(table, { ...HEADER_COLUMNS, PARANGLE: MAIN.AZIMUTH }),
-    table.column("SPECTRA"),
-  ];
+  const [cellsAt, spectra] = [cellsReader(table, KEPT_COLUMNS), table.column("SPECTRA")];
   const [frequencies, molecules, focus, weather, tcal, fits] = (
     ["FREQUENCIES", "MOLECULES", "FOCUS", "WEATHER", "TCAL", "FIT"] as const
   ).map((name) => lookUp(table, name));
@@ -74,7 +70,7 @@ function headerReader(table: Table, { input, warn }: ReadContext): (row: number)
   const origin = originOf(table);
   return (row) => {
     const main = cellsAt(row);
-    const number = (name: string): number => firstOf(main[name]);
+    const number = (name: string): number => table.optionalColumn(name)?.number(row) ?? Number.NaN;
     const [axis, shape] = [frequencies(number("FREQ_ID")), spectra.shape(row)];
     if (!axis) throw missingRow(table, "FREQUENCIES", number("FREQ_ID"));
     if (!shape || countOf(shape) === 0) throw damaged(table.path, `row ${row} has no spectrum`);
@@ -87,7 +83,6 @@ function headerReader(table: Table, { input, warn }: ReadContext): (row: number)
     };
     const [referenceChannel, referenceHz, stepHz] = [axis.REFPIX, axis.REFVAL, axis.INCREMENT].map(firstOf);
     const plain = newHeader({
-      ...common,
       input,
       scan: number("SCANNO") | 0,
       cycle: number("CYCLENO") | 0,
@@ -95,12 +90,13 @@ function headerReader(table: Table, { input, warn }: ReadContext): (row: number)
       ifNumber: number("IFNO") | 0,
       pol: number("POLNO") | 0,
       polarisation: products?.[number("POLNO")] ?? "unknown",
-      source: String(main.SRCNAME?.[0]),
+      source: table.column("SRCNAME").text(row),
       timeMjd: positiveOrUnknown(number("TIME")),
-      direction: directionAt(systemAt(row), (main.DIRECTION ?? []) as ArrayLike<number>),
+      direction: directionAt(systemAt(row), table.column("DIRECTION").array(row)?.values ?? []),
       azimuthDeg: number("AZIMUTH") / RADIANS_PER_DEGREE,
       elevationDeg: number("ELEVATION") / RADIANS_PER_DEGREE,
-      parallacticDeg: firstOf(main.PARANGLE ?? subtables.FOCUS?.PARANGLE) / RADIANS_PER_DEGREE,
+      parallacticDeg:
+        (table.has("PARANGLE") ? number("PARANGLE") : firstOf(subtables.FOCUS?.PARANGLE)) / RADIANS_PER_DEGREE,
       axis: { channels: countOf(shape), referenceChannel, referenceHz, stepHz, frame },
       restFrequencyHz: positiveOrUnknown(firstOf(subtables.MOLECULES?.RESTFREQUENCY)),
       tsys: positiveOrUnknown(meanOf(main.TSYS)),
@@ -109,8 +105,12 @@ function headerReader(table: Table, { input, warn }: ReadContext): (row: number)
       durationS: number("INTERVAL"),
       switching: switchingAt?.(row),
     });
+    Object.assign(plain, common);
     const fit = subtables.FIT && fitOf(subtables.FIT, plain);
-    const header = withExtra(fit ? { ...plain, fits: [fit] } : plain, String(main[EXTRA_COLUMN]?.[0] ?? ""));
+    const header = withExtra(
+      fit ? { ...plain, fits: [fit] } : plain,
+      table.optionalColumn(EXTRA_COLUMN)?.text(row) ?? "",
+    );
     return { ...header, carried: new CarriedScantable(origin, header, { main, subtables, keywords }) };
   };
 }

@@ -2,6 +2,7 @@ import { SaltFitError, SaltParameterError } from "../src/errors.ts";
 import { annulusMean, fillOutside } from "../src/fabry-perot/aperture.ts";
 import { type ApertureFit, fitAperture } from "../src/fabry-perot/fit-aperture.ts";
 import type { Frame } from "../src/fabry-perot/frame.ts";
+import { apertureCards } from "../src/formats/rss-aperture.ts";
 import { copyFrame } from "../src/formats/rss-copy.ts";
 import { readFrame } from "../src/formats/rss-frame.ts";
 import { defineTask, type Par } from "../src/runtime/task.ts";
@@ -26,6 +27,7 @@ export default defineTask("saltfpmask", async (par, log) => {
     let masked = 0;
     copyFrame(file, outputs[index], {
       history: log.history,
+      cards: apertureCards(aperture),
       pixels(values): void {
         masked = fillOutside(values, frame.width, aperture, value);
         if (masked === values.length)

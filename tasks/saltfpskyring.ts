@@ -5,6 +5,7 @@ import { fitAperture } from "../src/fabry-perot/fit-aperture.ts";
 import type { Point } from "../src/fabry-perot/frame.ts";
 import { strongestRing } from "../src/fabry-perot/ring.ts";
 import { measureSky } from "../src/fabry-perot/sky-profile.ts";
+import { recordedAperture } from "../src/formats/rss-aperture.ts";
 import { copyFrame } from "../src/formats/rss-copy.ts";
 import { type RssFrame, readFrame } from "../src/formats/rss-frame.ts";
 import { median } from "../src/numeric/statistics.ts";
@@ -56,7 +57,8 @@ function ringCentre(frame: RssFrame, { rxc, ryc }: Par<"saltfpskyring">): Point 
 
 /** A frame that shows no edge is all sky. */
 function apertureOf(frame: RssFrame, { axc, ayc, arad }: Par<"saltfpskyring">, log: TaskLog): Circle {
-  const fitted = fitAperture(frame, { x: axc, y: ayc, radius: arad });
+  const masked = recordedAperture(frame.header);
+  const fitted = fitAperture(frame, { x: axc ?? masked?.x, y: ayc ?? masked?.y, radius: arad ?? masked?.radius });
   if (fitted) return fitted;
   if ((axc ?? ayc ?? arad) !== undefined)
     throw new SaltFitError("it shows no aperture to fit. Give all of axc, ayc and arad.");

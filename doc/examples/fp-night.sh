@@ -13,14 +13,14 @@ saltfpcalibrate arcs.out solution.out plotfile=solution.png
 # The drift through the night, from the rings taken during the scan.
 saltfpcalring @raw/ring.lis night.out @raw/ringwaves.lis
 
-# The edge of the field, from one ring frame. Masking and sky subtraction must agree on it, or the sky stays in a rim.
+# The edge of the field, from one ring frame, where it is clearest.
 field=$(saltfpmask raw/ring001.fits outpref=m | grep -o 'axc=.* arad=[0-9.]*')
 
 # Each step puts a letter before the names of the scan's frames.
 saltfpprep @raw/scan.lis outpref=p
 saltfpmask 'pscan*.fits' outpref=m $field
 saltfpzeropoint 'mpscan*.fits' outpref=z calfile=night.out solution=solution.out plotfile=drift.png
-saltfpskyring 'zmpscan*.fits' outpref=s $field pmin=INDEF pmax=INDEF swindow=1
+saltfpskyring 'zmpscan*.fits' outpref=s pmin=INDEF pmax=INDEF swindow=1
 
 saltfpcube 'szmpscan*.fits' cube.fits frame=BARY plotfile=cube.png
 saltfpevelocity 'szmpscan*.fits' maps.fits 6562.8 frame=BARY plotfile=maps.png

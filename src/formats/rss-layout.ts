@@ -1,4 +1,5 @@
 /** Where a file keeps a frame: its science image, and the variance and bad-pixel images that belong to it. */
+
 import { SaltFormatError } from "../errors.ts";
 import { type ByteSource, withBytes } from "../files/byte-source.ts";
 import { chooseImage, hasPixels, primaryOf } from "../fits/choose-image.ts";
@@ -7,6 +8,7 @@ import type { Header } from "../fits/header.ts";
 import { parseImageName } from "../fits/image-name.ts";
 import { describeImage } from "../fits/read-image.ts";
 import { type AxisSlice, resolveSection, sectionHeader } from "../fits/section.ts";
+import { APERTURE_KEYWORDS } from "./rss-aperture.ts";
 import { solutionInSection } from "./rss-solution.ts";
 
 export interface FrameLayout {
@@ -50,7 +52,8 @@ export function withFrameLayout<T>(name: string, work: (layout: FrameLayout) => 
 export function headerOfHdu({ name, source, section }: FrameLayout, hdu: Hdu): Header {
   const { header, shape } = describeImage(source.path, hdu);
   if (!section) return header.copy();
-  return solutionInSection(shape.length > 0 ? sectionHeader(header, section) : header, section, name);
+  const cut = shape.length > 0 ? sectionHeader(header, section) : header;
+  return solutionInSection(cut.without(APERTURE_KEYWORDS), section, name);
 }
 
 /** The primary header, with the science image's own set over it. */

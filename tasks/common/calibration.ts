@@ -35,7 +35,11 @@ export function withCalibrated<T>(par: CalibrationParameters, log: TaskLog, work
   try {
     return withSpectra(par, log, (input) => {
       const calibrated = input.convertFlux(trim(calibrate(input, references?.rows, par, log)));
-      const corrected = correctOpacity(correctGain(calibrated), { tau: par.tau, warn });
+      const corrected = correctOpacity(correctGain(calibrated), {
+        tau: par.tau,
+        ifNumbers: input.ifNumbersFor(par.tau?.length ?? 0),
+        warn,
+      });
       const averaged = applyAveraging(corrected, par, warn, (header) => channelMask(header, par.masklist));
       return work(averaged, input);
     });

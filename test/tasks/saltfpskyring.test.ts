@@ -22,6 +22,14 @@ test("the ring goes, about its own centre; stars stay, and gaps and the outside 
   expect(sh.read("s.svg")).toContain("subtracted");
 });
 
+test("the aperture is the one that saltfpmask used, except in a section", () => {
+  const sh = shell();
+  sh.ok(`saltfpsim f.fits ${SKY}; saltfpmask f.fits m.fits axc=255 ayc=250.5 arad=200`);
+  const found = (name: string) => sh.json(`saltfpskyring '${name}' pmin=INDEF pmax=INDEF clobber+`).images[0];
+  expect(found("m.fits")).toMatchObject({ axc: 255, ayc: 250.5, arad: 200 });
+  expect(found("m.fits[21:512,*]").axc).toBeCloseTo(235, 0);
+});
+
 test("limits and smoothing that spoil the profile are pointed out, and spread no blanks", () => {
   const sh = shell();
   sh.ok(`saltfpsim f.fits ${SKY}`);

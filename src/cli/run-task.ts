@@ -8,6 +8,7 @@ import { type Call, resolveCall } from "../runtime/parameters/resolve.ts";
 import { readSaved } from "../runtime/parameters/saved.ts";
 import { BatchError, supervise } from "../runtime/supervise.ts";
 import { fail, print } from "./exit.ts";
+import { nextInterrupt } from "./interrupt.ts";
 import type { TaskThread } from "./task-thread.ts";
 
 export async function runTask(task: string, words: string[], thread: TaskThread): Promise<void> {
@@ -23,7 +24,8 @@ export async function runTask(task: string, words: string[], thread: TaskThread)
     const ask = mayAsk && isatty(0) && isatty(2) ? askUser : undefined;
     const resolved = await resolveCall(parFile, { given, saved: readSaved(parFile), ask });
     call = resolved;
-    const json = await supervise(resolved, (emit) => thread.run(resolved, emit));
+    const interrupted = nextInterrupt();
+    const json = await supervise(resolved, (emit) => thread.run(resolved, emit, interrupted));
     if (json) print(json);
   } catch (error) {
     const isSet = (flag: "json" | "debug"): boolean => call?.values[flag] ?? /^[yt1]/i.test(given?.get(flag) ?? "");

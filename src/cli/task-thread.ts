@@ -6,7 +6,6 @@ import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "
 import { SaltError, SaltParameterError } from "../errors.ts";
 import type { Emit, Outcome, RunEvent } from "../runtime/events.ts";
 import type { Call } from "../runtime/parameters/resolve.ts";
-import { Interrupt, SIGNALS } from "./interrupt.ts";
 
 export interface ThreadData {
   readonly port: MessagePort;
@@ -42,13 +41,13 @@ export class TaskThread {
   }
 
   /** The outcome's result is JSON text, or empty unless `json` is set. */
-  async run(call: Call, emit: Emit): Promise<Outcome<string>> {
+  async run(call: Call, emit: Emit, interrupted: Promise<Error>): Promise<Outcome<string>> {
     const pass = (message: ThreadMessage): void => {
       if (message.type !== "done" && message.type !== "failed") emit(message);
     };
     try {
       return await new Promise((resolve, reject) => {
-        for (const signal of SIGNALS) process.on(signal, () => reject(new Interrupt(signal)));
+        interrupted.then(reject);
         this.#crashed.then(reject);
         this.#port.on("message", (message: ThreadMessage) => {
           Atomics.sub(this.#unread, 0, 1);

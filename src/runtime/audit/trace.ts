@@ -48,7 +48,7 @@ export function traceFile(runs: Iterable<LoggedRun>, name: string, warn: (text: 
   const makerOf = (input: FileState): Version | undefined => {
     const earlier = versions.get(input.path)?.filter(({ modifiedMs }) => modifiedMs <= input.modifiedMs) ?? [];
     const exact = earlier.findLast((version) => isSame(version, input));
-    if (!exact && earlier.length > 0) warn(`${input.path} was changed by something that is not in the log.`);
+    if (!exact && earlier.length > 0) warn(`${input.path} was changed or touched by something that is not in the log.`);
     return exact ?? earlier.at(-1);
   };
   return makersFirst(latest, ({ inputs }) => inputs.flatMap((input) => makerOf(input) ?? []));

@@ -72,7 +72,8 @@ function lookAhead(rows: Rows, plan: TablePlan): Row[] {
   const ahead: Row[] = [];
   for (const index of plan.indices()) {
     if (ahead.length === count || origins.size === LOOKAHEAD_ORIGINS) break;
-    const row = rows.row(index);
+    // Given storage, the operations upstream allocate nothing of their own.
+    const row = rows.row(index, new Float32Array(plan.channels));
     origins.add(carriedBy(row.header)?.origin);
     ahead.push(row);
   }

@@ -91,8 +91,8 @@ function writeCellRows(
     const weight = 1 / (inflation * sigma);
     residuals[i] = (model.gradient(p, x, y, slopes) - regained(cells[i], firstSteps, steps)) * weight;
     const scale = model.units.brightness * weight;
-    for (let j = 0; j < firstStep; j++) jacobian[j][i] = slopes[j] * scale;
-    for (let seam = 0; seam < bySteps.length; seam++) jacobian[firstStep + seam][i] = bySteps[seam] * weight;
+    for (let j = 0; j < slopes.length; j++)
+      jacobian[j][i] = j < firstStep ? slopes[j] * scale : bySteps[j - firstStep] * weight;
   }
 }
 
@@ -102,8 +102,10 @@ function writeCellRows(
  * of the radial profile (the line's shape is wrong), and of the ring's radius in each sector (its outline is wrong).
  */
 export function misfitInflation(cells: readonly Cell[], model: RingModel, p: Float64Array, grid: CellGrid): number {
-  const [binSums, binWeights] = [0, 1].map(() => new Float64Array(grid.binCount));
-  const [sectorSums, sectorWeights] = [0, 1].map(() => new Float64Array(grid.sectorCount));
+  const binSums = new Float64Array(grid.binCount);
+  const binWeights = new Float64Array(grid.binCount);
+  const sectorSums = new Float64Array(grid.sectorCount);
+  const sectorWeights = new Float64Array(grid.sectorCount);
   let chiSquare = 0;
   for (let i = 0; i < cells.length; i++) {
     const { bin, sector, x, y, value, sigma } = cells[i];

@@ -104,9 +104,14 @@ function someScores(tally: Tally): Float64Array {
 
 function placesBeyond(tally: Tally, sigmas: number): number[] {
   const places: number[] = [];
-  const limit = sigmas * sigmas;
-  for (let i = 0; i < tally.length; i += 2) if (tally[i] * tally[i] > limit * tally[i + 1]) places.push(i >> 1);
+  for (let i = nextBeyond(tally, sigmas, 0); i < tally.length; i = nextBeyond(tally, sigmas, i + 2)) places.push(i >> 1);
   return places;
+}
+
+function nextBeyond(tally: Tally, sigmas: number, first: number): number {
+  let i = first;
+  while (i < tally.length && !(tally[i] * tally[i] > sigmas * sigmas * tally[i + 1])) i += 2;
+  return i;
 }
 
 /** `shift` turns a sample's column or row into the mask's. */

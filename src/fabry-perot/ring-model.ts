@@ -87,10 +87,8 @@ export class RingModel {
     const t = (squaredRadius(x - p[XC], y - p[YC], p[STRETCH], p[SHEAR]) - p[SQUARE]) / p[WIDTH];
     const own = p[HEIGHT] * lineShape(p, t);
     let light = own + p[PEDESTAL] + t * t * p[PEDESTAL + 1];
-    for (let at = LINE_TERMS; HEIGHT + at < p.length - this.stepCount; at += LINE_TERMS) {
-      const square = squaredRadius(x - p[XC] - p[XC + at], y - p[YC] - p[YC + at], p[STRETCH], p[SHEAR]);
-      light += p[HEIGHT + at] * lineShape(p, (square - p[SQUARE] - p[SQUARE + at]) / p[WIDTH + at]);
-    }
+    for (let at = LINE_TERMS; HEIGHT + at < p.length - this.stepCount; at += LINE_TERMS)
+      light += neighbourLight(p, at, x, y);
     this.last.t = t;
     this.last.line = brightness * lit * own;
     this.last.peak = brightness * lit * p[HEIGHT];
@@ -114,6 +112,12 @@ export class RingModel {
     slopes[GRADIENT + 2] = y;
     return zero + brightness * (lit * light + p[GRADIENT] * q + p[GRADIENT + 1] * x + p[GRADIENT + 2] * y);
   }
+}
+
+/** Of the line whose parameters lie `at` places after the ring's. */
+function neighbourLight(p: Float64Array, at: number, x: number, y: number): number {
+  const square = squaredRadius(x - p[XC] - p[XC + at], y - p[YC] - p[YC + at], p[STRETCH], p[SHEAR]);
+  return p[HEIGHT + at] * lineShape(p, (square - p[SQUARE] - p[SQUARE + at]) / p[WIDTH + at]);
 }
 
 /** 1 plus a cubic in x and y, plus q², where q is r² less its value on the ring. */

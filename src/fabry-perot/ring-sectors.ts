@@ -58,7 +58,8 @@ function sectorOf({ plan: { model }, cells, parameters }: RingFit, first: number
   const profile: ProfilePoint[] = [];
   const ownLine = new LinearLeastSquares(2);
   const rawPeak = new LinearLeastSquares(3);
-  const direction = { x: 0, y: 0 };
+  let towardsX = 0;
+  let towardsY = 0;
   for (const { x, y, value, sigma } of cells.slice(first, end)) {
     const light = value - model.value(parameters, x, y) + model.last.line;
     const { t, peak } = model.last;
@@ -66,11 +67,11 @@ function sectorOf({ plan: { model }, cells, parameters }: RingFit, first: number
     if (peak > 0) profile.push({ t, level: light / peak });
     ownLine.add([shape, 1], light, sigma);
     if (Math.abs(t) < PEAK_REACH) rawPeak.add([shape, 1, t], value, sigma);
-    direction.x += shape * (x - centre.x);
-    direction.y += shape * (y - centre.y);
+    towardsX += shape * (x - centre.x);
+    towardsY += shape * (y - centre.y);
   }
   const seen = (side: number): boolean => profile.some(({ t }) => side * t > 0.1 && side * t < PEAK_REACH);
   if (!(seen(-1) && seen(1))) return undefined;
   const [height, bump] = [ownLine, rawPeak].map((fit) => fit.solve().coefficients[0]);
-  return { angle: Math.atan2(direction.y, direction.x), profile, height, bump };
+  return { angle: Math.atan2(towardsY, towardsX), profile, height, bump };
 }

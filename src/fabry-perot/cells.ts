@@ -1,4 +1,5 @@
 /** Sums of the residuals in cells of radius and azimuth. A few hundred cells hold all that the pixels say of a ring. */
+import type { Scratch } from "../numeric/simd/machine.ts";
 import { blockCentre } from "./blocks.ts";
 import type { Point } from "./frame.ts";
 import type { RingModel } from "./ring-model.ts";
@@ -54,14 +55,15 @@ export function residualsOf(
   { samples, strips, grid }: Pick<CellLayout, "samples" | "strips" | "grid">,
   model: RingModel,
   p: Float64Array,
+  scratch: Scratch,
 ): Residuals {
   const { lines, ofLine } = strips;
   const { zero } = model.units;
   const inverses = inverseGains(model.steps(p));
   const { columns, rows, size, values: data } = samples;
   const { firstT, binsPerT, binCount } = grid;
-  const values = new Float32Array(columns.length);
-  const bins = new Int32Array(columns.length);
+  const values = scratch.singles(columns.length);
+  const bins = scratch.integers(columns.length);
   const residuals = { values, bins };
   for (let i = 0; i < columns.length; i++) {
     const even = zero + (data[i] - zero) * inverses[ofLine[lines[i]]];
@@ -78,11 +80,12 @@ export function assignCells(
   bins: Int32Array,
   centre: Point,
   grid: CellGrid,
+  scratch: Scratch,
 ): Int32Array {
   const { binCount, sectorCount } = grid;
   const column = Math.round(centre.x / size);
   const row = Math.round(centre.y / size);
-  const places = new Int32Array(bins.length);
+  const places = scratch.integers(bins.length);
   for (let i = 0; i < bins.length; i++) {
     const sector = (turns(columns[i] - column, rows[i] - row) * sectorCount) | 0;
     places[i] = bins[i] < 0 ? -1 : (sector % sectorCount) * binCount + bins[i];

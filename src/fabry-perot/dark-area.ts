@@ -2,7 +2,9 @@
  * The area outside the aperture. It is dark, or has been filled with some value; either way it reaches a corner of the
  * frame, is level, and ends in a step. The background under a ring's wings ends in no step, and is kept.
  */
+
 import { madSigma } from "../numeric/robust.ts";
+import { withScratch } from "../numeric/simd/machine.ts";
 import { finiteValues, median } from "../numeric/statistics.ts";
 import { type Blocks, blankRectangle, withPixels } from "./blocks.ts";
 
@@ -36,7 +38,13 @@ interface Area extends Band {
 export function blankDarkArea(blocks: Blocks, range: number, quantum: number): number | undefined {
   const { width, height } = blocks;
   if (Math.min(width, height) < 4 * CORNER_BLOCKS) return undefined;
-  const clean = withPixels(blocks, withoutSpikes(blocks));
+  return withScratch((scratch) => {
+    const clean = withoutSpikes(blocks, scratch.singles(blocks.pixels.length));
+    return blankFromCorners(blocks, withPixels(blocks, clean), range, quantum);
+  });
+}
+
+function blankFromCorners(blocks: Blocks, clean: Blocks, range: number, quantum: number): number | undefined {
   let darkLevel: number | undefined;
   for (const corner of [0, 1, 2, 3]) {
     const values = cornerValues(clean, corner);
@@ -51,8 +59,8 @@ export function blankDarkArea(blocks: Blocks, range: number, quantum: number): n
 }
 
 /** The least of each square of four blocks, which a cosmic ray seldom fills. */
-function withoutSpikes({ width, pixels }: Blocks): Float32Array {
-  const least = pixels.slice();
+function withoutSpikes({ width, pixels }: Blocks, least: Float32Array): Float32Array {
+  least.set(pixels);
   for (let start = width; start < pixels.length; start += width) leastInRow(pixels, start, width, least);
   return least;
 }

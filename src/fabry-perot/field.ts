@@ -1,6 +1,8 @@
 /** The first stage of finding rings: which part of the frame holds light, and how noisy it is. */
+
 import { SaltFitError } from "../errors.ts";
 import { madSigmaInPlace } from "../numeric/robust.ts";
+import { FRESH, type Scratch } from "../numeric/simd/machine.ts";
 import { quantileInPlace } from "../numeric/statistics.ts";
 import { averageBlocks, type Blocks, blockSizeWithin } from "./blocks.ts";
 import { blankChipGaps } from "./chip-gaps.ts";
@@ -31,9 +33,11 @@ export interface Field {
   ceiling: number;
   /** The step between pixel values, when it is too coarse for the noise to smooth it over; otherwise 0. */
   quantum: number;
+  /** Holds the samples of the rings that are fitted in this field. */
+  scratch: Scratch;
 }
 
-export function surveyField(frame: Frame): Field {
+export function surveyField(frame: Frame, scratch: Scratch = FRESH): Field {
   const side = Math.min(Math.sqrt(frame.width * frame.height), 8 * Math.min(frame.width, frame.height));
   const blocks = averageBlocks(frame, blockSizeWithin(side / FEWEST_BLOCKS_A_SIDE));
   const levels = sampleOfLit(blocks.pixels);
@@ -53,6 +57,7 @@ export function surveyField(frame: Frame): Field {
     radius: blocks.size * Math.sqrt(lit / Math.PI),
     darkLevel,
     quantum,
+    scratch,
     ...pixelStatistics(frame, blocks),
   };
 }

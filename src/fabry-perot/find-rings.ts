@@ -1,5 +1,7 @@
 /** Find and measure every ring in a frame, with no first guess. doc/rings.md describes the stages. */
+
 import { SaltFitError } from "../errors.ts";
+import { withScratch } from "../numeric/simd/machine.ts";
 import { blockSizeWithin } from "./blocks.ts";
 import { candidateGeometries } from "./centre-search.ts";
 import { closeUp } from "./close-up.ts";
@@ -27,7 +29,10 @@ export interface FoundRings {
 
 /** @throws SaltFitError, starting "No ring", when the frame has none or its strongest cannot be measured. */
 export function findRings(frame: Frame, options: RingOptions): FoundRings {
-  const field = surveyField(frame);
+  return withScratch((scratch) => ringsIn(surveyField(frame, scratch), options));
+}
+
+function ringsIn(field: Field, options: RingOptions): FoundRings {
   let likeliest: Rejected | undefined;
   for (const { geometry, humps } of leads(field, { x: options.fixedXc, y: options.fixedYc })) {
     for (const index of anchorCandidates(humps)) {

@@ -1,8 +1,10 @@
 /**
  * Which samples to believe: cosmic rays, stars, and bad columns and rows show in the residuals from the ring's model.
  */
+
 import { groupValues } from "../numeric/grouped.ts";
 import { madSigmaInPlace } from "../numeric/robust.ts";
+import type { Scratch } from "../numeric/simd/machine.ts";
 import { type Blocks, blankRectangle, withPixels } from "./blocks.ts";
 import type { Residuals } from "./cells.ts";
 import type { Samples } from "./samples.ts";
@@ -21,15 +23,15 @@ const PATCH_MARGIN = 1;
 type Tally = Float32Array;
 
 /** The scatter of one sample about the model, in each radial bin. A sparse bin borrows from those beside it. */
-export function noiseByBin(residuals: Residuals, binCount: number): Float64Array {
-  const { values, starts } = groupValues(residuals.values, residuals.bins, binCount);
-  const scratch = new Float64Array(2 * NOISE_SAMPLES);
+export function noiseByBin(residuals: Residuals, binCount: number, scratch: Scratch): Float64Array {
+  const { values, starts } = groupValues(residuals.values, residuals.bins, binCount, scratch);
+  const some = new Float64Array(2 * NOISE_SAMPLES);
   return new Float64Array(binCount).map((_, bin) => {
     const lacking = Math.max(0, Math.ceil((NOISE_SAMPLES / 4 - starts[bin + 1] + starts[bin]) / 2));
     const first = Math.max(0, starts[bin] - lacking);
     const end = Math.min(values.length, starts[bin + 1] + lacking);
     const stride = Math.max(1, Math.floor((end - first) / NOISE_SAMPLES));
-    return madSigmaInPlace(scratch, 0, 0, copyEvery(stride, values.subarray(first, end), scratch));
+    return madSigmaInPlace(some, 0, 0, copyEvery(stride, values.subarray(first, end), some));
   });
 }
 
@@ -41,15 +43,21 @@ function copyEvery(stride: number, from: Float64Array, to: Float64Array): number
 }
 
 /** Set the bin to -1 for each sample that is an outlier, or lies in a patch, column or row that leans one way. */
-export function rejectOutliers(samples: Samples, residuals: Residuals, noise: Float64Array, blocks: Blocks): void {
+export function rejectOutliers(
+  samples: Samples,
+  residuals: Residuals,
+  noise: Float64Array,
+  blocks: Blocks,
+  scratch: Scratch,
+): void {
   const perBlock = blocks.size / samples.size;
   const patchesAcross = Math.ceil(blocks.width / PATCH);
-  const patches = new Float32Array(2 * patchesAcross * Math.ceil(blocks.height / PATCH));
+  const patches = scratch.singles(2 * patchesAcross * Math.ceil(blocks.height / PATCH)).fill(0);
   const columns = new Float32Array(2 * blocks.width * perBlock);
   const rows = new Float32Array(2 * blocks.height * perBlock);
   clipAndTally(samples, residuals, noise, patches, PATCH * perBlock, patchesAcross, columns, rows);
 
-  const mask = withPixels(blocks, new Float32Array(blocks.pixels.length));
+  const mask = withPixels(blocks, scratch.singles(blocks.pixels.length).fill(0));
   for (const patch of outlying(patches)) {
     const left = PATCH * (patch % patchesAcross) - PATCH_MARGIN;
     const top = PATCH * Math.floor(patch / patchesAcross) - PATCH_MARGIN;
@@ -104,7 +112,8 @@ function someScores(tally: Tally): Float64Array {
 
 function placesBeyond(tally: Tally, sigmas: number): number[] {
   const places: number[] = [];
-  for (let i = nextBeyond(tally, sigmas, 0); i < tally.length; i = nextBeyond(tally, sigmas, i + 2)) places.push(i >> 1);
+  for (let i = nextBeyond(tally, sigmas, 0); i < tally.length; i = nextBeyond(tally, sigmas, i + 2))
+    places.push(i >> 1);
   return places;
 }
 

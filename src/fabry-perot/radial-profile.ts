@@ -1,5 +1,6 @@
-import { groupValues } from "../numeric/grouped.ts";
+import { type Groups, groupValues } from "../numeric/grouped.ts";
 import { madSigmaInPlace } from "../numeric/robust.ts";
+import { type Scratch, withScratch } from "../numeric/simd/machine.ts";
 import { medianInPlace } from "../numeric/statistics.ts";
 import { blockCentre } from "./blocks.ts";
 import type { Field } from "./field.ts";
@@ -24,16 +25,17 @@ export interface RadialProfile {
 export function radialProfile(field: Field, geometry: Geometry, size: number, most: number): RadialProfile {
   const { width, height } = field.frame;
   const outer = Math.hypot(Math.max(geometry.x, width - geometry.x), Math.max(geometry.y, height - geometry.y));
-
-  const samples = sampleAnnulus(
-    field,
-    { centre: geometry, inner: 0, outer },
-    { size, most, suspectLevel: Number.POSITIVE_INFINITY },
-  );
+  const sampling = { size, most, suspectLevel: Number.POSITIVE_INFINITY };
   const binCount = Math.ceil((1.5 * outer) / size);
-  const { values, starts } = groupValues(samples.values, radialBins(samples, geometry), binCount);
+  return withScratch((scratch) => {
+    const samples = sampleAnnulus(field, { centre: geometry, inner: 0, outer }, sampling, scratch);
+    return profileOf(groupValues(samples.values, radialBins(samples, geometry, scratch), binCount, scratch), size);
+  });
+}
+
+function profileOf({ values, starts }: Groups, size: number): RadialProfile {
   const profile: RadialProfile = { squares: [], levels: [], errors: [] };
-  for (let bin = 0; bin < binCount; bin++) {
+  for (let bin = 0; bin + 1 < starts.length; bin++) {
     const count = starts[bin + 1] - starts[bin];
     if (count < FEWEST_IN_BIN) continue;
     const level = medianInPlace(values, starts[bin], starts[bin + 1]);
@@ -46,10 +48,14 @@ export function radialProfile(field: Field, geometry: Geometry, size: number, mo
   return profile;
 }
 
-function radialBins({ columns, rows, size }: Samples, { x, y, stretch, shear }: Geometry): Int32Array {
+function radialBins(
+  { columns, rows, size }: Samples,
+  { x, y, stretch, shear }: Geometry,
+  scratch: Scratch,
+): Int32Array {
   const left = (blockCentre(0, size) - x) / size;
   const top = (blockCentre(0, size) - y) / size;
-  const bins = new Int32Array(columns.length);
+  const bins = scratch.integers(columns.length);
   for (let i = 0; i < bins.length; i++)
     bins[i] = Math.sqrt(squaredRadius(left + columns[i], top + rows[i], stretch, shear));
   return bins;

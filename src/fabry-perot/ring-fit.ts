@@ -1,4 +1,5 @@
 /** The fourth stage: fit one ring, choosing its pixels and their weights as the model improves. */
+import { withScratch } from "../numeric/simd/machine.ts";
 import { blockSizeWithin } from "./blocks.ts";
 import { type CellFitOptions, type CellSolution, fitCells, misfitInflation } from "./cell-fit.ts";
 import { assignCells, type Cell, type CellLayout, cellsOf, residualsOf } from "./cells.ts";
@@ -79,8 +80,9 @@ export function idealised(loose: RingFit): RingFit {
 /** One more iteration: the same pixels are compared with the latest model, and the fit is repeated from `start`. */
 export function refit(fit: RingFit, start: Float64Array, fixed: readonly boolean[], tolerance: number): RingFit {
   const { plan, layout, parameters } = fit;
-  const residuals = residualsOf(layout, plan.model, parameters);
-  const cells = cellsOf(layout, residuals.values, plan.model, parameters);
+  const cells = withScratch((scratch) =>
+    cellsOf(layout, residualsOf(layout, plan.model, parameters, scratch).values, plan.model, parameters),
+  );
   return solve({ ...fit, cells }, start, { ...THOROUGH, fixed, tolerance });
 }
 
@@ -88,11 +90,12 @@ function select(field: Field, plan: RingPlan, p: Float64Array, most: number): Pi
   const line = plan.model.line(p);
   const { samples, grid } = pixelsRound(field, plan, line, most);
   const strips = stripsOf(plan.seams, samples, field.blocks);
-  const residuals = residualsOf({ samples, strips, grid }, plan.model, p);
+  const residuals = residualsOf({ samples, strips, grid }, plan.model, p, field.scratch);
   const leastNoise = Math.max(LEAST_NOISE * line.height, field.quantum / Math.sqrt(12));
-  const noise = noiseByBin(residuals, grid.binCount).map((sigma) => Math.max(sigma, leastNoise));
-  rejectOutliers(samples, residuals, noise, field.blocks);
-  const places = assignCells(samples, residuals.bins, line, grid);
+  const scatter = withScratch((scratch) => noiseByBin(residuals, grid.binCount, scratch));
+  const noise = scatter.map((sigma) => Math.max(sigma, leastNoise));
+  withScratch((scratch) => rejectOutliers(samples, residuals, noise, field.blocks, scratch));
+  const places = assignCells(samples, residuals.bins, line, grid, field.scratch);
   const layout = { samples, strips, grid, centre: line, noise, residuals, places };
   return { layout, cells: cellsOf(layout, residuals.values, plan.model, p) };
 }
@@ -121,7 +124,12 @@ function pixelsRound(field: Field, plan: RingPlan, line: Line, most: number): Pi
   };
   const finest = Math.min(radialWidth(line.square, line.width) / 4, Math.sqrt(line.square) / 25);
   const size = Math.min(field.blocks.size, blockSizeWithin(finest));
-  const samples = sampleAnnulus(field, annulus, { size, most, suspectLevel: field.ceiling - line.height });
+  const samples = sampleAnnulus(
+    field,
+    annulus,
+    { size, most, suspectLevel: field.ceiling - line.height },
+    field.scratch,
+  );
   const span = (last - first) / line.width;
   const binCount = Math.min(MOST_BINS, Math.ceil(BINS_PER_WIDTH * span));
   const share =

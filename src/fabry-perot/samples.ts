@@ -1,3 +1,4 @@
+import { FRESH, type Scratch } from "../numeric/simd/machine.ts";
 import { blockCentre, blockMean } from "./blocks.ts";
 import type { Field } from "./field.ts";
 import type { Point } from "./frame.ts";
@@ -30,7 +31,12 @@ interface Sampling {
   suspectLevel: number;
 }
 
-export function sampleAnnulus(field: Field, annulus: Annulus, { size, most, suspectLevel }: Sampling): Samples {
+export function sampleAnnulus(
+  field: Field,
+  annulus: Annulus,
+  { size, most, suspectLevel }: Sampling,
+  scratch: Scratch = FRESH,
+): Samples {
   const everyRun = runsOf(field, annulus, size);
   const countOf = (list: Run[]): number => list.reduce((sum, run) => sum + run.end - run.first, 0);
   const rowStride = Math.max(1, Math.ceil(countOf(everyRun) / most));
@@ -39,9 +45,9 @@ export function sampleAnnulus(field: Field, annulus: Annulus, { size, most, susp
   const samples = {
     size,
     rowStride,
-    columns: new Int32Array(room),
-    rows: new Int32Array(room),
-    values: new Float32Array(room),
+    columns: scratch.integers(room),
+    rows: scratch.integers(room),
+    values: scratch.singles(room),
     saturated: 0,
   };
   let count = 0;

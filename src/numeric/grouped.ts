@@ -1,3 +1,5 @@
+import { FRESH, type Scratch } from "./simd/machine.ts";
+
 /** Values sorted into numbered groups, ready for the in-place order statistics. */
 export interface Groups {
   /** Group g is `values[starts[g]..starts[g + 1])`. */
@@ -6,11 +8,16 @@ export interface Groups {
 }
 
 /** Sort `values[i]` into group `groups[i]` by counting. A negative group number leaves the value out. */
-export function groupValues(values: Float32Array, groups: Int32Array, groupCount: number): Groups {
+export function groupValues(
+  values: Float32Array,
+  groups: Int32Array,
+  groupCount: number,
+  scratch: Scratch = FRESH,
+): Groups {
   const starts = new Int32Array(groupCount + 1);
   countMembers(groups, starts);
   for (let g = 0; g < groupCount; g++) starts[g + 1] += starts[g];
-  const sorted = new Float64Array(starts[groupCount]);
+  const sorted = scratch.doubles(starts[groupCount]);
   distribute(values, groups, starts.slice(), sorted);
   return { values: sorted, starts };
 }

@@ -17,7 +17,15 @@ export interface Machine {
 export interface Scratch {
   singles(length: number): Float32Array;
   doubles(length: number): Float64Array;
+  integers(length: number): Int32Array;
 }
+
+/** New arrays, for a caller who keeps what is made in them. */
+export const FRESH: Scratch = {
+  singles: (length) => new Float32Array(length),
+  doubles: (length) => new Float64Array(length),
+  integers: (length) => new Int32Array(length),
+};
 
 const PAGE_BYTES = 2 ** 16;
 const CACHE_LINE_BYTES = 64;
@@ -65,6 +73,10 @@ const SCRATCH: Scratch = {
   doubles(length): Float64Array {
     const [buffer, address] = [machine()?.buffer, reserve(8 * length)];
     return buffer && address >= 0 ? new Float64Array(buffer, address, length) : new Float64Array(length);
+  },
+  integers(length): Int32Array {
+    const [buffer, address] = [machine()?.buffer, reserve(4 * length)];
+    return buffer && address >= 0 ? new Int32Array(buffer, address, length) : new Int32Array(length);
   },
 };
 

@@ -96,6 +96,20 @@ test("sumColumns", () =>
     return [doubles(), columns, doubles(columns.length)];
   }));
 
+test.each([
+  ["projectPieces", loops.projectPieces],
+  ["sumPieces", loops.sumPieces],
+])("%s", (_, loop) =>
+  compare(
+    loop,
+    ({ doubles, random }) => {
+      const [vector, width, terms] = [doubles().fill(0, 100, 400), Math.ceil(99 * random()), Math.ceil(7 * random())];
+      return [vector, width, doubles(terms * width), doubles(terms * Math.ceil(vector.length / width))];
+    },
+    1e-12,
+  ),
+);
+
 test("subtractModel", () =>
   compare(loops.subtractModel, ({ singles, doubles, mask }) => [singles(), singles(), doubles(), mask()], 1e-12));
 

@@ -2,7 +2,7 @@
  * The loops that take most of the time on long arrays. Each is defined here in plain TypeScript, which serves for short
  * arrays and where WebAssembly cannot run. Its twin in assembly/loops.ts agrees with it to rounding.
  */
-import { addScaled, dotColumns } from "../vectors.ts";
+import { addScaled, dot, dotColumns } from "../vectors.ts";
 import { accelerate } from "./accelerate.ts";
 
 /** Copy words of four bytes, and reverse each. `target` may be `source`. */
@@ -60,6 +60,31 @@ export const sumColumns = accelerate(
   (sum: Float64Array, columns: readonly Float64Array[], factors: Float64Array) => {
     sum.fill(0);
     for (let j = 0; j < factors.length; j++) addScaled(sum, columns[j], factors[j]);
+  },
+);
+
+/** The products of each piece of `vector` with each of the `shapes`, which lie end to end. All are `width` long. */
+export const projectPieces = accelerate(
+  "projectPieces",
+  ["read", "number", "terms", "terms"],
+  (vector: Float64Array, width: number, shapes: Float64Array, products: Float64Array) => {
+    for (let first = 0, at = 0; first < vector.length; first += width) {
+      const piece = vector.subarray(first, first + width);
+      for (let start = 0; start < shapes.length; start += width) products[at++] = dot(piece, shapes.subarray(start));
+    }
+  },
+);
+
+/** The transpose of `projectPieces`: each piece of `sum` is a sum of the shapes, with factors of its own. */
+export const sumPieces = accelerate(
+  "sumPieces",
+  ["written", "number", "terms", "terms"],
+  (sum: Float64Array, width: number, shapes: Float64Array, factors: Float64Array) => {
+    for (let first = 0, at = 0; first < sum.length; first += width) {
+      const piece = sum.subarray(first, first + width).fill(0);
+      for (let start = 0; start < shapes.length; start += width)
+        addScaled(piece, shapes.subarray(start), factors[at++]);
+    }
   },
 );
 

@@ -2,6 +2,7 @@
 import { SaltFitError } from "../../errors.ts";
 import { BSplineBasis } from "../../numeric/b-splines.ts";
 import { NormalEquations } from "../../numeric/normal-equations.ts";
+import { type ColumnProducts, chebyshevNodes, piecewiseProducts } from "../../numeric/piecewise-polynomials.ts";
 import { PolynomialBasis, type PolynomialKind } from "../../numeric/polynomials.ts";
 import { projectOnColumns, sumColumns } from "../../numeric/simd/loops.ts";
 import type { TriangularFactor } from "../../numeric/triangular-factor.ts";
@@ -18,21 +19,19 @@ const MAX_TABULATED = 12.5e6;
 export function polynomialBasis(kind: PolynomialKind, order: number, span: readonly number[], channels: number): Basis {
   const fitted = new PolynomialBasis("legendre", order, span[0], span[1]);
   let shares: Float64Array[] | undefined;
-  return tabulated(fitted, channels, (coefficients) => {
+  const terms: Basis["terms"] = (coefficients) => {
     shares ??=
       kind === "power" ? fitted.rawPowers() : sharesIn(new PolynomialBasis(kind, order, 0, channels - 1), fitted);
     const converted = new Float64Array(order + 1);
     for (const [n, share] of shares.entries()) addScaled(converted, share, coefficients[n]);
     return { coefficients: [...converted] };
-  });
+  };
+  return tabulated(fitted, channels, terms, piecewiseProducts(fitted, channels));
 }
 
 /** Each term of `source` as a sum of the terms of `target`, by interpolation at Chebyshev's nodes. */
 function sharesIn(target: PolynomialBasis, source: PolynomialBasis): Float64Array[] {
-  const nodes = Array.from(
-    { length: target.termCount },
-    (_, k) => target.centre + target.halfWidth * Math.cos((Math.PI * (k + 0.5)) / target.termCount),
-  );
+  const nodes = chebyshevNodes(target);
   const equations = new NormalEquations(target.columns(nodes));
   return source.columns(nodes).map((term) => equations.solve(term));
 }
@@ -65,6 +64,7 @@ function tabulated(
   family: Pick<PolynomialBasis, "termCount" | "at" | "columns">,
   channels: number,
   terms: Basis["terms"],
+  products?: ColumnProducts,
 ): Basis {
   const { termCount } = family;
   if (termCount * channels > MAX_TABULATED) {
@@ -84,9 +84,10 @@ function tabulated(
     },
     project(values): Float64Array {
       const projection = new Float64Array(termCount);
-      projectOnColumns(values, columns, projection);
+      if (products) products.project(values, projection);
+      else projectOnColumns(values, columns, projection);
       return projection;
     },
-    curve: (coefficients, curve) => sumColumns(curve, columns, coefficients),
+    curve: products?.sum ?? ((coefficients, curve) => sumColumns(curve, columns, coefficients)),
   };
 }

@@ -129,14 +129,15 @@ export function projectOnColumns(vector: usize, columns: usize, products: usize,
   }
 }
 
-export function sumColumns(sum: usize, columns: usize, factors: usize, terms: usize, count: usize): void {
+/** Columns start `stride` elements apart. */
+function combine(sum: usize, columns: usize, stride: usize, factors: usize, terms: usize, count: usize): void {
   let i: usize = 0;
   for (; i + 8 <= count; i += 8) {
     let s0 = f64x2.splat(0);
     let s1 = s0;
     let s2 = s0;
     let s3 = s0;
-    for (let j: usize = 0, at = columns + 8 * i; j < terms; j++, at += 8 * count) {
+    for (let j: usize = 0, at = columns + 8 * i; j < terms; j++, at += 8 * stride) {
       const factor = v128.load64_splat(factors + 8 * j);
       s0 = addProduct(s0, factor, v128.load(at));
       s1 = addProduct(s1, factor, v128.load(at, 16));
@@ -150,8 +151,46 @@ export function sumColumns(sum: usize, columns: usize, factors: usize, terms: us
   }
   for (; i < count; i++) {
     let total: f64 = 0;
-    for (let j: usize = 0; j < terms; j++) total += doubleAt(factors, j) * doubleAt(columns, j * count + i);
+    for (let j: usize = 0; j < terms; j++) total += doubleAt(factors, j) * doubleAt(columns, j * stride + i);
     store<f64>(sum + 8 * i, total);
+  }
+}
+
+export function sumColumns(sum: usize, columns: usize, factors: usize, terms: usize, count: usize): void {
+  combine(sum, columns, count, factors, terms, count);
+}
+
+export function projectPieces(
+  vector: usize,
+  width: usize,
+  shapes: usize,
+  shapeValues: usize,
+  products: usize,
+  _productCount: usize,
+  count: usize,
+): void {
+  const terms = shapeValues / width;
+  for (let first: usize = 0, at = products; first < count; first += width) {
+    const length = min(width, count - first);
+    const isEmpty = isZero(vector + 8 * first, length);
+    for (let k: usize = 0; k < terms; k++, at += 8) {
+      store<f64>(at, isEmpty ? 0 : dot(shapes + 8 * k * width, vector + 8 * first, length));
+    }
+  }
+}
+
+export function sumPieces(
+  sum: usize,
+  width: usize,
+  shapes: usize,
+  shapeValues: usize,
+  factors: usize,
+  _factorCount: usize,
+  count: usize,
+): void {
+  const terms = shapeValues / width;
+  for (let first: usize = 0, at = factors; first < count; first += width, at += 8 * terms) {
+    combine(sum + 8 * first, shapes, width, at, terms, min(width, count - first));
   }
 }
 

@@ -35,6 +35,8 @@ export class BinaryTable {
   readonly rowCount: number;
   readonly #hdu: Hdu;
   readonly #rowReader: Reader;
+  /** For rows taken in order. One read gets the last small cells of a long row and the first of the next. */
+  readonly #walkReader: Reader;
   readonly #heapReader: Reader;
   readonly #heapOffset: number;
   /** The stretches of a row that hold small cells. */
@@ -43,6 +45,7 @@ export class BinaryTable {
   readonly #held = new WeakMap<TableRow, Map<number, Buffer>>();
   readonly #longest = new Map<number, number>();
   #packedBytes = 0;
+  #nextRow = -1;
 
   constructor(source: ByteSource, hdu: Hdu) {
     checkIsTable(source.path, hdu);
@@ -63,6 +66,7 @@ export class BinaryTable {
     this.#heapReader = readingAhead(source);
     this.#heapOffset = Math.max(rowBytes * rowCount, countKeyword(source.path, hdu.header, "THEAP", 0));
     this.#packedAt = this.columns.map((column) => (column.width <= SMALL_CELL_BYTES ? this.#pack(column) : undefined));
+    this.#walkReader = rowBytes <= SHORT_READ_BYTES ? this.#rowReader : readingAhead(source, this.#packedBytes);
   }
 
   /** The column of this name, in any letter case. */
@@ -76,8 +80,10 @@ export class BinaryTable {
       throw new SaltFormatError(`${this.path} has no row ${index}: the table has ${this.rowCount}, counted from 0.`);
     }
     const bytes = Buffer.allocUnsafe(this.#packedBytes);
+    const reader = index === this.#nextRow ? this.#walkReader : this.#rowReader;
+    this.#nextRow = index + 1;
     for (const { offset, width, packedAt } of this.#runs) {
-      this.#rowReader.readInto(bytes.subarray(packedAt, packedAt + width), this.#rowStart(index) + offset);
+      reader.readInto(bytes.subarray(packedAt, packedAt + width), this.#rowStart(index) + offset);
     }
     return { index, bytes };
   }
@@ -238,7 +244,7 @@ function agree(a: Uint8Array, b: Uint8Array, start: number, end: number): boolea
 }
 
 /** Serve short reads from a window, so that many of them cost one system call. */
-function readingAhead(source: ByteSource): Reader {
+function readingAhead(source: ByteSource, windowBytes = WINDOW_BYTES): Reader {
   let buffer: Buffer | undefined;
   let start = 0;
   let end = 0;
@@ -248,9 +254,9 @@ function readingAhead(source: ByteSource): Reader {
         source.readInto(target, position);
         return;
       }
-      buffer ??= Buffer.allocUnsafeSlow(WINDOW_BYTES);
+      buffer ??= Buffer.allocUnsafeSlow(windowBytes);
       if (position < start || position + target.length > end) {
-        const length = Math.max(target.length, Math.min(WINDOW_BYTES, source.size - position));
+        const length = Math.max(target.length, Math.min(windowBytes, source.size - position));
         end = start;
         source.readInto(buffer.subarray(0, length), position);
         [start, end] = [position, position + length];

@@ -1,0 +1,56 @@
+"""The benchmark's tables of spectra: inputs.py KIND PATH ROWS CHANNELS."""
+
+import sys
+
+import numpy as np
+from astropy.io import fits
+
+ROWS_AT_ONCE = 500
+
+
+def describe(rows, channels, switched):
+    """A Green Bank table without its spectra. Switched scans have 20 integrations, each with the diode off and on."""
+    index = np.arange(rows)
+    scan = index // (40 if switched else 100)
+    is_off = scan % 2 == 1
+    modes = np.where(is_off, "OnOff:PSWITCHOFF:TPWCAL", "OnOff:PSWITCHON:TPWCAL") if switched else "Track:NONE:TPNOCAL"
+    return [
+        ("OBJECT", "S32", "BENCH"), ("BANDWID", ">f8", 1e3 * channels), ("DATE-OBS", "S22", "2020-03-01T06:00:00.00"),
+        ("DURATION", ">f8", 1), ("EXPOSURE", ">f8", 1), ("TSYS", ">f8", 18 + index % 5), ("DATA", (">f4", channels), None),
+        ("TUNIT7", "S6", "Counts" if switched else "Ta"), ("CTYPE1", "S8", "FREQ-OBS"), ("CRVAL1", ">f8", 1.41e9),
+        ("CRPIX1", ">f8", 1), ("CDELT1", ">f8", 1e3), ("CTYPE2", "S4", "RA"), ("CRVAL2", ">f8", 60), ("CTYPE3", "S4", "DEC"),
+        ("CRVAL3", ">f8", 70), ("CRVAL4", ">i2", -5), ("SCAN", ">i4", scan), ("OBSMODE", "S32", modes), ("TCAL", ">f4", 2),
+        ("VELDEF", "S8", "RADI-OBS"), ("AZIMUTH", ">f8", 10), ("ELEVATIO", ">f8", 45), ("RESTFREQ", ">f8", 1420405752),
+        ("EQUINOX", ">f8", 2000), ("RADESYS", "S8", "FK5"), ("PROCSEQN", ">i2", 1 + (is_off & switched)),
+        ("PROCSIZE", ">i2", 1 + switched), ("SIG", "S1", "T"), ("CAL", "S1", np.where(switched & (index % 2 == 1), "T", "F")),
+        ("IFNUM", ">i2", 0), ("PLNUM", ">i2", 0), ("FDNUM", ">i2", 0),
+    ]  # fmt: skip
+
+
+def spectra(kind, index, channels, random):
+    x = np.linspace(-1, 1, channels, dtype="f4")
+    noise = random.standard_normal((len(index), channels), "f4")
+    if kind == "lines":
+        centres = random.uniform(0.25, 0.75, (len(index), 1)) * channels
+        return noise + 20 * 0.5 ** (4 * ((np.arange(channels) - centres) / 25) ** 2)
+    if kind == "switched":
+        return noise + (200 + 20 * (index % 2))[:, None] * (1 - 0.2 * x * x)
+    return noise + 2 + x - 0.5 * x**3
+
+
+def main(kind, path, rows, channels):
+    columns = describe(rows, channels, kind == "switched")
+    table = np.zeros(rows, [column[:2] for column in columns])
+    for name, _, value in columns:
+        if value is not None:
+            table[name] = value
+    random = np.random.default_rng(7)
+    for first in range(0, rows, ROWS_AT_ONCE):
+        index = np.arange(first, min(rows, first + ROWS_AT_ONCE))
+        table["DATA"][index] = spectra(kind, index, channels, random)
+    hdu = fits.BinTableHDU(table, name="SINGLE DISH")
+    hdu.header.update(TELESCOP="NRAO_GBT", SITELONG=-79.84, SITELAT=38.43, SITEELEV=825.0)
+    hdu.writeto(path)
+
+
+main(sys.argv[1], sys.argv[2], int(sys.argv[3]), int(sys.argv[4]))

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { wavelengthAtPixel } from "../../src/fabry-perot/wavelength-solution.ts";
 import { Header } from "../../src/fits/header.ts";
-import { describeFrame, readFrame, writeFrame } from "../../src/formats/rss-frame.ts";
+import { describeFrame, readFrame, withFrame, writeFrame } from "../../src/formats/rss-frame.ts";
 import { midExposureMs } from "../../src/formats/rss-keywords.ts";
 import { solutionCards, solutionOf } from "../../src/formats/rss-solution.ts";
 import { hasPython, python } from "../support/peers.ts";
@@ -10,6 +10,19 @@ import { scratch } from "../support/scratch.ts";
 
 const SOLUTION = { A: 6685, B: 0.117, C: 1e-7, D: 0, E: 0, F: 300, xc: 10.5, yc: 7.25 };
 const solved = () => solutionCards(SOLUTION).merge(Header.from({ "ET-STATE": "S4 - Etalon 1 & 2", ET1Z: -600 }));
+
+test("frames that are read in turn share memory, and nested ones do not", () => {
+  const folder = scratch();
+  const [a, b] = [1, 2].map((value) => {
+    const output = { path: join(folder, `${value}.fits`), replace: false, flag: "clobber" };
+    writeFrame(output, { width: 30, height: 20, pixels: new Float32Array(600).fill(value) }, solved());
+    return output.path;
+  });
+  const [first, second] = [a, b].map((path) => withFrame(path, ({ pixels }) => pixels));
+  expect([first.buffer === second.buffer, first.byteOffset]).toEqual([true, second.byteOffset]);
+  const values = withFrame(a, (outer) => withFrame(b, (inner) => [...new Set([...outer.pixels, ...inner.pixels])]));
+  expect(values).toEqual([1, 2]);
+});
 
 test("a pixel has the same wavelength in every section that holds it", () => {
   const path = join(scratch(), "a.fits");

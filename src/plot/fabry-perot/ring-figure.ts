@@ -80,6 +80,7 @@ function litRange({ blocks }: Field): Range | undefined {
   return low < high ? [low - 0.1 * (high - low), high + 0.1 * (high - low)] : undefined;
 }
 
+/** It outlives the frame, whose pixels may be lent. */
 function smallImage({ width, height, pixels }: RssFrame, scale: Axis, side: number): ImageLayer {
   const image = reducedImage({ kind: "image", width, height, values: pixels, map: "grey", scale }, side);
   return image.values === pixels ? { ...image, values: pixels.slice() } : image;

@@ -27,11 +27,12 @@ export function subtractBaselines(rows: Rows, settings: BaselineSettings, listen
   const { warn, onFit, onFailure } = listeners;
   const { shape, finder, clip, ranges } = settings;
   const cache = new BaselineCache();
+  const maskOf = maskMaker(ranges);
   let failures = 0;
   return mapRowsInto(rows, (row, index, lent) => {
     const { header } = row;
     const storage = storageFor(row.data.length, lent);
-    const options = { shape, finder, clip, mask: channelMask(header, ranges), storage };
+    const options = { shape, finder, clip, mask: maskOf(header), storage };
     let fit: BaselineFit | undefined;
     let { data } = row;
     try {
@@ -54,6 +55,16 @@ export function subtractBaselines(rows: Rows, settings: BaselineSettings, listen
     onFit?.(index, header, fit);
     return { ...row, data: fit ? storage : data };
   });
+}
+
+/** A mask in channels depends on nothing but their count, so it serves until that changes. */
+function maskMaker(ranges: readonly Range[] | undefined): (header: RowHeader) => Uint8Array {
+  let inChannels: Uint8Array | undefined;
+  return (header) => {
+    if (header.view.unit !== "channel") return channelMask(header, ranges);
+    if (inChannels?.length !== header.axis.channels) inChannels = channelMask(header, ranges);
+    return inChannels;
+  };
 }
 
 /** Settings that fail on a featureless spectrum would fail on every row. */

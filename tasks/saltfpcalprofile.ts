@@ -1,19 +1,19 @@
 import { SaltFitError, SaltParameterError } from "../src/errors.ts";
 import { fillOutside } from "../src/fabry-perot/aperture.ts";
-import { findRings } from "../src/fabry-perot/find-rings.ts";
-import { fitLineProfile } from "../src/fabry-perot/line-profile.ts";
+import { fitLineProfile } from "../src/fabry-perot/calibration/line-profile.ts";
+import { guessesFor, radiiAround, ringSpectrum } from "../src/fabry-perot/calibration/ring-spectrum.ts";
 import { type Ring, strongestRing } from "../src/fabry-perot/ring.ts";
-import { guessesFor, radiiAround, ringSpectrum } from "../src/fabry-perot/ring-spectrum.ts";
+import { findRings } from "../src/fabry-perot/rings/find-rings.ts";
 import { expandTemplate } from "../src/files/templates.ts";
-import { checkGrowingTable, saveGrowingTable } from "../src/formats/growing-table.ts";
+import { checkGrowingTable, saveGrowingTable } from "../src/formats/fabry-perot/growing-table.ts";
 import {
   PROFILE_TABLE,
   PROFILE_TITLES,
   profileLine,
   profileRecord,
   profileSummary,
-} from "../src/formats/profile-table.ts";
-import { type RssFrame, readFrame } from "../src/formats/rss-frame.ts";
+} from "../src/formats/fabry-perot/profile-table.ts";
+import { type RssFrame, readFrame } from "../src/formats/fabry-perot/rss-frame.ts";
 import { defineTask, type Par } from "../src/runtime/task.ts";
 import { oneForEach, outputFile } from "./common/files.ts";
 import { framePlot } from "./common/frame-plots.ts";

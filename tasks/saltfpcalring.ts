@@ -1,9 +1,15 @@
 import { SaltParameterError } from "../src/errors.ts";
 import { type Ring, strongestRing } from "../src/fabry-perot/ring.ts";
 import { expandTemplate } from "../src/files/templates.ts";
-import { checkRingTable, RING_TABLE_TITLES, type RingRow, ringLine, saveRingTable } from "../src/formats/ring-table.ts";
-import { type RssFrame, withFrame } from "../src/formats/rss-frame.ts";
-import { frameSetting } from "../src/formats/rss-keywords.ts";
+import {
+  checkRingTable,
+  RING_TABLE_TITLES,
+  type RingRow,
+  ringLine,
+  saveRingTable,
+} from "../src/formats/fabry-perot/ring-table.ts";
+import { type RssFrame, withFrame } from "../src/formats/fabry-perot/rss-frame.ts";
+import { frameSetting } from "../src/formats/fabry-perot/rss-keywords.ts";
 import { defineTask } from "../src/runtime/task.ts";
 import { oneForEach, outputFile } from "./common/files.ts";
 import { type RingFinder, ringOptions, withRingFinder } from "./common/rings.ts";

@@ -1,7 +1,7 @@
 import { SaltError, SaltParameterError } from "../src/errors.ts";
-import { cubeRows, planesBetween } from "../src/fabry-perot/cube.ts";
-import { scanStep } from "../src/fabry-perot/scan.ts";
-import { hasDistortion, writeCube } from "../src/formats/scan-products.ts";
+import { cubeRows, planesBetween } from "../src/fabry-perot/scan/cube.ts";
+import { scanStep } from "../src/fabry-perot/scan/scan.ts";
+import { hasDistortion, writeCube } from "../src/formats/fabry-perot/scan-products.ts";
 import { defineTask } from "../src/runtime/task.ts";
 import { openScan, rangeText } from "./common/scan.ts";
 

@@ -1,7 +1,7 @@
-import { summariseMaps } from "../src/fabry-perot/map-summary.ts";
-import { FEWEST_SAMPLES } from "../src/fabry-perot/pixel-line.ts";
-import { emptyMaps } from "../src/fabry-perot/velocity-maps.ts";
-import { writeMaps } from "../src/formats/scan-products.ts";
+import { summariseMaps } from "../src/fabry-perot/scan/map-summary.ts";
+import { FEWEST_SAMPLES } from "../src/fabry-perot/scan/pixel-line.ts";
+import { emptyMaps } from "../src/fabry-perot/scan/velocity-maps.ts";
+import { writeMaps } from "../src/formats/fabry-perot/scan-products.ts";
 import { defineTask } from "../src/runtime/task.ts";
 import { runJob } from "../src/runtime/worker-pool.ts";
 import { openScan } from "./common/scan.ts";

@@ -1,10 +1,10 @@
 import { SaltFitError, SaltParameterError } from "../src/errors.ts";
 import { annulusMean, fillOutside } from "../src/fabry-perot/aperture.ts";
-import { type ApertureFit, fitAperture } from "../src/fabry-perot/fit-aperture.ts";
+import { type ApertureFit, fitAperture } from "../src/fabry-perot/calibration/fit-aperture.ts";
 import type { Frame } from "../src/fabry-perot/frame.ts";
-import { apertureCards } from "../src/formats/rss-aperture.ts";
-import { copyFrame } from "../src/formats/rss-copy.ts";
-import { readFrame } from "../src/formats/rss-frame.ts";
+import { apertureCards } from "../src/formats/fabry-perot/rss-aperture.ts";
+import { copyFrame } from "../src/formats/fabry-perot/rss-copy.ts";
+import { readFrame } from "../src/formats/fabry-perot/rss-frame.ts";
 import { defineTask, type Par } from "../src/runtime/task.ts";
 import { framePlot } from "./common/frame-plots.ts";
 import { framesInAndOut } from "./common/frames.ts";

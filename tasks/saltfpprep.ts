@@ -1,4 +1,4 @@
-import { flattenFrame } from "../src/formats/rss-copy.ts";
+import { flattenFrame } from "../src/formats/fabry-perot/rss-copy.ts";
 import { defineTask } from "../src/runtime/task.ts";
 import { framesInAndOut } from "./common/frames.ts";
 

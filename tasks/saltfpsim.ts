@@ -1,8 +1,8 @@
 import { rssDetector } from "../src/fabry-perot/instrument.ts";
-import { simulateRingFrame } from "../src/fabry-perot/simulate-rings.ts";
+import { simulateRingFrame } from "../src/fabry-perot/simulate/rings.ts";
 import { expandTemplate } from "../src/files/templates.ts";
-import { writeFrame } from "../src/formats/rss-frame.ts";
-import { simulatedHeader } from "../src/formats/rss-keywords.ts";
+import { writeFrame } from "../src/formats/fabry-perot/rss-frame.ts";
+import { simulatedHeader } from "../src/formats/fabry-perot/rss-keywords.ts";
 import { defineTask } from "../src/runtime/task.ts";
 import { checkedOutputs, oneForEach } from "./common/files.ts";
 

@@ -1,11 +1,11 @@
 import { concerning } from "../src/errors.ts";
-import { type Drift, extrapolation, fitDrift } from "../src/fabry-perot/drift.ts";
-import { estimateTexts } from "../src/formats/growing-table.ts";
-import { checkSameEtalon, frameTimeMs, type RingNight, readRingNight } from "../src/formats/ring-night.ts";
-import { copyFrame } from "../src/formats/rss-copy.ts";
-import { describeFrame } from "../src/formats/rss-frame.ts";
-import { HOUR_MS } from "../src/formats/rss-keywords.ts";
-import { pixelGrid, solutionCards } from "../src/formats/rss-solution.ts";
+import { type Drift, extrapolation, fitDrift } from "../src/fabry-perot/calibration/drift.ts";
+import { estimateTexts } from "../src/formats/fabry-perot/growing-table.ts";
+import { checkSameEtalon, frameTimeMs, type RingNight, readRingNight } from "../src/formats/fabry-perot/ring-night.ts";
+import { copyFrame } from "../src/formats/fabry-perot/rss-copy.ts";
+import { describeFrame } from "../src/formats/fabry-perot/rss-frame.ts";
+import { HOUR_MS } from "../src/formats/fabry-perot/rss-keywords.ts";
+import { pixelGrid, solutionCards } from "../src/formats/fabry-perot/rss-solution.ts";
 import { defineTask } from "../src/runtime/task.ts";
 import type { TaskLog } from "../src/runtime/task-log.ts";
 import { coefficientsOf } from "./common/coefficients.ts";

@@ -1,11 +1,11 @@
 /** The coefficients that saltfpzeropoint uses: those given, then a solution file's, then the etalon keywords. */
 import { SaltFormatError, SaltParameterError } from "../../src/errors.ts";
 import type { Coefficients } from "../../src/fabry-perot/wavelength-solution.ts";
-import type { RingNight } from "../../src/formats/ring-night.ts";
-import type { FrameDescription } from "../../src/formats/rss-frame.ts";
-import { nominalCoefficients } from "../../src/formats/rss-keywords.ts";
-import { pixelGrid } from "../../src/formats/rss-solution.ts";
-import { readSolution } from "../../src/formats/solution-file.ts";
+import type { RingNight } from "../../src/formats/fabry-perot/ring-night.ts";
+import type { FrameDescription } from "../../src/formats/fabry-perot/rss-frame.ts";
+import { nominalCoefficients } from "../../src/formats/fabry-perot/rss-keywords.ts";
+import { pixelGrid } from "../../src/formats/fabry-perot/rss-solution.ts";
+import { readSolution } from "../../src/formats/fabry-perot/solution-file.ts";
 import type { Par } from "../../src/runtime/task.ts";
 import type { TaskLog } from "../../src/runtime/task-log.ts";
 

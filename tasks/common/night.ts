@@ -1,9 +1,9 @@
 /** The parameters of saltfpsim that ask for a whole night. */
 import { SaltParameterError } from "../../src/errors.ts";
-import { type Exposure, type NightOptions, simulateNight } from "../../src/fabry-perot/simulate-night.ts";
-import type { RingFrameOptions } from "../../src/fabry-perot/simulate-rings.ts";
+import { type Exposure, type NightOptions, simulateNight } from "../../src/fabry-perot/simulate/night.ts";
+import type { RingFrameOptions } from "../../src/fabry-perot/simulate/rings.ts";
 import { writeText } from "../../src/files/safe-write.ts";
-import { writeExposure, writeTruth } from "../../src/formats/simulated-night.ts";
+import { writeExposure, writeTruth } from "../../src/formats/fabry-perot/simulated-night.ts";
 import type { Par } from "../../src/runtime/task.ts";
 import type { TaskLog } from "../../src/runtime/task-log.ts";
 import { checkedOutputs, outputFile } from "./files.ts";

@@ -1,11 +1,11 @@
 /** The wavelength scale of saltfpcalprofile: the coefficients given, then the frame's solution, then its etalon keywords. */
 import { SaltFormatError } from "../../src/errors.ts";
-import type { WavelengthScale } from "../../src/fabry-perot/ring-spectrum.ts";
+import type { WavelengthScale } from "../../src/fabry-perot/calibration/ring-spectrum.ts";
 import { axisWavelengthOfRing } from "../../src/fabry-perot/wavelength.ts";
 import { axisWavelength } from "../../src/fabry-perot/wavelength-solution.ts";
-import type { FrameDescription } from "../../src/formats/rss-frame.ts";
-import { etalonSetting, nominalCoefficients } from "../../src/formats/rss-keywords.ts";
-import { pixelGrid } from "../../src/formats/rss-solution.ts";
+import type { FrameDescription } from "../../src/formats/fabry-perot/rss-frame.ts";
+import { etalonSetting, nominalCoefficients } from "../../src/formats/fabry-perot/rss-keywords.ts";
+import { pixelGrid } from "../../src/formats/fabry-perot/rss-solution.ts";
 import type { Par } from "../../src/runtime/task.ts";
 
 /** SALT's B is under 0.5 Å a step, and so over 15 Å for the thousand steps that PySALT's version counted z in. */

@@ -1,8 +1,8 @@
 /** The parameters that the ring tasks share. */
 import { SaltIOError } from "../../src/errors.ts";
-import { type FoundRings, findRings } from "../../src/fabry-perot/find-rings.ts";
 import type { RingOptions } from "../../src/fabry-perot/ring.ts";
-import type { RssFrame } from "../../src/formats/rss-frame.ts";
+import { type FoundRings, findRings } from "../../src/fabry-perot/rings/find-rings.ts";
+import type { RssFrame } from "../../src/formats/fabry-perot/rss-frame.ts";
 import { parFileOf } from "../../src/runtime/installation.ts";
 import type { Par } from "../../src/runtime/task.ts";
 import type { TaskLog } from "../../src/runtime/task-log.ts";

@@ -1,15 +1,15 @@
 /** The parameters that the tasks which read a whole Fabry-Perot scan share. */
 import { existsSync, realpathSync } from "node:fs";
 import { SaltError, SaltParameterError } from "../../src/errors.ts";
-import { sampledRange } from "../../src/fabry-perot/cube.ts";
 import type { Point } from "../../src/fabry-perot/frame.ts";
-import type { WaveRange } from "../../src/fabry-perot/scan.ts";
+import { sampledRange } from "../../src/fabry-perot/scan/cube.ts";
+import type { WaveRange } from "../../src/fabry-perot/scan/scan.ts";
 import type { OutputFile } from "../../src/files/safe-write.ts";
 import { expandTemplate } from "../../src/files/templates.ts";
 import type { Header } from "../../src/fits/header.ts";
-import { type ReadScan, readScan } from "../../src/formats/rss-scan.ts";
-import { planScan } from "../../src/formats/rss-scan-plan.ts";
-import { productHeader } from "../../src/formats/scan-products.ts";
+import { type ReadScan, readScan } from "../../src/formats/fabry-perot/rss-scan.ts";
+import { planScan } from "../../src/formats/fabry-perot/rss-scan-plan.ts";
+import { productHeader } from "../../src/formats/fabry-perot/scan-products.ts";
 import type { Par } from "../../src/runtime/task.ts";
 import type { TaskLog } from "../../src/runtime/task-log.ts";
 import { checkedOutputs } from "./files.ts";
@@ -43,7 +43,7 @@ export async function openScan(
   const files = expandTemplate(par.images);
   const [output] = checkedOutputs([par.outfile], par);
   const plotter = plotterOf(par, log, [par.outfile]);
-  const barycentre = par.frame === "BARY" ? await import("../../src/formats/rss-barycentre.ts") : undefined;
+  const barycentre = par.frame === "BARY" ? await import("../../src/formats/fabry-perot/rss-barycentre.ts") : undefined;
   const plan = planScan(files, { fewest: needs.fewest, dopplerFactor: barycentre?.barycentricFactor });
   if (existsSync(output.path) && plan.members.some(({ path }) => realpathSync(path) === realpathSync(output.path))) {
     throw new SaltError(`${output.path} is one of the frames. Choose another outfile.`);

@@ -1,7 +1,7 @@
 /** The parameters of saltfpevelocity, and what the scan itself must settle: the size of its noise, and its line's wings. */
 import { SaltFitError, SaltParameterError } from "../../src/errors.ts";
-import type { Scan } from "../../src/fabry-perot/scan.ts";
-import { measureVarianceScale, measureWings, type VelocityOptions } from "../../src/fabry-perot/velocity-maps.ts";
+import type { Scan } from "../../src/fabry-perot/scan/scan.ts";
+import { measureVarianceScale, measureWings, type VelocityOptions } from "../../src/fabry-perot/scan/velocity-maps.ts";
 import type { Par } from "../../src/runtime/task.ts";
 
 export function checkVelocityParameters({ box, profile, lorentz, xc, yc, rmax }: Par<"saltfpevelocity">): void {

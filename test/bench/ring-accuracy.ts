@@ -1,5 +1,5 @@
 /** The accuracy tables of doc/rings.md: each kind of simulated frame, over several seeds, by each method. */
-import { findRings } from "../../src/fabry-perot/find-rings.ts";
+import { findRings } from "../../src/fabry-perot/rings/find-rings.ts";
 import { Random } from "../../src/numeric/random.ts";
 import { lampFrame, lampKinds, OPTIONS } from "../fabry-perot/frames.ts";
 

@@ -1,5 +1,5 @@
 /** The time that findRings takes on a lamp frame: the first call in a process, and the best of the next twenty. */
-import { findRings } from "../../src/fabry-perot/find-rings.ts";
+import { findRings } from "../../src/fabry-perot/rings/find-rings.ts";
 import { lampFrame, OPTIONS } from "../fabry-perot/frames.ts";
 
 const binning = Number(process.argv[2] ?? 2);

@@ -1,11 +1,11 @@
 /** Seeded trials of each calibration step. Each gives its results' misses from the truth, with their quoted errors. */
-import type { CalibrationRing } from "../../src/fabry-perot/calibration-rings.ts";
-import { type Estimate, fitDrift } from "../../src/fabry-perot/drift.ts";
-import { fitAperture } from "../../src/fabry-perot/fit-aperture.ts";
-import { fitSolution } from "../../src/fabry-perot/fit-solution.ts";
-import { fitLineProfile } from "../../src/fabry-perot/line-profile.ts";
-import { guessesFor, radiiAround, ringSpectrum } from "../../src/fabry-perot/ring-spectrum.ts";
-import { measureSky } from "../../src/fabry-perot/sky-profile.ts";
+import type { CalibrationRing } from "../../src/fabry-perot/calibration/calibration-rings.ts";
+import { type Estimate, fitDrift } from "../../src/fabry-perot/calibration/drift.ts";
+import { fitAperture } from "../../src/fabry-perot/calibration/fit-aperture.ts";
+import { fitSolution } from "../../src/fabry-perot/calibration/fit-solution.ts";
+import { fitLineProfile } from "../../src/fabry-perot/calibration/line-profile.ts";
+import { guessesFor, radiiAround, ringSpectrum } from "../../src/fabry-perot/calibration/ring-spectrum.ts";
+import { measureSky } from "../../src/fabry-perot/calibration/sky-profile.ts";
 import { Voigt, voigtFwhm } from "../../src/numeric/profiles.ts";
 import { Random } from "../../src/numeric/random.ts";
 import { lampFrame } from "./frames.ts";

@@ -1,5 +1,5 @@
 import { expect, it } from "vitest";
-import { findRings } from "../../src/fabry-perot/find-rings.ts";
+import { findRings } from "../../src/fabry-perot/rings/find-rings.ts";
 import { drawnFrame, OPTIONS } from "./frames.ts";
 
 it.each([

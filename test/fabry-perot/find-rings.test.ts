@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { SaltFitError } from "../../src/errors.ts";
-import { findRings } from "../../src/fabry-perot/find-rings.ts";
 import type { Frame } from "../../src/fabry-perot/frame.ts";
 import { type Ring, type RingOptions, strongestRing } from "../../src/fabry-perot/ring.ts";
+import { findRings } from "../../src/fabry-perot/rings/find-rings.ts";
 import { airy, altered, cropped, drawnFrame, lampFrame, lampKinds, OPTIONS } from "./frames.ts";
 
 const find = (frame: Frame, changes: Partial<RingOptions> = {}) => findRings(frame, { ...OPTIONS, ...changes });

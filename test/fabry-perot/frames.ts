@@ -1,7 +1,7 @@
 /** Frames and options that the ring tests and benchmarks share. */
 import type { Frame } from "../../src/fabry-perot/frame.ts";
 import type { RingOptions } from "../../src/fabry-perot/ring.ts";
-import { type RingFrameOptions, simulateRingFrame } from "../../src/fabry-perot/simulate-rings.ts";
+import { type RingFrameOptions, simulateRingFrame } from "../../src/fabry-perot/simulate/rings.ts";
 import { Random } from "../../src/numeric/random.ts";
 
 export const OPTIONS: RingOptions = {

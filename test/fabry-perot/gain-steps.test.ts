@@ -1,8 +1,8 @@
 import { describe, expect, it } from "vitest";
-import { findRings } from "../../src/fabry-perot/find-rings.ts";
 import type { Frame } from "../../src/fabry-perot/frame.ts";
 import type { RingMethod } from "../../src/fabry-perot/ring.ts";
-import type { RingFrameOptions } from "../../src/fabry-perot/simulate-rings.ts";
+import { findRings } from "../../src/fabry-perot/rings/find-rings.ts";
+import type { RingFrameOptions } from "../../src/fabry-perot/simulate/rings.ts";
 import { altered, lampFrame, OPTIONS } from "./frames.ts";
 
 /** Of the first chip, the two halves of the second, and the third. */

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { HEIGHT, RingModel, SKEW } from "../../src/fabry-perot/ring-model.ts";
+import { HEIGHT, RingModel, SKEW } from "../../src/fabry-perot/rings/ring-model.ts";
 
 describe("RingModel", () => {
   it("has a gradient that matches finite differences", () => {

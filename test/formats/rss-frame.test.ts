@@ -2,9 +2,9 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { wavelengthAtPixel } from "../../src/fabry-perot/wavelength-solution.ts";
 import { Header } from "../../src/fits/header.ts";
-import { describeFrame, readFrame, withFrame, writeFrame } from "../../src/formats/rss-frame.ts";
-import { midExposureMs } from "../../src/formats/rss-keywords.ts";
-import { solutionCards, solutionOf } from "../../src/formats/rss-solution.ts";
+import { describeFrame, readFrame, withFrame, writeFrame } from "../../src/formats/fabry-perot/rss-frame.ts";
+import { midExposureMs } from "../../src/formats/fabry-perot/rss-keywords.ts";
+import { solutionCards, solutionOf } from "../../src/formats/fabry-perot/rss-solution.ts";
 import { hasPython, python } from "../support/peers.ts";
 import { scratch } from "../support/scratch.ts";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Header } from "../../src/fits/header.ts";
-import { frameSetting } from "../../src/formats/rss-keywords.ts";
+import { frameSetting } from "../../src/formats/fabry-perot/rss-keywords.ts";
 
 const setting = (cards: Record<string, string>) => frameSetting(Header.from({ ET1Z: -645, ET2Z: 310, ...cards }));
 

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { findRings } from "../../src/fabry-perot/find-rings.ts";
+import { findRings } from "../../src/fabry-perot/rings/find-rings.ts";
 import { readImage } from "../../src/fits/read-image.ts";
 import { OPTIONS } from "../fabry-perot/frames.ts";
 import { hasRealData, realData } from "../support/peers.ts";

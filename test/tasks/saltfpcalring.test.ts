@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { readFrame, writeFrame } from "../../src/formats/rss-frame.ts";
+import { readFrame, writeFrame } from "../../src/formats/fabry-perot/rss-frame.ts";
 import { shell } from "../support/shell.ts";
 
 const TITLES = "# radius   err     xc      yc      z      ut     wave   dn  file";

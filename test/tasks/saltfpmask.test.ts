@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { rssDetector } from "../../src/fabry-perot/instrument.ts";
-import { readFrame } from "../../src/formats/rss-frame.ts";
+import { readFrame } from "../../src/formats/fabry-perot/rss-frame.ts";
 import { fitsverify } from "../support/fits-files.ts";
 import { hasCommand, hasPython } from "../support/peers.ts";
 import { hdusOf, writeProduct } from "../support/salt-product.ts";

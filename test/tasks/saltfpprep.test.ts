@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { readFrame, writeFrame } from "../../src/formats/rss-frame.ts";
+import { readFrame, writeFrame } from "../../src/formats/fabry-perot/rss-frame.ts";
 import { fitsverify } from "../support/fits-files.ts";
 import { hasCommand, hasPython } from "../support/peers.ts";
 import { hdusOf, writeProduct } from "../support/salt-product.ts";

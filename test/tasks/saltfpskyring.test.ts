@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { readFrame } from "../../src/formats/rss-frame.ts";
+import { readFrame } from "../../src/formats/fabry-perot/rss-frame.ts";
 import { hasPython } from "../support/peers.ts";
 import { hdusOf, writeProduct } from "../support/salt-product.ts";
 import { shell } from "../support/shell.ts";

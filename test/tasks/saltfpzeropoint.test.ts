@@ -1,8 +1,8 @@
 import { mkdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Header } from "../../src/fits/header.ts";
-import { describeFrame, writeFrame } from "../../src/formats/rss-frame.ts";
-import { solutionOf } from "../../src/formats/rss-solution.ts";
+import { describeFrame, writeFrame } from "../../src/formats/fabry-perot/rss-frame.ts";
+import { solutionOf } from "../../src/formats/fabry-perot/rss-solution.ts";
 import { hasPython } from "../support/peers.ts";
 import { hdusOf, writeProduct } from "../support/salt-product.ts";
 import { shell } from "../support/shell.ts";

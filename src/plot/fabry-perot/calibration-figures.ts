@@ -1,7 +1,7 @@
 /** The diagnostic plots of the wavelength solution and of its drift. */
-import type { CalibrationRing } from "../../fabry-perot/calibration-rings.ts";
-import type { Drift } from "../../fabry-perot/drift.ts";
-import type { SolutionFit } from "../../fabry-perot/fit-solution.ts";
+import type { CalibrationRing } from "../../fabry-perot/calibration/calibration-rings.ts";
+import type { Drift } from "../../fabry-perot/calibration/drift.ts";
+import type { SolutionFit } from "../../fabry-perot/calibration/fit-solution.ts";
 import { radiusOfWavelength } from "../../fabry-perot/wavelength.ts";
 import { axisWavelength } from "../../fabry-perot/wavelength-solution.ts";
 import { COLOURS, PALETTE } from "../colours.ts";

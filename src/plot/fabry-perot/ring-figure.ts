@@ -1,12 +1,12 @@
 /** For each frame, the image with its fitted rings, and the radial profile about their centre. */
 import { basename } from "node:path";
 import { SaltError, SaltFitError } from "../../errors.ts";
-import { blockSizeWithin } from "../../fabry-perot/blocks.ts";
-import { type Field, surveyField } from "../../fabry-perot/field.ts";
 import type { Point } from "../../fabry-perot/frame.ts";
-import { radialProfile } from "../../fabry-perot/radial-profile.ts";
 import { type Ring, strongestRing } from "../../fabry-perot/ring.ts";
-import type { RssFrame } from "../../formats/rss-frame.ts";
+import { blockSizeWithin } from "../../fabry-perot/rings/blocks.ts";
+import { type Field, surveyField } from "../../fabry-perot/rings/field.ts";
+import { radialProfile } from "../../fabry-perot/rings/radial-profile.ts";
+import type { RssFrame } from "../../formats/fabry-perot/rss-frame.ts";
 import { quantile } from "../../numeric/statistics.ts";
 import { COLOURS } from "../colours.ts";
 import type { Axis, Grid, ImageLayer, Layer, Panel, Range } from "../figure.ts";

@@ -1,11 +1,12 @@
 /** The diagnostic plots of a scan: its maps, and the spectrum of one pixel. */
-import { type CubeOptions, type CubeRow, cubeRows } from "../../fabry-perot/cube.ts";
+
 import type { Point } from "../../fabry-perot/frame.ts";
-import { evaluateLine } from "../../fabry-perot/line-model.ts";
-import { LineFinder, type Outcome } from "../../fabry-perot/pixel-line.ts";
-import { EVERY_SAMPLE, type PixelSpectrum, SpectrumReader } from "../../fabry-perot/pixel-spectrum.ts";
-import type { Scan } from "../../fabry-perot/scan.ts";
-import type { VelocityMaps, VelocityOptions } from "../../fabry-perot/velocity-maps.ts";
+import { type CubeOptions, type CubeRow, cubeRows } from "../../fabry-perot/scan/cube.ts";
+import { evaluateLine } from "../../fabry-perot/scan/line-model.ts";
+import { LineFinder, type Outcome } from "../../fabry-perot/scan/pixel-line.ts";
+import { EVERY_SAMPLE, type PixelSpectrum, SpectrumReader } from "../../fabry-perot/scan/pixel-spectrum.ts";
+import type { Scan } from "../../fabry-perot/scan/scan.ts";
+import type { VelocityMaps, VelocityOptions } from "../../fabry-perot/scan/velocity-maps.ts";
 import { madSigma } from "../../numeric/robust.ts";
 import { median, quantile } from "../../numeric/statistics.ts";
 import { COLOURS, type ColourMap } from "../colours.ts";

@@ -1,0 +1,75 @@
+/** Where the gain of a mosaic may step: at the gaps between its chips, and between the two amplifiers of a chip. */
+
+import type { Samples } from "./blocks.ts";
+import { type Blocks, blockCentre } from "./blocks.ts";
+
+/** A mosaic of three chips has this many gaps. Any narrower blank band is taken for bad columns. */
+const MOST_GAPS = 2;
+
+/** Parallel lines across the frame, which cut it into strips of one gain each. */
+export interface Seams {
+  /** The coordinate that is constant along each. */
+  axis: "x" | "y";
+  /** In pixels, rising. */
+  positions: number[];
+}
+
+/** The gaps, which are blank by now whatever filled them, and the middle of the chip between two gaps. */
+export function seamsOf(blocks: Blocks): Seams {
+  const { width, height, pixels, size } = blocks;
+  const columns = blankBands(pixels, width, 1, height, width);
+  const bands = columns.length > 0 ? columns : blankBands(pixels, height, width, width, 1);
+  const gaps = bands
+    .sort((a, b) => b.last - b.first - (a.last - a.first))
+    .slice(0, MOST_GAPS)
+    .sort((a, b) => a.first - b.first);
+  const middles = gaps.map(({ first, last }) => (first + last) / 2);
+  if (gaps.length === MOST_GAPS) middles.splice(1, 0, (gaps[0].last + gaps[1].first) / 2);
+  return {
+    axis: bands === columns || bands.length === 0 ? "x" : "y",
+    positions: middles.map((middle) => blockCentre(middle, size)),
+  };
+}
+
+/** The runs of wholly blank lines that have light on both sides. `across` and `along` are steps through `values`. */
+function blankBands(
+  values: Float32Array,
+  count: number,
+  across: number,
+  length: number,
+  along: number,
+): { first: number; last: number }[] {
+  const bands = [];
+  for (let line = 0, lastLit = -1; line < count; line++) {
+    let blanks = 0;
+    while (blanks < length && Number.isNaN(values[line * across + ((blanks + (length >> 1)) % length) * along]))
+      blanks++;
+    if (blanks === length) continue;
+    if (lastLit >= 0 && line > lastLit + 1) bands.push({ first: lastLit + 1, last: line - 1 });
+    lastLit = line;
+  }
+  return bands;
+}
+
+/** How a set of samples is shared among the strips: sample i lies in strip `ofLine[lines[i]]`. */
+export interface Strips {
+  count: number;
+  /** The samples' columns, or their rows. */
+  lines: Int32Array;
+  ofLine: Int32Array;
+}
+
+export function stripsOf({ axis, positions }: Seams, { columns, rows, size }: Samples, blocks: Blocks): Strips {
+  const ofLine = new Int32Array(((axis === "x" ? blocks.width : blocks.height) * blocks.size) / size);
+  for (const [seam, position] of positions.entries())
+    ofLine.fill(seam + 1, Math.ceil((position - blockCentre(0, size)) / size));
+  return { count: positions.length + 1, lines: axis === "x" ? columns : rows, ofLine };
+}
+
+/** 1 / gain in each strip, when ln gain rises by `steps[k]` at seam k: half of it on each side. */
+export function inverseGains(steps: Float64Array): Float64Array {
+  const inverses = new Float64Array(steps.length + 1);
+  inverses[0] = Math.exp(steps.reduce((sum, step) => sum + step, 0) / 2);
+  for (let seam = 0; seam < steps.length; seam++) inverses[seam + 1] = inverses[seam] * Math.exp(-steps[seam]);
+  return inverses;
+}

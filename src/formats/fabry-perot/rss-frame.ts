@@ -1,0 +1,83 @@
+/** Frames of SALT's Robert Stobie Spectrograph, or any other two-dimensional image, as FITS files. */
+import type { Frame } from "../../fabry-perot/frame.ts";
+import { type OutputFile, writeSafely } from "../../files/safe-write.ts";
+import { Header } from "../../fits/header.ts";
+import { readPixels } from "../../fits/read-image.ts";
+import { type AxisRange, type AxisSlice, resolveSection } from "../../fits/section.ts";
+import { writeImages } from "../../fits/write-image.ts";
+import { withScratch } from "../../numeric/simd/machine.ts";
+import { type FrameLayout, frameHeader, withFrameLayout } from "./rss-layout.ts";
+
+/** All that is known of a frame without its pixels. */
+export interface FrameDescription {
+  readonly path: string;
+  readonly width: number;
+  readonly height: number;
+  /** The primary header, with the image's own set over it. Its coordinates and wavelength solution are the section's. */
+  readonly header: Header;
+  readonly section: readonly AxisSlice[] | undefined;
+}
+
+/** Pixels that the file's bad-pixel image marks are NaN. */
+export interface RssFrame extends Frame, FrameDescription {
+  width: number;
+  height: number;
+  /** Of each pixel, if it was asked for and the file has it. */
+  readonly variance?: Float32Array;
+}
+
+/** `name` may end in an extension and a section. */
+export function readFrame(name: string, options: { readonly variance?: boolean } = {}): RssFrame {
+  return withFrameLayout(name, (layout) => {
+    const { source, section, variance } = layout;
+    const frame = frameOf(layout);
+    return options.variance && variance ? { ...frame, variance: readPixels(source, variance, { section }) } : frame;
+  });
+}
+
+/** Read a frame into memory that the next one will use again. Its pixels must not be kept once `work` has returned. */
+export function withFrame<T>(name: string, work: (frame: RssFrame) => T): T {
+  return withScratch(({ singles }) => work(withFrameLayout(name, (layout) => frameOf(layout, singles))));
+}
+
+export function describeFrame(name: string): FrameDescription {
+  return withFrameLayout(name, descriptionOf);
+}
+
+/** Write a new frame, with VAR and BPM extensions if it has them. `copyFrame` writes a changed one. */
+export function writeFrame(
+  output: OutputFile,
+  frame: Frame & { readonly variance?: Float32Array; readonly badPixels?: Uint8Array },
+  header: Header,
+): void {
+  const shape = [frame.width, frame.height];
+  const extensions = Object.entries({ VAR: frame.variance, BPM: frame.badPixels }).flatMap(([name, pixels]) =>
+    pixels ? [{ header: Header.from({ EXTNAME: name }), shape, pixels }] : [],
+  );
+  const science = { header: header.without(/^(VAR|BPM)EXT$/), shape, pixels: frame.pixels };
+  writeSafely(output, (sink) => writeImages(sink, [science, ...extensions]));
+}
+
+/** The pixels of one section of a frame that has been read, row by row. */
+export function sectionPixels({ width, height, pixels, path }: RssFrame, ranges: readonly AxisRange[]): Float32Array {
+  const [x, y] = resolveSection(ranges, [width, height], path);
+  return new Float32Array(x.count * y.count).map((_, index) => {
+    return pixels[(y.first + y.step * Math.floor(index / x.count)) * width + x.first + x.step * (index % x.count)];
+  });
+}
+
+function frameOf(layout: FrameLayout, storage?: (count: number) => Float32Array): RssFrame {
+  const { source, section, badPixels } = layout;
+  const pixels = readPixels(source, layout.science, { section, storage });
+  if (badPixels) blankMarked(pixels, readPixels(source, badPixels, { section }));
+  return { ...descriptionOf(layout), pixels };
+}
+
+function descriptionOf(layout: FrameLayout): FrameDescription {
+  const { source, width, height, section } = layout;
+  return { path: source.path, width, height, section, header: frameHeader(layout) };
+}
+
+function blankMarked(pixels: Float32Array, marks: Float32Array): void {
+  for (let i = 0; i < pixels.length; i++) if (marks[i] !== 0) pixels[i] = Number.NaN;
+}

@@ -1,0 +1,73 @@
+/** A simulated night as files, laid out like the products of SALT's pipeline. */
+import { FIELD, type Night, type NightOptions } from "../../fabry-perot/simulate/night.ts";
+import { type OutputFile, writeSafely } from "../../files/safe-write.ts";
+import { Header } from "../../fits/header.ts";
+import { type ImageHdu, writeImages } from "../../fits/write-image.ts";
+import { addHistory } from "../history-cards.ts";
+import { formatDate } from "../spectral-codes.ts";
+import { simulatedHeader } from "./rss-keywords.ts";
+
+const UNBINNED_PIXEL_DEG = 0.1267 / 3600;
+
+/** An empty primary HDU, and the extensions SCI, VAR and BPM. */
+export function writeExposure(
+  output: OutputFile,
+  night: Night,
+  index: number,
+  options: NightOptions,
+  history: string,
+): void {
+  const { etalon, detector } = night;
+  const { kind, z, startMjd, exposureS } = night.exposures[index];
+  const [date, clock] = formatDate(startMjd).split("T");
+  const primary = simulatedHeader({ etalon, z, detector, axisWavelengthAngstrom: etalon.a + etalon.b * z }, 0)
+    .without(/^BUNIT$/)
+    .merge(Header.from({ "DATE-OBS": date, "TIME-OBS": clock, "UTC-OBS": clock, EXPTIME: exposureS }));
+  const science = Header.from({ EXTNAME: "SCI", BUNIT: "electron", VAREXT: 2, BPMEXT: 3 });
+  if (kind === "scan") {
+    primary.set("OBJECT", "SIMULATED GALAXY");
+    science.merge(fieldCoordinates(night));
+  }
+  const { width, height, pixels } = night.draw(index);
+  const variance = pixels.map((value) => (options.photonNoise ? Math.max(0, value) : 0) + options.readNoise ** 2);
+  const badPixels = new Uint8Array(pixels.length);
+  for (const [from, to] of options.chipGaps ? detector.gaps : []) {
+    for (let y = 0; y < height; y++) badPixels.fill(1, y * width + from, y * width + to);
+  }
+  const shape = [width, height];
+  writeSafely(output, (sink) =>
+    writeImages(sink, [
+      { header: addHistory(primary, [history]) },
+      { header: science, shape, pixels },
+      { header: Header.from({ EXTNAME: "VAR" }), shape, pixels: variance },
+      { header: Header.from({ EXTNAME: "BPM" }), shape, pixels: badPixels },
+    ]),
+  );
+}
+
+/** The galaxy's barycentric VELOCITY, and the PEAK of its line before vignetting. */
+export function writeTruth(output: OutputFile, night: Night, options: NightOptions, history: string): void {
+  const { detector, galaxy } = night;
+  const map = (EXTNAME: string, BUNIT: string, pixels: Float32Array): ImageHdu => ({
+    header: Header.from({ EXTNAME, BUNIT, SPECSYS: "BARYCENT" }).merge(fieldCoordinates(night)),
+    shape: [detector.width, detector.height],
+    pixels,
+  });
+  const peak = galaxy.brightness.map((share) => share * options.galaxyPeak);
+  const hdus = [
+    { header: addHistory(new Header(), [history]) },
+    map("VELOCITY", "km/s", galaxy.velocityKms),
+    map("PEAK", "electron", peak),
+  ];
+  writeSafely(output, (sink) => writeImages(sink, hdus));
+}
+
+/** North is up and east is left, and the reference point is the galaxy's centre. */
+function fieldCoordinates({ detector, galaxy }: Night): Header {
+  const scale = detector.binning * UNBINNED_PIXEL_DEG;
+  return Header.from({
+    ...{ CTYPE1: "RA---TAN", CUNIT1: "deg", CRPIX1: galaxy.centre.x + 1, CRVAL1: FIELD.longitudeDeg },
+    ...{ CTYPE2: "DEC--TAN", CUNIT2: "deg", CRPIX2: galaxy.centre.y + 1, CRVAL2: FIELD.latitudeDeg },
+    ...{ CD1_1: -scale, CD1_2: 0, CD2_1: 0, CD2_2: scale, RADESYS: "FK5", EQUINOX: 2000 },
+  });
+}

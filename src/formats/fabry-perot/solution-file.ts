@@ -1,0 +1,53 @@
+/** The file that saltfpcalibrate writes and saltfpzeropoint reads: coefficients in comment lines, then the rings. */
+import { SaltFormatError } from "../../errors.ts";
+import type { SolutionFit } from "../../fabry-perot/calibration/fit-solution.ts";
+import { type Coefficients, TERMS, type Term } from "../../fabry-perot/wavelength-solution.ts";
+import { readText } from "../../files/text.ts";
+import { fileCell, numberCell } from "./growing-table.ts";
+import type { RingRow } from "./ring-table.ts";
+
+const TITLE = "# ringline wavelength solution, version 1";
+const EQUATION = "# wave = (A + B z + C z^2 + D z^3 + E t) / sqrt(1 + (r/F)^2), in Angstrom, with t in hours";
+const COLUMNS = "#      z    radius     err        xc        yc       t      wave       fit  residual kept file";
+
+/** The coefficients with their errors, and the rms. Twelve digits keep the correlations between them. */
+export function solutionSummary({ coefficients, errors, fitted, kept, rmsAngstrom }: SolutionFit): string[] {
+  const terms = TERMS.map((term) => {
+    const value = String(Number(coefficients[term].toPrecision(12))).padEnd(18);
+    return `${term} = ${value} ${fitted.includes(term) ? `+- ${errors[term].toPrecision(2)}` : "not fitted"}`;
+  });
+  return [
+    ...terms,
+    `rms ${rmsAngstrom.toPrecision(3)} Angstrom, from ${kept.filter(Boolean).length} of ${kept.length} rings`,
+  ];
+}
+
+/** `hours` counts from `startUtHours`. */
+export function solutionText(
+  fit: SolutionFit,
+  rings: readonly (RingRow & { hours: number })[],
+  startUtHours: number,
+): string {
+  const rows = rings.map(({ z, radius, radiusError, xc, yc, hours, waveAngstrom, file }, index) => {
+    const residual = fit.residuals[index];
+    const ring = [numberCell(z, 8, 2), numberCell(radius, 9, 4), numberCell(radiusError, 7, 4)];
+    const place = [numberCell(xc, 9, 4), numberCell(yc, 9, 4), numberCell(hours, 7, 4)];
+    const waves = [waveAngstrom, waveAngstrom - residual, residual].map((value) => numberCell(value, 9, 4));
+    return [...ring, ...place, ...waves, fit.kept[index] ? "   1" : "   0", fileCell(file)].join(" ");
+  });
+  const origin = `t is 0 at ut ${numberCell(startUtHours, 0, 5)}; r and F are in the pixels of the ring table`;
+  const notes = [origin, ...solutionSummary(fit)].map((line) => `# ${line}`);
+  return `${[TITLE, EQUATION, ...notes, COLUMNS, ...rows].join("\n")}\n`;
+}
+
+export function readSolution(path: string): Coefficients {
+  const text = readText(path);
+  const read = (term: Term): number => {
+    const found = [...text.matchAll(new RegExp(`^#? *${term} *= *(\\S+)`, "gm"))].map((match) => Number(match[1]));
+    if (found.length === 1 && Number.isFinite(found[0]) && (term !== "F" || found[0] > 0)) return found[0];
+    throw new SaltFormatError(
+      `${path} does not give one value of ${term}, so it is not a wavelength solution. saltfpcalibrate writes one.`,
+    );
+  };
+  return { A: read("A"), B: read("B"), C: read("C"), D: read("D"), E: read("E"), F: read("F") };
+}

@@ -6,9 +6,9 @@ set -eu
 mkdir raw
 saltfpsim raw/ night=yes binning=8 "$@"
 
-# The wavelength solution, from the rings of two lamp lines.
+# The wavelength solution, from the rings of two lamp lines. E is the drift while they were taken.
 saltfpcalring @raw/arc.lis arcs.out @raw/arcwaves.lis
-saltfpcalibrate arcs.out solution.out plotfile=solution.png
+saltfpcalibrate arcs.out solution.out terms=E plotfile=solution.png
 
 # The drift through the night, from the rings taken during the scan.
 saltfpcalring @raw/ring.lis night.out @raw/ringwaves.lis

@@ -9,6 +9,7 @@ import type { Table } from "./casacore/read-table.ts";
 import { carriedBy } from "./spectra-file.ts";
 import { parseHeaderPart } from "./stored-header.ts";
 
+/** The name stands for version 1 of the content. Any other version must take another name. */
 export const EXTRA_COLUMN = "RL_EXTRA";
 /** The keyword for the count of values that `input` can take. */
 export const INPUTS_KEYWORD = "RL_INPUTS";

@@ -6,7 +6,8 @@ import { readText } from "../../files/text.ts";
 import { fileCell, numberCell } from "./growing-table.ts";
 import type { RingRow } from "./ring-table.ts";
 
-const TITLE = "# ringline wavelength solution, version 1";
+const VERSION = 1;
+const TITLE = `# ringline wavelength solution, version ${VERSION}`;
 const EQUATION = "# wave = (A + B z + C z^2 + D z^3 + E t) / sqrt(1 + (r/F)^2), in Angstrom, with t in hours";
 const COLUMNS = "#      z    radius     err        xc        yc       t      wave       fit  residual kept file";
 
@@ -42,6 +43,9 @@ export function solutionText(
 
 export function readSolution(path: string): Coefficients {
   const text = readText(path);
+  if (Number(/wavelength solution, version (\d+)/.exec(text)?.[1]) > VERSION) {
+    throw new SaltFormatError(`${path} was written by a later release of ringline. Use that release.`);
+  }
   const read = (term: Term): number => {
     const found = [...text.matchAll(new RegExp(`^#? *${term} *= *(\\S+)`, "gm"))].map((match) => Number(match[1]));
     if (found.length === 1 && Number.isFinite(found[0]) && (term !== "F" || found[0] > 0)) return found[0];

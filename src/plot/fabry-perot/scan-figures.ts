@@ -150,10 +150,13 @@ function samplesOf({ count, wavesAngstrom, values, weights }: PixelSpectrum): Sa
   return { x, y, yError: perVariance.map((weight) => weight ** -0.5) };
 }
 
-/** The middle pixel if all are blank. */
+/** A pixel counts for no more than its neighbours, which a cosmic ray misses. The middle pixel if all are blank. */
 function highestPixel({ width, height }: Scan, values: Float32Array): Point {
   let [best, highest] = [(height >> 1) * width + (width >> 1), Number.NEGATIVE_INFINITY];
-  for (let i = 0; i < values.length; i++) if (values[i] > highest) [best, highest] = [i, values[i]];
+  for (let i = width; i < values.length - width; i++) {
+    const level = Math.min(values[i], values[i - 1], values[i + 1], values[i - width], values[i + width]);
+    if (level > highest) [best, highest] = [i, level];
+  }
   return { x: best % width, y: Math.floor(best / width) };
 }
 

@@ -1,4 +1,3 @@
-import { expandHome } from "../src/files/templates.ts";
 import { writeLineFitTable } from "../src/formats/line-fit-table.ts";
 import { defineTask } from "../src/runtime/task.ts";
 import { type FittedLine, fitLines, withStoredFit } from "../src/spectra/lines/fit-lines.ts";
@@ -18,7 +17,7 @@ export default defineTask("sdfit", async (par, log) => {
   const isDrawn = par.fitmode === "interact";
   let options = lineOptions(isDrawn ? withRegions({ ...par, nfit: undefined }, undefined) : par, log.warning);
   const names = [par.outfile, par.storefile].filter((name) => name !== undefined);
-  const outputs = checkedOutputs(names.map(expandHome), par);
+  const outputs = checkedOutputs(names, par);
   const table = par.outfile ? outputs[0] : undefined;
   const store = par.storefile ? outputs.at(-1) : undefined;
   const plot = await spectraPlotOf(par, log, names);

@@ -1,5 +1,4 @@
 import { writeText } from "../src/files/safe-write.ts";
-import { expandHome } from "../src/files/templates.ts";
 import { fitListing, historyListing, scanListing, setUpListing } from "../src/formats/summary-text.ts";
 import { defineTask } from "../src/runtime/task.ts";
 import type { RowHeader } from "../src/spectra/row.ts";
@@ -11,7 +10,7 @@ import { fitRecords, scanRecord, setUpRecord } from "./common/summary-records.ts
 
 /** List the selected scans and, on request, their frequency set-ups, history and stored fits. */
 export default defineTask("sdlist", (par, log) => {
-  const [output] = checkedOutputs(par.outfile ? [expandHome(par.outfile)] : [], par);
+  const [output] = checkedOutputs(par.outfile ? [par.outfile] : [], par);
 
   return withSpectra(par, log, (input) => {
     const prepared = input.prepared();

@@ -1,6 +1,5 @@
 import { SaltParameterError } from "../src/errors.ts";
-import { writeSafely } from "../src/files/safe-write.ts";
-import { expandHome } from "../src/files/templates.ts";
+import { writeLines } from "../src/formats/text-lines.ts";
 import type { RowFigure } from "../src/plot/spectra/row-figure.ts";
 import { defineTask, type Par } from "../src/runtime/task.ts";
 import type { TaskLog } from "../src/runtime/task-log.ts";
@@ -23,7 +22,7 @@ export default defineTask("sdstat", async (par, log) => {
     throw new SaltParameterError("invertmask=yes needs the ranges to leave out. Give masklist.");
   }
   const textOf = statisticsTable(par.format);
-  const [output] = checkedOutputs(par.outfile ? [expandHome(par.outfile)] : [], par);
+  const [output] = checkedOutputs(par.outfile ? [par.outfile] : [], par);
   const plot = await spectraPlotOf(par, log, [par.outfile]);
   const ranges = par.interactive ? await drawnRanges(par, log, plot) : par.masklist;
   const rows: StatisticsRecord[] = [];
@@ -39,9 +38,9 @@ export default defineTask("sdstat", async (par, log) => {
         if (log.wantsResult) rows.push(record);
       });
     if (!output) return report((text) => log.result(text));
-    writeSafely(output, (sink) =>
+    writeLines(output, (writeLine) =>
       report((text) => {
-        sink.write(Buffer.from(`${text}\n`));
+        writeLine(text);
         log.summary(text);
       }),
     );

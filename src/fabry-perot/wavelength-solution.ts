@@ -2,7 +2,6 @@
  * The wavelength that a pixel receives: λ = (A + B z + C z² + D z³ + E t) / √(1 + (r/F)²), in Å. z is the etalon's
  * control value, t is in hours, and r, the distance from the ring centre, is in the same pixels as F.
  */
-import { wavelengthAtRadius } from "./wavelength.ts";
 
 export const TERMS = ["A", "B", "C", "D", "E", "F"] as const;
 export type Term = (typeof TERMS)[number];
@@ -17,9 +16,4 @@ export interface WavelengthSolution extends Coefficients {
 /** The numerator: what the etalon transmits on its axis. */
 export function axisWavelength({ A, B, C, D, E }: Coefficients, z: number, hours = 0): number {
   return A + z * (B + z * (C + z * D)) + E * hours;
-}
-
-export function wavelengthAtPixel(solution: WavelengthSolution, z: number, x: number, y: number): number {
-  const radius = Math.sqrt((x - solution.xc) ** 2 + (y - solution.yc) ** 2);
-  return wavelengthAtRadius(axisWavelength(solution, z), radius, solution.F);
 }

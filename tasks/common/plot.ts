@@ -2,7 +2,6 @@
 import { resolve } from "node:path";
 import { SaltError, SaltParameterError } from "../../src/errors.ts";
 import { checkOutput, type OutputFile } from "../../src/files/safe-write.ts";
-import { expandHome } from "../../src/files/templates.ts";
 import type { Figure, Range } from "../../src/plot/figure.ts";
 import { plotFiles, plotFormatOf } from "../../src/plot/plot-format.ts";
 import type { MaskEditing } from "../../src/plot/view/live-view.ts";
@@ -32,10 +31,10 @@ export function plotterOf(
 ): Plotter | undefined {
   const { plotfile, plotlevel = 0 } = par;
   if (!plotfile && plotlevel === 0) return undefined;
-  if (plotfile && otherOutputs.some((path) => path && resolve(expandHome(path)) === resolve(expandHome(plotfile)))) {
+  if (plotfile && otherOutputs.some((path) => path && resolve(path) === resolve(plotfile))) {
     throw new SaltParameterError(`plotfile ${plotfile} is also another output. Give each its own name.`);
   }
-  const output = plotfile ? outputFile(expandHome(plotfile), par) : undefined;
+  const output = plotfile ? outputFile(plotfile, par) : undefined;
   return {
     level: Math.max(1, plotlevel),
     checkPages: (count) => (output ? plotFiles(output, count) : []).forEach(checkOutput),
@@ -44,8 +43,7 @@ export function plotterOf(
 }
 
 /** Check the output now, and return what writes a figure to it. With no output, figures go to the browser. */
-export function figurePresenter(given: OutputFile | undefined, log: TaskLog): Plotter["present"] {
-  const output = given && { ...given, path: expandHome(given.path) };
+export function figurePresenter(output: OutputFile | undefined, log: TaskLog): Plotter["present"] {
   if (output) {
     plotFormatOf(output.path);
     checkOutput(output);

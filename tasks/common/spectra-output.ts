@@ -1,7 +1,7 @@
 /** The output of a task that writes spectra. */
 import { SaltParameterError } from "../../src/errors.ts";
 import type { OutputFile } from "../../src/files/safe-write.ts";
-import { expandHome, expandTemplate } from "../../src/files/templates.ts";
+import { expandTemplate } from "../../src/files/templates.ts";
 import { checkSpectraOutput, type SpectraFormat, writeSpectra } from "../../src/formats/write-spectra.ts";
 import type { TaskLog } from "../../src/runtime/task-log.ts";
 import type { Rows } from "../../src/spectra/rows.ts";
@@ -31,7 +31,7 @@ export function spectraOutput(par: OutputParameters & { readonly infile: string 
 }
 
 export function namedSpectraOutput(path: string, par: OutputParameters): SpectraOutput {
-  const output = { ...outputFile(expandHome(path), par), format: par.outform };
+  const output = { ...outputFile(path, par), format: par.outform };
   checkSpectraOutput(output, { format: output.format });
   return output;
 }

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { wavelengthAtPixel } from "../../src/fabry-perot/wavelength-solution.ts";
+import { wavelengthAtRadius } from "../../src/fabry-perot/wavelength.ts";
+import { axisWavelength } from "../../src/fabry-perot/wavelength-solution.ts";
 import { Header } from "../../src/fits/header.ts";
 import { describeFrame, readFrame, withFrame, writeFrame } from "../../src/formats/fabry-perot/rss-frame.ts";
 import { midExposureMs } from "../../src/formats/fabry-perot/rss-keywords.ts";
@@ -33,7 +34,7 @@ test("a pixel has the same wavelength in every section that holds it", () => {
   );
   const wavelength = (section: string, x: number, y: number) => {
     const { solution, z } = solutionOf(describeFrame(path + section).header, "a.fits");
-    return wavelengthAtPixel(solution, z, x, y);
+    return wavelengthAtRadius(axisWavelength(solution, z), Math.hypot(x - solution.xc, y - solution.yc), solution.F);
   };
   const truth = (6685 - 70.2 + 0.036) / Math.hypot(1, Math.hypot(24 - 10.5, 13 - 7.25) / 300);
   expect(wavelength("", 24, 13)).toBeCloseTo(truth, 9);

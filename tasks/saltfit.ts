@@ -1,9 +1,9 @@
 import { concerning, SaltParameterError } from "../src/errors.ts";
 import { expandTemplate } from "../src/files/templates.ts";
 import { parseNumber } from "../src/files/text-table-cells.ts";
-import { readFitData } from "../src/formats/fit-data.ts";
-import { writeFitImage, writeFitTable } from "../src/formats/fit-output.ts";
-import { fitReport } from "../src/formats/fit-report.ts";
+import { readFitData } from "../src/formats/fit/fit-data.ts";
+import { writeFitImage, writeFitTable } from "../src/formats/fit/fit-output.ts";
+import { fitReport } from "../src/formats/fit/fit-report.ts";
 import { type CurveOptions, checkOptions, fitCurve, hasOrder } from "../src/numeric/curves/fit-curve.ts";
 import { defineTask, type Par } from "../src/runtime/task.ts";
 import { checkedOutputs } from "./common/files.ts";

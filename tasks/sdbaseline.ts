@@ -1,4 +1,4 @@
-import { writeBaselineTable } from "../src/formats/baseline-table.ts";
+import { writeBaselineTable } from "../src/formats/reports/baseline-table.ts";
 import { defineTask, type Par } from "../src/runtime/task.ts";
 import type { BaselineTerms } from "../src/spectra/baseline/basis.ts";
 import type { BaselineListeners } from "../src/spectra/baseline/subtract-baselines.ts";

@@ -1,4 +1,4 @@
-import { writeLineFitTable } from "../src/formats/line-fit-table.ts";
+import { writeLineFitTable } from "../src/formats/reports/line-fit-table.ts";
 import { defineTask } from "../src/runtime/task.ts";
 import { type FittedLine, fitLines, withStoredFit } from "../src/spectra/lines/fit-lines.ts";
 import type { RowHeader } from "../src/spectra/row.ts";

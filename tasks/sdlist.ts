@@ -1,5 +1,5 @@
 import { writeText } from "../src/files/safe-write.ts";
-import { fitListing, historyListing, scanListing, setUpListing } from "../src/formats/summary-text.ts";
+import { fitListing, historyListing, scanListing, setUpListing } from "../src/formats/reports/summary-text.ts";
 import { defineTask } from "../src/runtime/task.ts";
 import type { RowHeader } from "../src/spectra/row.ts";
 import { eachHeader, type Rows } from "../src/spectra/rows.ts";

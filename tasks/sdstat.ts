@@ -1,5 +1,5 @@
 import { SaltParameterError } from "../src/errors.ts";
-import { writeLines } from "../src/formats/text-lines.ts";
+import { writeLines } from "../src/formats/reports/text-lines.ts";
 import type { RowFigure } from "../src/plot/spectra/row-figure.ts";
 import { defineTask, type Par } from "../src/runtime/task.ts";
 import type { TaskLog } from "../src/runtime/task-log.ts";

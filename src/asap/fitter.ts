@@ -1,6 +1,6 @@
 /** The fitter: a scantable, a model, and the latest fit. */
 import { concerning, SaltError, SaltFitError, SaltParameterError } from "../errors.ts";
-import { fitListing } from "../formats/summary-text.ts";
+import { fitListing } from "../formats/reports/summary-text.ts";
 import { lineFitPanel } from "../plot/spectra/line-fit-panel.ts";
 import type { Guess } from "../spectra/lines/fit-lines.ts";
 import { type Row, rowLabel } from "../spectra/row.ts";

@@ -9,10 +9,10 @@ import { concatRows, type Rows, sliceOf } from "../spectra/rows.ts";
 import { isTable } from "./casacore/read-table.ts";
 import { readFitsSpectrum } from "./image/read-spectrum.ts";
 import { OpenFiles, RecentlyUsed } from "./open-files.ts";
-import { readTableSpectra } from "./open-table.ts";
 import { isRpfits, readRpfits } from "./rpfits/read-rpfits.ts";
 import { isSpectraTable, readSdfits } from "./sdfits/read-sdfits.ts";
 import type { ReadContext, ReadOptions, SpectraFile } from "./spectra-file.ts";
+import { readTableSpectra } from "./table-spectra/open-table.ts";
 import { isText, readTextSpectra } from "./text/read-text.ts";
 
 export interface OpenSpectra {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import type { FitData } from "../../src/formats/fit-data.ts";
+import type { FitData } from "../../src/formats/fit/fit-data.ts";
 import type { Points } from "../../src/numeric/curves/curve.ts";
 import { type CurveOptions, fitCurve } from "../../src/numeric/curves/fit-curve.ts";
 import { curveFigure } from "../../src/plot/curves/curve-figure.ts";

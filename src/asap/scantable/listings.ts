@@ -1,6 +1,6 @@
 /** The methods that describe a scantable. */
 import { writeText } from "../../files/safe-write.ts";
-import { fitListing, historyListing, scanListing, setUpListing } from "../../formats/summary-text.ts";
+import { fitListing, historyListing, scanListing, setUpListing } from "../../formats/reports/summary-text.ts";
 import { utText } from "../../plot/spectra/arrangement.ts";
 import { isUsableTime } from "../../spectra/axes/earth.ts";
 import { LINES_MHZ } from "../../spectra/axes/line-table.ts";

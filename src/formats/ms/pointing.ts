@@ -2,7 +2,7 @@
 import { RADIANS_PER_DEGREE } from "../../spectra/axes/directions.ts";
 import type { RowHeader, Site } from "../../spectra/row.ts";
 import type { Table } from "../casacore/read-table.ts";
-import { directionAt, j2000Radians, systemOf } from "../table-measures.ts";
+import { directionAt, j2000Radians, systemOf } from "../table-spectra/table-measures.ts";
 import { SECONDS_PER_DAY } from "./schema.ts";
 import { Timeline } from "./timeline.ts";
 

@@ -1,7 +1,7 @@
 /** The columns of a MeasurementSet, version 2: all that are required, and the optional ones that ringline fills. */
 import type { ColumnPlan } from "../casacore/write-table.ts";
-import { EXTRA_COLUMN } from "../table-extras.ts";
-import { FREQUENCY_FRAMES, measureKeywords } from "../table-measures.ts";
+import { EXTRA_COLUMN } from "../table-spectra/table-extras.ts";
+import { FREQUENCY_FRAMES, measureKeywords } from "../table-spectra/table-measures.ts";
 
 export const SECONDS_PER_DAY = 86_400;
 

@@ -5,7 +5,7 @@ import { keywordText } from "../casacore/keywords.ts";
 import type { Table } from "../casacore/read-table.ts";
 import { damaged } from "../casacore/stream.ts";
 import { hertzPer } from "../spectral-codes.ts";
-import { FREQUENCY_FRAMES, frameNamed, referenceOf } from "../table-measures.ts";
+import { FREQUENCY_FRAMES, frameNamed, referenceOf } from "../table-spectra/table-measures.ts";
 import { type Product, productsOf } from "./products.ts";
 
 export interface Setup {

@@ -3,7 +3,7 @@ import { KeyTable } from "../../spectra/groups.ts";
 import type { RowHeader } from "../../spectra/row.ts";
 import type { Table } from "../casacore/read-table.ts";
 import { positiveOrUnknown } from "../spectral-codes.ts";
-import { frameNamed, referenceOf } from "../table-measures.ts";
+import { frameNamed, referenceOf } from "../table-spectra/table-measures.ts";
 
 export type Target = Pick<RowHeader, "source" | "restFrequencyHz" | "velocities">;
 

@@ -2,7 +2,7 @@
 import type { RowHeader, Switching } from "../../spectra/row.ts";
 import { isDiodeOn } from "../../spectra/switching.ts";
 import type { Table } from "../casacore/read-table.ts";
-import { type Phase, phaseOf, switchingOf } from "../table-switching.ts";
+import { type Phase, phaseOf, switchingOf } from "../table-spectra/table-switching.ts";
 
 const OBS_MODES: Record<Phase, string> = {
   on: "OBSERVE_TARGET#ON_SOURCE",

@@ -5,7 +5,7 @@ import { DEFAULT_VIEW, type Row, type RowHeader } from "../../spectra/row.ts";
 import type { Rows } from "../../spectra/rows.ts";
 import { scalarKeyword } from "../casacore/keywords.ts";
 import { TableWriter } from "../casacore/write-table.ts";
-import { checkSame, differ, EXTRA_COLUMN, extraText, flagsWithBlanks } from "../table-extras.ts";
+import { checkSame, differ, EXTRA_COLUMN, extraText, flagsWithBlanks } from "../table-spectra/table-extras.ts";
 import { isCross } from "./products.ts";
 import { MAIN } from "./schema.ts";
 import { stateCells } from "./states.ts";

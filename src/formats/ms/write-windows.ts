@@ -2,7 +2,7 @@
 import type { FrequencyAxis, RowHeader } from "../../spectra/row.ts";
 import { eachHeader, type Rows } from "../../spectra/rows.ts";
 import type { TableWriter } from "../casacore/write-table.ts";
-import { FREQUENCY_FRAMES, storedFrame } from "../table-measures.ts";
+import { FREQUENCY_FRAMES, storedFrame } from "../table-spectra/table-measures.ts";
 import type { SUBTABLES } from "./schema.ts";
 
 type Window = Pick<RowHeader, "ifNumber" | "axis" | "resolutionHz">;

@@ -1,9 +1,9 @@
 /** The columns and codes of ASAP's scantable, version 4. */
 import type { Polarisation } from "../../spectra/row.ts";
 import type { ColumnPlan } from "../casacore/write-table.ts";
-import { EXTRA_COLUMN } from "../table-extras.ts";
-import { measureKeywords } from "../table-measures.ts";
-import type { Phase } from "../table-switching.ts";
+import { EXTRA_COLUMN } from "../table-spectra/table-extras.ts";
+import { measureKeywords } from "../table-spectra/table-measures.ts";
+import type { Phase } from "../table-spectra/table-switching.ts";
 
 export const VERSION = 4;
 

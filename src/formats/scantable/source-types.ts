@@ -2,7 +2,7 @@
 import type { RowHeader, Switching } from "../../spectra/row.ts";
 import { isDiodeOn } from "../../spectra/switching.ts";
 import type { Table } from "../casacore/read-table.ts";
-import { type Phase, pairScans, phaseOf, switchingOf } from "../table-switching.ts";
+import { type Phase, pairScans, phaseOf, switchingOf } from "../table-spectra/table-switching.ts";
 import { NO_TYPE, PHASES, WITH_DIODE } from "./schema.ts";
 
 /** ASAP itself gives the type "off" to the rows of an ATNF file that have such a name. */

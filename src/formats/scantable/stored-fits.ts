@@ -1,6 +1,6 @@
 /** The unit, frame and doppler of a scantable, and the rows of its FIT subtable. */
 import { type AxisView, DEFAULT_VIEW, type Doppler, type RowHeader, type StoredFit } from "../../spectra/row.ts";
-import { frameNamed, storedFrame } from "../table-measures.ts";
+import { frameNamed, storedFrame } from "../table-spectra/table-measures.ts";
 import type { Cells } from "./kept.ts";
 
 const UNITS = ["channel", "km/s", "GHz", "MHz", "kHz", "Hz"] as const;

@@ -16,8 +16,8 @@ import {
   extraText,
   flagsWithBlanks,
   INPUTS_KEYWORD,
-} from "../table-extras.ts";
-import { j2000Radians, storedFrame } from "../table-measures.ts";
+} from "../table-spectra/table-extras.ts";
+import { j2000Radians, storedFrame } from "../table-spectra/table-measures.ts";
 import { CarriedScantable, type Cells } from "./kept.ts";
 import { MAIN, PRODUCTS, SUBTABLES, type SubtableName, VERSION } from "./schema.ts";
 import { sourceTypeOf } from "./source-types.ts";

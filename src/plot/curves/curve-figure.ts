@@ -1,7 +1,7 @@
 /** The picture of a fit to a table or an image. */
 import { basename } from "node:path";
-import type { FitData } from "../../formats/fit-data.ts";
-import { modelOf } from "../../formats/fit-output.ts";
+import type { FitData } from "../../formats/fit/fit-data.ts";
+import { modelOf } from "../../formats/fit/fit-output.ts";
 import { type CurveFit, type CurveOptions, hasOrder } from "../../numeric/curves/fit-curve.ts";
 import type { Figure, Panel } from "../figure.ts";
 import { pointsPanel } from "./points-panel.ts";

@@ -1,6 +1,6 @@
 /** A fitted surface as images of the data, the model and the residual, and a panel of points. */
-import type { FitData } from "../../formats/fit-data.ts";
-import { modelOf } from "../../formats/fit-output.ts";
+import type { FitData } from "../../formats/fit/fit-data.ts";
+import { modelOf } from "../../formats/fit/fit-output.ts";
 import type { CurveFit } from "../../numeric/curves/fit-curve.ts";
 import { quantile } from "../../numeric/statistics.ts";
 import type { ImageLayer, Panel, Range } from "../figure.ts";

@@ -1,6 +1,6 @@
 /** How scantables and MeasurementSets spell frames, directions and units: casacore's measures. */
-import { RADIANS_PER_DEGREE, sourceVector } from "../spectra/axes/directions.ts";
-import { type Direction, FRAMES, type RowHeader, type VelocityFrame } from "../spectra/row.ts";
+import { RADIANS_PER_DEGREE, sourceVector } from "../../spectra/axes/directions.ts";
+import { type Direction, FRAMES, type RowHeader, type VelocityFrame } from "../../spectra/row.ts";
 import {
   type Keyword,
   type KeywordValue,
@@ -9,9 +9,9 @@ import {
   keywordsOf,
   keywordText,
   keywordTexts,
-} from "./casacore/keywords.ts";
-import type { Table } from "./casacore/read-table.ts";
-import { directionOf } from "./spectral-codes.ts";
+} from "../casacore/keywords.ts";
+import type { Table } from "../casacore/read-table.ts";
+import { directionOf } from "../spectral-codes.ts";
 
 /** In the order of their codes. */
 export const FREQUENCY_FRAMES = ["REST", "LSRK", "LSRD", "BARY", "GEO", "TOPO", "GALACTO", "LGROUP", "CMB"];

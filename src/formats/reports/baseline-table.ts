@@ -1,7 +1,7 @@
 /** The table of each row's baseline coefficients and rms. */
-import type { OutputFile } from "../files/safe-write.ts";
-import type { BaselineFit, BaselineShape } from "../spectra/baseline/fit-baseline.ts";
-import type { RowHeader } from "../spectra/row.ts";
+import type { OutputFile } from "../../files/safe-write.ts";
+import type { BaselineFit, BaselineShape } from "../../spectra/baseline/fit-baseline.ts";
+import type { RowHeader } from "../../spectra/row.ts";
 import { writeLines } from "./text-lines.ts";
 
 const COLUMNS = ["row", "scan", "cycle", "beam", "if", "pol", "nchan", "used", "clipped", "rms"];

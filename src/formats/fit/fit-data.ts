@@ -1,17 +1,17 @@
 /** The points to fit, from a text table, a FITS table or a FITS image. The content, not the name, says which. */
 import { statSync } from "node:fs";
-import { SaltFormatError } from "../errors.ts";
-import { type ByteSource, withBytes } from "../files/byte-source.ts";
-import { fileAccess } from "../files/system-error.ts";
-import { decodeText, MAX_TEXT_BYTES } from "../files/text.ts";
-import { findColumn, readTextTable, TextTable, type TextTableOptions } from "../files/text-table.ts";
-import type { Cell } from "../fits/cells.ts";
-import { hasPixels } from "../fits/choose-image.ts";
-import { type Hdu, isFits, listHdus } from "../fits/hdu.ts";
-import { type ImageName, parseImageName } from "../fits/image-name.ts";
-import { type FitsImage, readImage } from "../fits/read-image.ts";
-import { type WholeColumn, wholeColumns } from "../fits/whole-columns.ts";
-import type { Points } from "../numeric/curves/curve.ts";
+import { SaltFormatError } from "../../errors.ts";
+import { type ByteSource, withBytes } from "../../files/byte-source.ts";
+import { fileAccess } from "../../files/system-error.ts";
+import { decodeText, MAX_TEXT_BYTES } from "../../files/text.ts";
+import { findColumn, readTextTable, TextTable, type TextTableOptions } from "../../files/text-table.ts";
+import type { Cell } from "../../fits/cells.ts";
+import { hasPixels } from "../../fits/choose-image.ts";
+import { type Hdu, isFits, listHdus } from "../../fits/hdu.ts";
+import { type ImageName, parseImageName } from "../../fits/image-name.ts";
+import { type FitsImage, readImage } from "../../fits/read-image.ts";
+import { type WholeColumn, wholeColumns } from "../../fits/whole-columns.ts";
+import type { Points } from "../../numeric/curves/curve.ts";
 
 /** For each quantity, a column's name or its number from 1. */
 type ColumnChoice = { [Name in keyof Points]: string };

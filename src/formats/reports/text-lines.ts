@@ -1,5 +1,5 @@
 /** Text that is written a line at a time, whole or not at all. */
-import { type OutputFile, writeSafely } from "../files/safe-write.ts";
+import { type OutputFile, writeSafely } from "../../files/safe-write.ts";
 
 const HELD_CHARACTERS = 1 << 16;
 

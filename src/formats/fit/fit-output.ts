@@ -1,11 +1,11 @@
 /** A fit beside its data: as a table, or as an image of the model or the residual. */
-import { type OutputFile, writeSafely } from "../files/safe-write.ts";
-import { Header } from "../fits/header.ts";
-import type { FitsImage } from "../fits/read-image.ts";
-import { writeImages } from "../fits/write-image.ts";
-import { TableWriter } from "../fits/write-table.ts";
-import type { Points } from "../numeric/curves/curve.ts";
-import type { CurveFit } from "../numeric/curves/fit-curve.ts";
+import { type OutputFile, writeSafely } from "../../files/safe-write.ts";
+import { Header } from "../../fits/header.ts";
+import type { FitsImage } from "../../fits/read-image.ts";
+import { writeImages } from "../../fits/write-image.ts";
+import { TableWriter } from "../../fits/write-table.ts";
+import type { Points } from "../../numeric/curves/curve.ts";
+import type { CurveFit } from "../../numeric/curves/fit-curve.ts";
 
 const ROWS_PER_WRITE = 4096;
 

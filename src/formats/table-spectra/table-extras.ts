@@ -2,12 +2,12 @@
  * What the writers of scantables and MeasurementSets share. Each adds one column to its schema, which holds as JSON
  * the parts of a row's header that have no other place.
  */
-import { SaltError } from "../errors.ts";
-import type { Row, RowHeader } from "../spectra/row.ts";
-import { keywordNumbers } from "./casacore/keywords.ts";
-import type { Table } from "./casacore/read-table.ts";
-import { carriedBy } from "./spectra-file.ts";
-import { parseHeaderPart } from "./stored-header.ts";
+import { SaltError } from "../../errors.ts";
+import type { Row, RowHeader } from "../../spectra/row.ts";
+import { keywordNumbers } from "../casacore/keywords.ts";
+import type { Table } from "../casacore/read-table.ts";
+import { carriedBy } from "../spectra-file.ts";
+import { parseHeaderPart } from "../stored-header.ts";
 
 /** The name stands for version 1 of the content. Any other version must take another name. */
 export const EXTRA_COLUMN = "RL_EXTRA";

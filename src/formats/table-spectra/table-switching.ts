@@ -1,6 +1,6 @@
 /** A row's part in a switched observation, as far as scantables and MeasurementSets tell it. */
-import type { RowHeader, Switching } from "../spectra/row.ts";
-import { isFrequencySwitched, isNod, isSignalPhase, positionOf } from "../spectra/switching.ts";
+import type { RowHeader, Switching } from "../../spectra/row.ts";
+import { isFrequencySwitched, isNod, isSignalPhase, positionOf } from "../../spectra/switching.ts";
 
 /** `signal` and `reference` are the phases of frequency switching. */
 export type Phase = "on" | "off" | "nod" | "signal" | "reference";

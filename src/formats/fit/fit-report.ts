@@ -1,5 +1,5 @@
 /** A fit's coefficients and quality, as lines of text. */
-import type { CurveFit, FunctionName } from "../numeric/curves/fit-curve.ts";
+import type { CurveFit, FunctionName } from "../../numeric/curves/fit-curve.ts";
 
 const LISTED_ROWS = 20;
 

@@ -1,8 +1,8 @@
 /** Fitted lines in the layout of CASA's sdfit. */
-import type { OutputFile } from "../files/safe-write.ts";
-import type { ProfileName } from "../spectra/lines/component.ts";
-import type { FittedLine } from "../spectra/lines/fit-lines.ts";
-import type { RowHeader } from "../spectra/row.ts";
+import type { OutputFile } from "../../files/safe-write.ts";
+import type { ProfileName } from "../../spectra/lines/component.ts";
+import type { FittedLine } from "../../spectra/lines/fit-lines.ts";
+import type { RowHeader } from "../../spectra/row.ts";
 import { writeLines } from "./text-lines.ts";
 
 export function writeLineFitTable<T>(

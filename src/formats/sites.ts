@@ -1,9 +1,9 @@
 /** Telescope positions as files give them. */
 import type { Site } from "../spectra/row.ts";
+import { RADIANS_PER_DEGREE } from "../spectra/units.ts";
 
 const WGS84_RADIUS_M = 6_378_137;
 const WGS84_FLATTENING = 1 / 298.257223563;
-const DEGREES = 180 / Math.PI;
 
 /** Undefined where a file has left the position blank or zero. */
 export function geodeticSite(longitudeDeg: number, latitudeDeg: number, heightM: number): Site | undefined {
@@ -25,13 +25,13 @@ export function geocentricSite(x: number, y: number, z: number): Site | undefine
   const u = Math.atan2(a * z, b * p);
   const latitude = Math.atan2(z + (e2 / (1 - e2)) * b * Math.sin(u) ** 3, p - e2 * a * Math.cos(u) ** 3);
   const heightM = p * Math.cos(latitude) + z * Math.sin(latitude) - a * Math.sqrt(1 - e2 * Math.sin(latitude) ** 2);
-  return { longitudeDeg: Math.atan2(y, x) * DEGREES, latitudeDeg: latitude * DEGREES, heightM };
+  return { longitudeDeg: Math.atan2(y, x) / RADIANS_PER_DEGREE, latitudeDeg: latitude / RADIANS_PER_DEGREE, heightM };
 }
 
 /** The ITRF coordinates of a site, in metres; zeros if there is none. */
 export function geocentricPosition(site: Site | undefined): [number, number, number] {
   if (!site) return [0, 0, 0];
-  const [longitude, latitude] = [site.longitudeDeg / DEGREES, site.latitudeDeg / DEGREES];
+  const [longitude, latitude] = [site.longitudeDeg * RADIANS_PER_DEGREE, site.latitudeDeg * RADIANS_PER_DEGREE];
   const e2 = WGS84_FLATTENING * (2 - WGS84_FLATTENING);
   const normalM = WGS84_RADIUS_M / Math.sqrt(1 - e2 * Math.sin(latitude) ** 2);
   const p = (normalM + site.heightM) * Math.cos(latitude);

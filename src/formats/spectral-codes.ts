@@ -1,9 +1,7 @@
 /** How FITS files spell frames, velocity conventions, polarisations, directions, units and dates. */
 import { HERTZ_PER_UNIT } from "../spectra/axes/abscissa.ts";
 import type { Direction, Doppler, Polarisation, VelocityFrame } from "../spectra/row.ts";
-
-const DAY_MS = 86_400_000;
-const UNIX_EPOCH_MJD = 40_587;
+import { MS_PER_DAY, SECONDS_PER_DAY, UNIX_EPOCH_MJD } from "../spectra/units.ts";
 
 /** The suffix of CTYPE1 and VELDEF, then the value of SPECSYS, then other spellings. */
 const FRAME_CODES: Record<VelocityFrame, readonly string[]> = {
@@ -142,11 +140,15 @@ export function parseDate(text: string): number {
   if (!found) return Number.NaN;
   const [year, month, day, hours, minutes, seconds] = found.slice(1).map((part) => Number(part ?? 0));
   if (year < 1000 || month < 1 || month > 12 || day < 1 || day > 31) return Number.NaN;
-  return Date.UTC(year, month - 1, day) / DAY_MS + UNIX_EPOCH_MJD + (3600 * hours + 60 * minutes + seconds) / 86_400;
+  return (
+    Date.UTC(year, month - 1, day) / MS_PER_DAY +
+    UNIX_EPOCH_MJD +
+    (3600 * hours + 60 * minutes + seconds) / SECONDS_PER_DAY
+  );
 }
 
 /** `YYYY-MM-DDThh:mm:ss.ss`, or nothing for an unknown time. */
 export function formatDate(mjd: number): string {
-  const date = new Date(10 * Math.round(((mjd - UNIX_EPOCH_MJD) * DAY_MS) / 10));
+  const date = new Date(10 * Math.round(((mjd - UNIX_EPOCH_MJD) * MS_PER_DAY) / 10));
   return date.getUTCFullYear() >= 1000 && date.getUTCFullYear() <= 9999 ? date.toISOString().slice(0, 22) : "";
 }

@@ -1,3 +1,5 @@
+import { FOUR_LN_2 } from "./profiles.ts";
+
 /**
  * Centred smoothing of evenly spaced samples. Values that are not finite, and places beyond the ends, are left out, and
  * the remaining weights are scaled to add up to 1. A result is NaN only where nothing remains.
@@ -35,7 +37,7 @@ function smoothNearGaps(values: Float32Array, half: Float64Array, centre: number
 /** exp(-4 ln 2 (j / fwhm)²) from j = 0 to where it falls under 1e-8, or to `maxRadius`. */
 export function gaussianKernel(fwhm: number, maxRadius: number): Float64Array {
   const radius = Math.min(Math.ceil(2.6 * fwhm), maxRadius);
-  return Float64Array.from({ length: radius + 1 }, (_, j) => Math.exp(-4 * Math.LN2 * (j / fwhm) ** 2));
+  return Float64Array.from({ length: radius + 1 }, (_, j) => Math.exp(-FOUR_LN_2 * (j / fwhm) ** 2));
 }
 
 /**

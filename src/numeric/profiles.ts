@@ -6,7 +6,9 @@
  */
 import { Faddeeva } from "./faddeeva.ts";
 
-const FOUR_LN_2 = 4 * Math.LN2;
+/** A Gaussian is exp(-4 ln 2 (x / FWHM)^2). */
+export const FOUR_LN_2 = 4 * Math.LN2;
+export const FWHM_PER_SIGMA = Math.sqrt(8 * Math.LN2);
 
 /** Parameters h, c, w: h exp(-4 ln2 u²), with u = (x - c) / w. */
 export function addGaussian(

@@ -3,6 +3,7 @@ import { horizontalOf } from "./axes/directions.ts";
 import { LIGHT_MS } from "./axes/doppler.ts";
 import { frameFactor } from "./axes/frames.ts";
 import { type Direction, newHeader, type Polarisation, type RowHeader, type Site, type Switching } from "./row.ts";
+import { SECONDS_PER_DAY } from "./units.ts";
 
 /** Named for the calibration that the data need. */
 export type ObservingMode = "none" | "quotient" | "ps" | "nod" | "fs";
@@ -68,7 +69,6 @@ const PROCEDURES: Record<ObservingMode, Procedure> = {
 const PRODUCTS: readonly Polarisation[] = ["XX", "YY", "ReXY", "ImXY"];
 const GREEN_BANK: Site = { longitudeDeg: -79.83983, latitudeDeg: 38.43312, heightM: 824.595 };
 const BEAM_SEPARATION_DEG = 0.05;
-const SECONDS_PER_DAY = 86400;
 
 export function rowCountOf(schedule: Schedule): number {
   return countsOf(schedule).reduce((product, count) => product * count);

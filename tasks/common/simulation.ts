@@ -1,15 +1,14 @@
 /** sdsim's parameters, checked against each other. */
 import { SaltParameterError } from "../../src/errors.ts";
 import type { Par } from "../../src/runtime/task.ts";
-import { LIGHT_MS } from "../../src/spectra/axes/doppler.ts";
+import { LIGHT_KMS } from "../../src/spectra/axes/doppler.ts";
 import { isUsableTime } from "../../src/spectra/axes/earth.ts";
 import { parseRestFrequency } from "../../src/spectra/axes/rest-frequency.ts";
 import type { SimulatedLine, Simulation } from "../../src/spectra/simulate.ts";
 import { rowCountOf, scheduledRow } from "../../src/spectra/simulate-schedule.ts";
+import { MS_PER_DAY, UNIX_EPOCH_MJD } from "../../src/spectra/units.ts";
 
 const MAX_ROWS = 10_000_000;
-const UNIX_EPOCH_MJD = 40587;
-const MS_PER_DAY = 86_400_000;
 
 export function simulationOf(par: Par<"sdsim">): Simulation {
   const restFrequenciesHz = (par.restfreq ?? ["HI"]).map(parseRestFrequency);
@@ -51,7 +50,7 @@ function faultOf(par: Par<"sdsim">, simulation: Simulation): string | undefined 
   const fastestKms = par.vlsr + Math.abs(par.dv) * (par.nchan / 2 + Math.abs(throwChannels));
   if (par.npol === 3) return "npol=3: give 1, 2 or 4.";
   if (par.dv === 0) return "dv=0: give the width of a channel in km/s.";
-  if (fastestKms >= LIGHT_MS / 1000) return "The band would reach zero frequency. Lower dv, nchan or vlsr.";
+  if (fastestKms >= LIGHT_KMS) return "The band would reach zero frequency. Lower dv, nchan or vlsr.";
   if (stokes.length > 3 || Math.hypot(...stokes) > 1) {
     return `stokes=${stokes}: give Q/I, U/I and V/I, whose squares add up to at most 1.`;
   }

@@ -2,6 +2,7 @@
  * The last stage: from a fitted ring to its centre and radius, by the user's method and with the user's constraints.
  */
 
+import { FWHM_PER_SIGMA } from "../../numeric/profiles.ts";
 import type { Point } from "../frame.ts";
 import type { Ring, RingOptions } from "../ring.ts";
 import { type Confirmed, SHORT_ARC_DEGREES } from "./confirm-ring.ts";
@@ -19,8 +20,6 @@ const FURTHEST_REFIT = 0.1;
 /** Warnings are given above this misfit, and this share of saturated samples. */
 const POOR_FIT = 0.05;
 const SATURATED_SHARE = 0.03;
-/** The variance of a Gaussian of unit FWHM is 1 over this. */
-const EIGHT_LN_2 = 8 * Math.LN2;
 
 /** The warnings and the fault are in words that follow "it". */
 type Measurement = { ring: Ring; warnings: string[] } | { fault: string; unmeasured: true };
@@ -84,7 +83,7 @@ function withDoubt(outline: Outline, a: Outline, b: Outline): Outline {
 /** Less the blur of the blocks, whose variance is (size² - 1) / 12. */
 function fwhmOf({ plan, parameters, layout }: RingFit): number {
   const { square, width } = plan.model.line(parameters);
-  const blur = (EIGHT_LN_2 * (layout.samples.size ** 2 - 1)) / 12;
+  const blur = (FWHM_PER_SIGMA ** 2 * (layout.samples.size ** 2 - 1)) / 12;
   return Math.sqrt(Math.max(0, radialWidth(square, width) ** 2 - blur));
 }
 

@@ -1,9 +1,9 @@
 /** From a scan to maps of a line's velocity, width, flux and continuum. */
 import type { NonlinearFit } from "../../numeric/levenberg-marquardt.ts";
-import { voigtArea } from "../../numeric/profiles.ts";
+import { FWHM_PER_SIGMA, voigtArea } from "../../numeric/profiles.ts";
 import { madSigma } from "../../numeric/robust.ts";
 import { median } from "../../numeric/statistics.ts";
-import { LIGHT_MS } from "../../spectra/axes/doppler.ts";
+import { LIGHT_KMS } from "../../spectra/axes/doppler.ts";
 import { type Circle, chordOf } from "../aperture.ts";
 import { CENTRE, CONTINUUM, GAUSS, HEIGHT, LORENTZ, lineFwhm, type Wings } from "./line-model.ts";
 import { errorScale, LineFinder, OUTCOMES, type PixelLine } from "./pixel-line.ts";
@@ -13,8 +13,6 @@ import { type Scan, sharedFloats } from "./scan.ts";
 export const QUANTITIES = ["VELOCITY", "DISPERSION", "FLUX", "CONTINUUM"] as const;
 export type Quantity = (typeof QUANTITIES)[number];
 
-const LIGHT_KMS = LIGHT_MS / 1000;
-const FWHM_PER_SIGMA = Math.sqrt(8 * Math.LN2);
 /** The surveys look at a grid of about this many pixels a side. */
 const NOISE_GRID = 40;
 const WINGS_GRID = 100;

@@ -2,6 +2,7 @@
 import { LIGHT_MS } from "../../spectra/axes/doppler.ts";
 import { frameFactor } from "../../spectra/axes/frames.ts";
 import type { Direction } from "../../spectra/row.ts";
+import { SECONDS_PER_DAY } from "../../spectra/units.ts";
 import type { Frame, Point } from "../frame.ts";
 import { type Detector, ETALONS, type Etalon, rssDetector, SALT_SITE } from "../instrument.ts";
 import { axisWavelengthOfRing, wavelengthAtRadius } from "../wavelength.ts";
@@ -130,7 +131,7 @@ function schedule(requests: readonly Request[], etalon: Etalon, driftAngstromPer
     elapsedS += exposureS + READOUT_S;
     const zeroPointAngstrom = etalon.a + OFFSET_ANGSTROM + (driftAngstromPerHour * (startS + exposureS / 2)) / 3600;
     const z = Math.round((axisAngstrom - zeroPointAngstrom) / etalon.b);
-    return { kind, lampAngstrom, z, startMjd: START_MJD + startS / 86_400, exposureS, zeroPointAngstrom };
+    return { kind, lampAngstrom, z, startMjd: START_MJD + startS / SECONDS_PER_DAY, exposureS, zeroPointAngstrom };
   });
 }
 
@@ -145,7 +146,7 @@ function spectrumOf(
   const transmission = etalonTransmission(ETALONS[options.mode]);
   if (lampAngstrom !== undefined) return (wave) => background + peak * transmission(wave - lampAngstrom);
   const pointing = {
-    timeMjd: startMjd + exposureS / 2 / 86_400,
+    timeMjd: startMjd + exposureS / 2 / SECONDS_PER_DAY,
     site: SALT_SITE,
     direction: FIELD,
     velocities: undefined,

@@ -5,6 +5,7 @@ import { concerning, SaltFormatError, SaltIOError } from "../../errors.ts";
 import type { CalibrationRing } from "../../fabry-perot/calibration/calibration-rings.ts";
 import type { Header } from "../../fits/header.ts";
 import { parseImageName } from "../../fits/image-name.ts";
+import { MS_PER_DAY } from "../../spectra/units.ts";
 import { type ReadRingRow, readRingTable } from "./ring-table.ts";
 import { describeFrame, type FrameDescription } from "./rss-frame.ts";
 import { etalonName, frameSetting, HOUR_MS, midExposureMs } from "./rss-keywords.ts";
@@ -21,7 +22,6 @@ export interface RingNight {
   readonly warnings: readonly string[];
 }
 
-const DAY_MS = 24 * HOUR_MS;
 const SAME_TIME_HOURS = 1 / 60;
 
 /** A frame without CCDSUM is taken to be binned as `assumedBinning` says. */
@@ -33,7 +33,7 @@ export function readRingNight(path: string, assumedBinning?: number): RingNight 
     concerning(frame.path, () => pixelGrid(frame.header, frame.section, assumedBinning)),
   );
   for (const frame of frames) concerning(frame.path, () => checkSameEtalon(frame.header, frames[0]));
-  const originMs = Math.floor(Math.min(...timesMs) / DAY_MS) * DAY_MS;
+  const originMs = Math.floor(Math.min(...timesMs) / MS_PER_DAY) * MS_PER_DAY;
   const rings = rows.map((row, index) => {
     const { x0, y0, dx, dy, size } = grids[index];
     const lengths = {

@@ -2,8 +2,8 @@
 import type { Ring } from "../../fabry-perot/ring.ts";
 import { parseImageName } from "../../fits/image-name.ts";
 import type { AxisSlice } from "../../fits/section.ts";
+import { FWHM_PER_SIGMA } from "../../numeric/profiles.ts";
 
-const SIGMA_PER_FWHM = 1 / Math.sqrt(8 * Math.LN2);
 const WHOLE_AXIS = { first: 0, step: 1 };
 
 /** `night/r1.fits.gz[SCI]` has its regions in `night/r1.reg`. */
@@ -21,7 +21,7 @@ export function ringRegions(rings: readonly Ring[], section: readonly AxisSlice[
       const [name, sizes] = a === b ? ["circle", [a]] : ["ellipse", [a, b, 0]];
       return `${name}(${[...centre, ...sizes].map((value) => value.toFixed(4)).join(",")})`;
     };
-    const edges = [-3, 3].map((sigmas) => radius + sigmas * SIGMA_PER_FWHM * fwhm).filter((r) => r > 0);
+    const edges = [-3, 3].map((sigmas) => radius + (sigmas * fwhm) / FWHM_PER_SIGMA).filter((r) => r > 0);
     return [shape(radius), ...edges.map((r) => `${shape(r)} # dash=1`)];
   });
   return ["# Region file format: DS9 version 4.1", "global color=green", "image", ...shapes, ""].join("\n");

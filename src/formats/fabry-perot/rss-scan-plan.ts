@@ -4,6 +4,7 @@ import type { FrameOptics } from "../../fabry-perot/scan/scan.ts";
 import { axisWavelength } from "../../fabry-perot/wavelength-solution.ts";
 import type { Header } from "../../fits/header.ts";
 import { median } from "../../numeric/statistics.ts";
+import { RADIANS_PER_DEGREE } from "../../spectra/units.ts";
 import { describeFrame, type FrameDescription } from "./rss-frame.ts";
 import { solutionOf } from "./rss-solution.ts";
 
@@ -123,7 +124,7 @@ function shiftWarnings([first, ...others]: readonly Member[]): string[] {
   const limits = {
     CRPIX1: 1,
     CRPIX2: 1,
-    CRVAL1: pixelDeg / Math.cos((card("CRVAL2") * Math.PI) / 180),
+    CRVAL1: pixelDeg / Math.cos(card("CRVAL2") * RADIANS_PER_DEGREE),
     CRVAL2: pixelDeg,
   };
   const shifted = others.filter(({ header }) =>

@@ -7,6 +7,7 @@ import { type Hdu, product } from "../../fits/hdu.ts";
 import type { Header, HeaderValue } from "../../fits/header.ts";
 import { describeImage, readPixels } from "../../fits/read-image.ts";
 import { DEFAULT_VIEW, newHeader, type Row, type RowHeader } from "../../spectra/row.ts";
+import { RADIANS_PER_DEGREE } from "../../spectra/units.ts";
 import { historyOf, unescaped } from "../history-cards.ts";
 import { geocentricSite, geodeticSite } from "../sites.ts";
 import { type ReadContext, type SpectraFile, withCarried } from "../spectra-file.ts";
@@ -102,5 +103,5 @@ function directionOfImage(cards: Header): RowHeader["direction"] {
   );
   const equinox = cards.number("EQUINOX") ?? cards.number("EPOCH") ?? Number.NaN;
   const system = directionSystem(type, cards.string("RADESYS") ?? "", equinox);
-  return directionOf(system, longitude + across / Math.cos(((latitude + up) * Math.PI) / 180), latitude + up);
+  return directionOf(system, longitude + across / Math.cos((latitude + up) * RADIANS_PER_DEGREE), latitude + up);
 }

@@ -1,9 +1,8 @@
 /** Where an antenna pointed at a time, from a MeasurementSet's POINTING and FIELD. */
-import { RADIANS_PER_DEGREE } from "../../spectra/axes/directions.ts";
 import type { RowHeader, Site } from "../../spectra/row.ts";
+import { RADIANS_PER_DEGREE, SECONDS_PER_DAY } from "../../spectra/units.ts";
 import type { Table } from "../casacore/read-table.ts";
 import { directionAt, j2000Radians, systemOf } from "../table-spectra/table-measures.ts";
-import { SECONDS_PER_DAY } from "./schema.ts";
 import { Timeline } from "./timeline.ts";
 
 export type Aim = Pick<RowHeader, "direction" | "azimuthDeg" | "elevationDeg">;

@@ -1,6 +1,7 @@
 /** The headers of the spectra in a row of a MeasurementSet, joined from its subtables. */
 import { Header } from "../../fits/header.ts";
 import { newHeader, type RowHeader, type Switching } from "../../spectra/row.ts";
+import { SECONDS_PER_DAY } from "../../spectra/units.ts";
 import { keywordText } from "../casacore/keywords.ts";
 import type { Column, Table } from "../casacore/read-table.ts";
 import { RecentlyUsed } from "../open-files.ts";
@@ -11,7 +12,6 @@ import { EXTRA_COLUMN, extraReader } from "../table-spectra/table-extras.ts";
 import { pairScans } from "../table-spectra/table-switching.ts";
 import { type Aim, fieldAimReader, pointingReader } from "./pointing.ts";
 import { countCycles, type RowIndex, telescopeOf } from "./row-index.ts";
-import { SECONDS_PER_DAY } from "./schema.ts";
 import type { Setup } from "./setups.ts";
 import { targetReader } from "./sources.ts";
 import { type State, stateAt, switchingOfState } from "./states.ts";

@@ -3,8 +3,6 @@ import type { ColumnPlan } from "../casacore/write-table.ts";
 import { EXTRA_COLUMN } from "../table-spectra/table-extras.ts";
 import { FREQUENCY_FRAMES, measureKeywords } from "../table-spectra/table-measures.ts";
 
-export const SECONDS_PER_DAY = 86_400;
-
 const [INT, BOOL, TEXT] = (["Int", "Bool", "String"] as const).map((type) => ({ type }));
 const TEXTS: ColumnPlan = { type: "String", axes: 1 };
 const FLOATS: ColumnPlan = { type: "float", axes: 1 };

@@ -1,13 +1,13 @@
 /** Fills the subtables of a MeasurementSet as its rows are written. */
-import { RADIANS_PER_DEGREE } from "../../spectra/axes/directions.ts";
 import { KeyTable } from "../../spectra/groups.ts";
 import type { RowHeader } from "../../spectra/row.ts";
+import { RADIANS_PER_DEGREE, SECONDS_PER_DAY, UNIX_EPOCH_MJD } from "../../spectra/units.ts";
 import type { TableWriter } from "../casacore/write-table.ts";
 import { geocentricPosition } from "../sites.ts";
 import { carriedText } from "../table-spectra/table-extras.ts";
 import { j2000Radians } from "../table-spectra/table-measures.ts";
 import { correlationType, receptorsOf } from "./products.ts";
-import { SECONDS_PER_DAY, SUBTABLES } from "./schema.ts";
+import { SUBTABLES } from "./schema.ts";
 import { stateCells } from "./states.ts";
 
 type Writers = { readonly [Name in keyof typeof SUBTABLES]: TableWriter<(typeof SUBTABLES)[Name]> };
@@ -15,7 +15,7 @@ type Writers = { readonly [Name in keyof typeof SUBTABLES]: TableWriter<(typeof 
 const ALL_WINDOWS = -1;
 /** The INTERVAL of a row that holds at all times. */
 const ALWAYS_S = 1e30;
-const UNIX_EPOCH_S = 40_587 * SECONDS_PER_DAY;
+const UNIX_EPOCH_S = UNIX_EPOCH_MJD * SECONDS_PER_DAY;
 
 /** A subtable holds one set of values for a key, so a row that wants others must keep them itself. */
 class Claims {

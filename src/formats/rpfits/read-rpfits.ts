@@ -5,11 +5,12 @@ import { CARD_BYTES } from "../../fits/cards.ts";
 import type { ColumnSpec } from "../../fits/columns.ts";
 import { Header } from "../../fits/header.ts";
 import { newHeader, type Row, type RowHeader } from "../../spectra/row.ts";
+import { RADIANS_PER_DEGREE, SECONDS_PER_DAY } from "../../spectra/units.ts";
 import { type Origin, type ReadContext, type SpectraFile, withCarried } from "../spectra-file.ts";
 import { positiveOrUnknown } from "../spectral-codes.ts";
 import { GroupIndex, type IndexEntry, isFlagged, readRecord } from "./group-index.ts";
 import { type DataGroup, parseGroup, rowCountOf } from "./groups.ts";
-import { DEGREES, j2000, type ScanHeader } from "./scan-header.ts";
+import { j2000, type ScanHeader } from "./scan-header.ts";
 import { vaxReals } from "./vax-reals.ts";
 
 /** A data group, and all that applies to it. */
@@ -32,12 +33,12 @@ const MMHG_PER_PA = 760 / 101_325;
 const HOUSEKEEPING: readonly (readonly [string, string, number, (value: number) => number])[] = [
   ["FOCUSAXI", "m", 4, (mm) => mm / 1000],
   ["FOCUSTAN", "m", 5, (mm) => mm / 1000],
-  ["FOCUSROT", "deg", 6, (radians) => radians * DEGREES],
+  ["FOCUSROT", "deg", 6, (radians) => radians / RADIANS_PER_DEGREE],
   ["TAMBIENT", "K", TEMPERATURE, (celsius) => celsius + 273.15],
   ["PRESSURE", "mmHg", PRESSURE, (pascals) => pascals * MMHG_PER_PA],
   ["HUMIDITY", "", 9, (percent) => percent / 100],
   ["WINDSPEE", "m/s", 10, (speed) => speed],
-  ["WINDDIRE", "deg", 11, (radians) => radians * DEGREES],
+  ["WINDDIRE", "deg", 11, (radians) => radians / RADIANS_PER_DEGREE],
 ];
 const COLUMNS: readonly ColumnSpec[] = [
   { name: "OBSERVER", type: "A", repeat: 70 },
@@ -125,11 +126,11 @@ function headerOf({ entry, scan, group, calibration, housekeeping }: Recorded, p
     source: source.name,
     telescope: scan.telescope.name,
     site: scan.telescope.site,
-    timeMjd: scan.dayMjd + entry.day + group.utS / 86_400,
+    timeMjd: scan.dayMjd + entry.day + group.utS / SECONDS_PER_DAY,
     direction: hasPointing ? j2000(group.longitudeRad, group.latitudeRad) : source.direction,
-    azimuthDeg: housekeeping[1] * DEGREES,
-    elevationDeg: housekeeping[2] * DEGREES,
-    parallacticDeg: housekeeping[3] * DEGREES,
+    azimuthDeg: housekeeping[1] / RADIANS_PER_DEGREE,
+    elevationDeg: housekeeping[2] / RADIANS_PER_DEGREE,
+    parallacticDeg: housekeeping[3] / RADIANS_PER_DEGREE,
     axis: group.band.axis,
     restFrequencyHz: scan.restFrequencyHz,
     fluxUnit: scan.fluxUnit,

@@ -3,6 +3,7 @@ import { SaltFormatError } from "../../errors.ts";
 import { parseCards, parseNumber } from "../../fits/cards.ts";
 import { Header } from "../../fits/header.ts";
 import type { Direction, FrequencyAxis, Polarisation, Site } from "../../spectra/row.ts";
+import { RADIANS_PER_DEGREE } from "../../spectra/units.ts";
 import { geocentricSite } from "../sites.ts";
 import { directionOf, fluxUnitOf, parseDate, positiveOrUnknown } from "../spectral-codes.ts";
 
@@ -46,7 +47,6 @@ interface Telescope {
   readonly recordsPointing: boolean;
 }
 
-export const DEGREES = 180 / Math.PI;
 const MAX_PRODUCTS = 4;
 /** Telescopes whose data are in K, whatever BUNIT says. */
 const IN_KELVIN = ["ATMOPRA", "DSS-43"];
@@ -96,7 +96,7 @@ export function parseScanHeader(path: string, lines: readonly string[], previous
 }
 
 export function j2000(rightAscensionRad: number, declinationRad: number): Direction | undefined {
-  return directionOf("J2000", rightAscensionRad * DEGREES, declinationRad * DEGREES);
+  return directionOf("J2000", rightAscensionRad / RADIANS_PER_DEGREE, declinationRad / RADIANS_PER_DEGREE);
 }
 
 function separateTables(lines: readonly string[]): { cards: Header; tables: Map<string, string[]> } {

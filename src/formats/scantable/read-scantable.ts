@@ -1,9 +1,9 @@
 /** Reads ASAP's scantables, versions 2 to 4. Each of their rows is one spectrum. */
 import { SaltFormatError } from "../../errors.ts";
 import { Header } from "../../fits/header.ts";
-import { RADIANS_PER_DEGREE } from "../../spectra/axes/directions.ts";
 import { DEFAULT_VIEW, newHeader, type Row, type RowHeader, type VelocityFrame } from "../../spectra/row.ts";
 import type { Warn } from "../../spectra/rows.ts";
+import { RADIANS_PER_DEGREE } from "../../spectra/units.ts";
 import { keywordNumbers, keywordText } from "../casacore/keywords.ts";
 import type { Table } from "../casacore/read-table.ts";
 import { damaged } from "../casacore/stream.ts";

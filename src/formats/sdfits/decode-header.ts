@@ -3,6 +3,7 @@ import { SaltFormatError } from "../../errors.ts";
 import type { Column } from "../../fits/columns.ts";
 import { damaged } from "../../fits/hdu.ts";
 import { DEFAULT_VIEW, type RowHeader, type VelocityFrame } from "../../spectra/row.ts";
+import { SECONDS_PER_DAY } from "../../spectra/units.ts";
 import { geocentricSite, geodeticSite } from "../sites.ts";
 import {
   directionOf,
@@ -22,7 +23,7 @@ import { type Field, type Fields, parsed } from "./fields.ts";
 import { repeating } from "./repeating.ts";
 
 /** DATE-OBS is written to a hundredth of a second. */
-const DATE_STEP_DAYS = 0.01 / 86_400;
+const DATE_STEP_DAYS = 0.01 / SECONDS_PER_DAY;
 
 export function headerDecoder(
   fields: Fields,
@@ -142,7 +143,7 @@ function timeField(fields: Fields): Field<number> {
   return (row) => {
     const { mjd, hasTime } = date(row);
     if (Math.abs(exact(row) - mjd) < DATE_STEP_DAYS) return exact(row);
-    return hasTime ? mjd : mjd + seconds(row) / 86_400;
+    return hasTime ? mjd : mjd + seconds(row) / SECONDS_PER_DAY;
   };
 }
 

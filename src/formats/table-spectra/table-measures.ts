@@ -1,6 +1,7 @@
 /** How scantables and MeasurementSets spell frames, directions and units: casacore's measures. */
-import { RADIANS_PER_DEGREE, sourceVector } from "../../spectra/axes/directions.ts";
+import { sourceVector } from "../../spectra/axes/directions.ts";
 import { type Direction, FRAMES, type RowHeader, type VelocityFrame } from "../../spectra/row.ts";
+import { RADIANS_PER_DEGREE } from "../../spectra/units.ts";
 import {
   type Keyword,
   type KeywordValue,

@@ -4,6 +4,7 @@ import { isUsableTime } from "../../spectra/axes/earth.ts";
 import { groupBy } from "../../spectra/groups.ts";
 import type { RowHeader } from "../../spectra/row.ts";
 import type { Rows } from "../../spectra/rows.ts";
+import { SECONDS_PER_DAY } from "../../spectra/units.ts";
 
 export type Facet =
   "pol" | "if" | "beam" | "scan" | "time" | "row" | "source" | "file" | "integration" | "diode" | "phase";
@@ -50,7 +51,7 @@ const IN_TITLES: readonly Facet[] = ["file", "scan", "beam", "if", "pol"];
 
 /** To the second. */
 export function utText(timeMjd: number): string {
-  return formatDate(Math.round(timeMjd * 86_400) / 86_400)
+  return formatDate(Math.round(timeMjd * SECONDS_PER_DAY) / SECONDS_PER_DAY)
     .slice(0, 19)
     .replace("T", " ");
 }

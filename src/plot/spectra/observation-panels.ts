@@ -1,11 +1,12 @@
 /** Plots with one point for each row: its power, its place on the sky, and its azimuth and elevation. */
 import { SaltError } from "../../errors.ts";
 import { moments } from "../../numeric/statistics.ts";
-import { horizontalOf, isUsableDirection, RADIANS_PER_DEGREE } from "../../spectra/axes/directions.ts";
+import { horizontalOf, isUsableDirection } from "../../spectra/axes/directions.ts";
 import { isUsableTime } from "../../spectra/axes/earth.ts";
 import { channelMask } from "../../spectra/axes/mask.ts";
 import { type Direction, type RowHeader, usableData } from "../../spectra/row.ts";
 import { eachHeader, pickRows, type Rows, type Warn } from "../../spectra/rows.ts";
+import { RADIANS_PER_DEGREE, SECONDS_PER_DAY } from "../../spectra/units.ts";
 import { PALETTE } from "../colours.ts";
 import { type Axis, checkFigureSize, type Layer, type Panel, POINT_SYMBOLS, type PointsLayer } from "../figure.ts";
 import { arrange, type Trace, utText } from "./arrangement.ts";
@@ -22,7 +23,7 @@ const COORDINATES: Record<Direction["system"], [string, string]> = {
   GALACTIC: ["Galactic longitude", "Galactic latitude"],
   AZEL: ["Azimuth", "Elevation"],
 };
-const PER_DAY = { d: 1, h: 24, min: 1440, s: 86_400 };
+const PER_DAY = { d: 1, h: 24, min: 1440, s: SECONDS_PER_DAY };
 
 /** Each row's mean over the channels within `xRange`. */
 export function totalPowerPanels(rows: Rows, options: Options): Panel[] {

@@ -1,7 +1,7 @@
 /** A row's spectral axis in the unit, frame and doppler of its view. */
 import { SaltError } from "../../errors.ts";
 import type { FrequencyAxis, RowHeader, SpectralUnit } from "../row.ts";
-import { LIGHT_MS, ratioOfVelocity, velocityOfRatio } from "./doppler.ts";
+import { LIGHT_KMS, ratioOfVelocity, velocityOfRatio } from "./doppler.ts";
 import { axisInFrame } from "./frames.ts";
 
 export interface Abscissa {
@@ -22,7 +22,6 @@ export interface Abscissa {
 
 export const HERTZ_PER_UNIT = { Hz: 1, kHz: 1e3, MHz: 1e6, GHz: 1e9 } as const;
 
-const LIGHT_KMS = LIGHT_MS / 1000;
 const DOPPLER_WORDS = { RADIO: "radio", OPTICAL: "optical", Z: "redshift", BETA: "relativistic", GAMMA: "gamma" };
 const CHANNELS: Abscissa = {
   unit: "channel",

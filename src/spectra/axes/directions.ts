@@ -1,5 +1,6 @@
 /** Where a row points: as a J2000 vector, and as azimuth and elevation. */
 import type { Direction, RowHeader } from "../row.ts";
+import { RADIANS_PER_DEGREE } from "../units.ts";
 import {
   type Axes,
   axesOfDate,
@@ -14,8 +15,6 @@ import {
 
 /** When and where a row was observed, and in which direction. */
 export type Pointing = Pick<RowHeader, "timeMjd" | "site" | "direction">;
-
-export const RADIANS_PER_DEGREE = Math.PI / 180;
 
 /** FK4 at B1950 for a source at rest in it (Standish 1982), and the E-terms of aberration that its positions include. */
 const B1950_AXES: Axes = [

@@ -2,6 +2,7 @@
 import type { Doppler } from "../row.ts";
 
 export const LIGHT_MS = 299_792_458;
+export const LIGHT_KMS = LIGHT_MS / 1000;
 
 /** RADIO 1 - x; OPTICAL and Z 1/x - 1; BETA (1 - x²) / (1 + x²); GAMMA (1 + x²) / 2x, the Lorentz factor. */
 export function velocityOfRatio(ratio: number, doppler: Doppler): number {

@@ -3,9 +3,10 @@ import { type Groups, groupBy, type Key, KeyTable, setUpNumbers } from "../group
 import type { RowHeader } from "../row.ts";
 import type { Rows } from "../rows.ts";
 import { isDiodeOn, isSignalPhase, positionOf } from "../switching.ts";
+import { SECONDS_PER_DAY } from "../units.ts";
 
 /** Times that differ by less than this, 0.01 s, are the same. */
-export const SAME_TIME_DAYS = 0.01 / 86_400;
+export const SAME_TIME_DAYS = 0.01 / SECONDS_PER_DAY;
 
 export class Scans {
   /** Of each row. */

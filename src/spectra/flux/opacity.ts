@@ -1,8 +1,8 @@
 /** Correcting for absorption in the atmosphere. */
-import { RADIANS_PER_DEGREE } from "../axes/directions.ts";
 import { ifNumbersOf, valueForIf } from "../axes/view.ts";
 import type { RowHeader } from "../row.ts";
 import type { Rows, Warn } from "../rows.ts";
+import { RADIANS_PER_DEGREE } from "../units.ts";
 import { elevationOf } from "./elevation.ts";
 import { scaleRows } from "./scale.ts";
 

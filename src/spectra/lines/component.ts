@@ -1,5 +1,5 @@
 /** One line profile on the channel axis. */
-import { addGaussian, addLorentzian } from "../../numeric/profiles.ts";
+import { addGaussian, addLorentzian, FOUR_LN_2 } from "../../numeric/profiles.ts";
 import type { ChannelRange } from "./usable-channels.ts";
 
 export type ProfileName = "gauss" | "lorentz";
@@ -34,9 +34,9 @@ export interface Profile {
 
 export const PROFILES: Record<ProfileName, Profile> = {
   gauss: {
-    shape: (u) => Math.exp(-4 * Math.LN2 * u * u),
+    shape: (u) => Math.exp(-FOUR_LN_2 * u * u),
     addWithDerivatives: addGaussian,
-    unitArea: Math.sqrt(Math.PI / (4 * Math.LN2)),
+    unitArea: Math.sqrt(Math.PI / FOUR_LN_2),
     reach: { joint: 1.25, trial: 1.6, final: 2, whole: 3 },
   },
   lorentz: {

@@ -3,6 +3,7 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 import { globSync } from "tinyglobby";
+import { lazyPackages } from "./lazy-packages.ts";
 import { precompile } from "./precompile.ts";
 
 /** Build the library and the commands, and return the source files that went into them. */
@@ -55,7 +56,7 @@ function bundleScripts(scripts: ReadonlyMap<string, string>): Promise<string[]> 
   };
   return sourcesOf({
     entryPoints: [...scripts.keys()].map((name) => ({ in: `script:${name}`, out: name })),
-    plugins: [fromText],
+    plugins: [fromText, lazyPackages],
     outdir: "dist",
     outExtension: { ".js": ".cjs" },
     format: "cjs",

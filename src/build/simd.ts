@@ -1,19 +1,21 @@
 /** Compiles the AssemblyScript loops into a TypeScript module, so that every bundle carries them. */
 import { createHash } from "node:crypto";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 
-const SOURCE = "src/numeric/simd/assembly/loops.ts";
+const FOLDER = "src/numeric/simd/assembly";
+const SOURCE = `${FOLDER}/index.ts`;
 const OUTPUT = "src/numeric/simd/binary.generated.ts";
 /** The loops have no data, allocator or stack of their own, so all of the memory is the caller's. */
 const OPTIONS = ["-O3", "--enable", "simd", "--runtime", "stub", "--noAssert", "--importMemory", "--noExportMemory"];
 
 /** The compiler takes seconds to load, so it runs only when something has changed. */
 export async function writeSimdBinary(): Promise<void> {
-  const inputs = [SOURCE, "node_modules/assemblyscript/package.json"].map((file) => readFileSync(file, "utf8"));
+  const sources = readdirSync(FOLDER).map((name) => `${FOLDER}/${name}`);
+  const inputs = [...sources, "node_modules/assemblyscript/package.json"].map((file) => readFileSync(file, "utf8"));
   const digest = createHash("sha256")
     .update([...inputs, ...OPTIONS].join())
     .digest("hex");
-  const notice = `// Generated from assembly/loops.ts by the build. Do not edit.\n// ${digest}\n`;
+  const notice = `// Generated from assembly/ by the build. Do not edit.\n// ${digest}\n`;
   if (existsSync(OUTPUT) && readFileSync(OUTPUT, "utf8").startsWith(notice)) return;
 
   const { main } = await import("assemblyscript/asc");

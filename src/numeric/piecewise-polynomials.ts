@@ -1,62 +1,85 @@
-/** Products with a tall matrix of polynomials, from tables that are small enough to stay in the processor's cache. */
-import { NormalEquations } from "./normal-equations.ts";
-import { PolynomialBasis } from "./polynomials.ts";
-import { projectOnColumns, projectPieces, sumColumns, sumPieces } from "./simd/loops.ts";
+/** A tall matrix of polynomials that is never written out, so that a fit reads nothing but its data. */
+import type { PolynomialBasis } from "./polynomials.ts";
+import { projectOnColumns, sumColumns } from "./simd/column-loops.ts";
 import { withScratch } from "./simd/machine.ts";
+import { PIECE, POWER_COUNTS, placeInPiece, projectPieces, subtractPieces } from "./simd/piece-loops.ts";
+import type { TallMatrix } from "./tall-matrix.ts";
+import { TriangularFactor } from "./triangular-factor.ts";
+import { zeroColumns } from "./vectors.ts";
 
-const WIDTH = 256;
-/** Within these limits no term grows over a thousandfold in a piece that reaches past the ends of its interval. */
-const MAX_TERMS = 13;
-const MIN_HALF_WIDTH = 4 * WIDTH;
-
-/** For a matrix A whose columns are the terms of a basis at 0, 1, 2... */
-export interface ColumnProducts {
-  /** Write Aᵀ values. */
-  project(values: Float64Array, products: Float64Array): void;
-  /** Write A coefficients. */
-  sum(coefficients: Float64Array, sum: Float64Array): void;
-}
+/** A piece may reach past the ends of the basis' interval. No term may grow by more than e to this power there. */
+const MAX_GROWTH = 5;
 
 /**
- * On each piece of 256 points, a term is exactly a sum of that piece's own Legendre polynomials. So A = L S, where L
- * repeats one small table along its diagonal, and S holds the shares, found by interpolation at Chebyshev's nodes.
+ * The terms of `basis` at 0, 1, 2... On each piece of 256 points, a term is exactly a sum of powers of the place t in that
+ * piece. So A = T S, where T repeats those powers along its diagonal, and the small S holds each term's shares of them.
  * Undefined where this would lose digits.
  */
-export function piecewiseProducts(basis: PolynomialBasis, pointCount: number): ColumnProducts | undefined {
-  const { termCount } = basis;
-  if (termCount > MAX_TERMS || basis.halfWidth < MIN_HALF_WIDTH) return undefined;
-  const local = new PolynomialBasis("legendre", termCount - 1, 0, WIDTH - 1);
-  const shapes = Float64Array.from(local.columns(new Float64Array(WIDTH).map((_, i) => i)).flatMap((one) => [...one]));
-  const nodes = chebyshevNodes(local);
-  const equations = new NormalEquations(local.columns(nodes));
-  const length = termCount * Math.ceil(pointCount / WIDTH);
-  const atNodes = basis.columns(
-    new Float64Array(length).map((_, i) => WIDTH * Math.floor(i / termCount) + nodes[i % termCount]),
-  );
-  const shares = atNodes.map((column) => {
-    for (let at = 0; at < length; at += termCount) {
-      const piece = column.subarray(at, at + termCount);
-      equations.solve(piece, piece);
-    }
-    return column;
-  });
+export function piecewiseMatrix(basis: PolynomialBasis, pointCount: number): TallMatrix | undefined {
+  const { termCount, halfWidth } = basis;
+  const powers = POWER_COUNTS.find((count) => count >= termCount);
+  if (!powers || halfWidth < PIECE || (termCount - 1) * Math.sqrt((2 * PIECE) / halfWidth) > MAX_GROWTH)
+    return undefined;
+  const pieces = Math.ceil(pointCount / PIECE);
+  const shares = zeroColumns(termCount, powers * pieces);
+  for (let piece = 0; piece < pieces; piece++) {
+    const local = basis.rawPowers(PIECE * piece + (PIECE - 1) / 2, PIECE / 2);
+    for (let term = 0; term < termCount; term++) shares[term].set(local[term], powers * piece);
+  }
   return {
-    project: (values, products) =>
+    factor: gramFactoriser(shares, powers),
+    project: (values, used) =>
       withScratch((scratch) => {
-        const ofPieces = scratch.doubles(length);
-        projectPieces(values, WIDTH, shapes, ofPieces);
-        projectOnColumns(ofPieces, shares, products);
+        const [moments, projection] = [scratch.doubles(powers * pieces), new Float64Array(termCount)];
+        projectPieces(values, used, moments);
+        projectOnColumns(moments, shares, projection);
+        return projection;
       }),
-    sum: (coefficients, sum) =>
+    subtract: (residual, values, used, coefficients) =>
       withScratch((scratch) => {
-        const ofPieces = scratch.doubles(length);
-        sumColumns(ofPieces, shares, coefficients);
-        sumPieces(sum, WIDTH, shapes, ofPieces);
+        const factors = scratch.doubles(powers * pieces);
+        sumColumns(factors, shares, coefficients);
+        return subtractPieces(residual, values, used, factors);
       }),
+    curve(coefficients, curve): void {
+      for (let i = 0; i < curve.length; i++) curve[i] = basis.evaluate(coefficients, i);
+    },
   };
 }
 
-/** As many as the basis has terms, over its interval. */
-export function chebyshevNodes({ termCount, centre, halfWidth }: PolynomialBasis): number[] {
-  return Array.from({ length: termCount }, (_, k) => centre + halfWidth * Math.cos((Math.PI * (k + 0.5)) / termCount));
+/** AᵀA is the sum over the pieces of Sᵀ H S, where H[k][l] = Σ tᵏ⁺ˡ over the piece's used points. */
+function gramFactoriser(shares: readonly Float64Array[], powers: number): TallMatrix["factor"] {
+  const size = shares.length;
+  const whole = powerSums(new Uint8Array(PIECE).fill(1), 2 * size - 1);
+  return (used) => {
+    const factor = new TriangularFactor(size);
+    for (let first = 0, at = 0; first < used.length; first += PIECE, at += powers) {
+      const part = used.subarray(first, first + PIECE);
+      const sums = part.length === PIECE && !part.includes(0) ? whole : powerSums(part, whole.length);
+      if (sums[0] > 0) addPiece(factor.upper, shares, at, sums);
+    }
+    return factor.factorGram() ? factor : undefined;
+  };
+}
+
+function powerSums(used: Uint8Array, count: number): Float64Array {
+  const sums = new Float64Array(count);
+  for (let i = 0; i < used.length; i++) {
+    if (used[i] === 0) continue;
+    const t = placeInPiece(i);
+    for (let k = 0, power = 1; k < count; k++, power *= t) sums[k] += power;
+  }
+  return sums;
+}
+
+/** Term j has no power above j. */
+function addPiece(gram: Float64Array, shares: readonly Float64Array[], at: number, sums: Float64Array): void {
+  const size = shares.length;
+  for (let j = 0; j < size; j++) {
+    for (let l = 0; l < size; l++) {
+      let product = 0;
+      for (let k = 0; k <= j; k++) product += shares[j][at + k] * sums[k + l];
+      for (let m = Math.max(j, l); m < size; m++) gram[j * size + m] += product * shares[m][at + l];
+    }
+  }
 }

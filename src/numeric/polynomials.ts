@@ -79,9 +79,10 @@ export class PolynomialBasis {
     return slope / this.halfWidth;
   }
 
-  /** `powers[n][k]` is the coefficient of xᵏ in term n. */
-  rawPowers(): Float64Array[] {
-    const { a, b, centre, halfWidth } = this;
+  /** `powers[n][k]` is the coefficient of uᵏ in term n, where x = origin + unit × u. */
+  rawPowers(origin = 0, unit = 1): Float64Array[] {
+    const { a, b } = this;
+    const [centre, halfWidth] = [(this.centre - origin) / unit, this.halfWidth / unit];
     const powers = zeroColumns(this.termCount, this.termCount);
     powers[0][0] = 1;
     for (let n = 0; n < a.length; n++) {

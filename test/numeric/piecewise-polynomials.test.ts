@@ -1,40 +1,39 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { piecewiseProducts } from "../../src/numeric/piecewise-polynomials.ts";
+import { piecewiseMatrix } from "../../src/numeric/piecewise-polynomials.ts";
 import { PolynomialBasis } from "../../src/numeric/polynomials.ts";
-import { dot } from "../../src/numeric/vectors.ts";
+import { tabulatedMatrix } from "../../src/numeric/tall-matrix.ts";
 import { expectClose, normalNoise } from "../support/numbers.ts";
 
 test("products piece by piece equal those with the whole columns", () => {
   const integer = (min: number, max: number) => fc.integer({ min, max });
-  const check = (degree: number, first: number, span: number, beyond: number) => {
-    const [last, count] = [first + span, first + span + 1 + beyond];
+  const check = (degree: number, first: number, spare: number, beyond: number) => {
+    // The narrowest interval that is accepted for this degree, or a wider one.
+    const last = first + Math.max(512, 41 * degree ** 2) + spare;
+    const count = last + 1 + beyond;
     const basis = new PolynomialBasis("legendre", degree, first, last);
-    const columns = basis.columns(Array.from({ length: count }, (_, i) => i));
     const noise = normalNoise(first);
-    const values = new Float64Array(count).map((_, i) => (i >= first && i <= last ? noise() : 0));
+    const inGap = (i: number) => i > first + 100 && i < first + 100 + spare / 2;
+    const used = new Uint8Array(count).map((_, i) => Number(i >= first && i <= last && !inGap(i) && noise() < 2.8));
+    const values = new Float32Array(count).map(noise);
     const coefficients = new Float64Array(degree + 1).map(noise);
-    const [projection, sum] = [new Float64Array(degree + 1), new Float64Array(count)];
-    const products = piecewiseProducts(basis, count);
-    products?.project(values, projection);
-    products?.sum(coefficients, sum);
-    expectClose(
-      projection,
-      columns.map((column) => dot(column, values)),
-      0,
-      1e-10,
-    );
-    expectClose(
-      sum,
-      sum.map((_, i) => basis.evaluate(coefficients, i)),
-      1e-10,
-      1e-10,
-    );
+    const whole = tabulatedMatrix(basis.columns(Array.from(values, (_, i) => i)));
+    const [fast, plain] = [piecewiseMatrix(basis, count) ?? expect.unreachable(), whole].map((matrix) => {
+      const [residual, curve] = [new Float32Array(count), new Float64Array(count)];
+      const squares = matrix.subtract(residual, values, used, coefficients);
+      matrix.curve(coefficients, curve);
+      return { residual, curve, squares, products: matrix.project(values, used), upper: matrix.factor(used)?.upper };
+    });
+    expectClose(fast.products, plain.products, 0, 1e-10);
+    expectClose(fast.curve, plain.curve, 1e-10, 1e-10);
+    expectClose(fast.upper ?? [], plain.upper ?? [1], 0, 1e-9);
+    expectClose(fast.residual, plain.residual, 2 ** -23, 1e-10);
+    expect(fast.squares / plain.squares).toBeCloseTo(1, 7);
   };
-  fc.assert(fc.property(integer(0, 12), integer(0, 900), integer(2048, 9000), integer(0, 900), check), { numRuns: 25 });
+  fc.assert(fc.property(integer(0, 11), integer(0, 900), integer(0, 4000), integer(0, 900), check), { numRuns: 40 });
 });
 
 test("a narrow interval or a high degree is declined", () => {
-  expect(piecewiseProducts(new PolynomialBasis("legendre", 5, 100, 400), 8192)).toBeUndefined();
-  expect(piecewiseProducts(new PolynomialBasis("legendre", 20, 0, 8191), 8192)).toBeUndefined();
+  expect(piecewiseMatrix(new PolynomialBasis("legendre", 5, 100, 400), 8192)).toBeUndefined();
+  expect(piecewiseMatrix(new PolynomialBasis("legendre", 20, 0, 8191), 8192)).toBeUndefined();
 });

@@ -1,7 +1,11 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import * as loops from "../../src/numeric/simd/loops.ts";
+import * as columnLoops from "../../src/numeric/simd/column-loops.ts";
+import * as passes from "../../src/numeric/simd/loops.ts";
 import { machine, withScratch } from "../../src/numeric/simd/machine.ts";
+import { projectPieces, subtractPieces } from "../../src/numeric/simd/piece-loops.ts";
+
+const loops = { ...passes, ...columnLoops, projectPieces, subtractPieces };
 
 /** Long enough for SIMD, with every remainder, and with no, few or many awkward values. */
 const cases = fc.record({
@@ -96,20 +100,6 @@ test("sumColumns", () =>
     return [doubles(), columns, doubles(columns.length)];
   }));
 
-test.each([
-  ["projectPieces", loops.projectPieces],
-  ["sumPieces", loops.sumPieces],
-])("%s", (_, loop) =>
-  compare(
-    loop,
-    ({ doubles, random }) => {
-      const [vector, width, terms] = [doubles().fill(0, 100, 400), Math.ceil(99 * random()), Math.ceil(7 * random())];
-      return [vector, width, doubles(terms * width), doubles(terms * Math.ceil(vector.length / width))];
-    },
-    1e-12,
-  ),
-);
-
 test("subtractModel", () =>
   compare(loops.subtractModel, ({ singles, doubles, mask }) => [singles(), singles(), doubles(), mask()], 1e-12));
 
@@ -124,6 +114,27 @@ test("firstAbove, also with a limit that rounds to a value", () =>
 
 /** Beside a huge value, the order of a sum shows. */
 const tamed = (values: Float32Array) => values.map((value) => (value > 1e30 && value < 4e38 ? 7 : value));
+
+test.each([6, 12])("projectPieces and subtractPieces, with %i powers", (powers) => {
+  const finite = (values: Float32Array) => tamed(values).map((value) => (Number.isFinite(value) ? value : 0));
+  const terms = ({ doubles }: Inputs, values: Float32Array) => doubles(powers * Math.ceil(values.length / 256));
+  compare(
+    projectPieces,
+    (inputs) => {
+      const [values, used] = [finite(inputs.singles()), inputs.mask()];
+      return [values.map((value, i) => (used[i] ? value : Number.NaN)), used, terms(inputs, values)];
+    },
+    1e-12,
+  );
+  compare(
+    subtractPieces,
+    (inputs) => {
+      const values = tamed(inputs.singles());
+      return [inputs.singles(), values, inputs.mask(), terms(inputs, values)];
+    },
+    1e-7,
+  );
+});
 
 test("sumCells", () =>
   compare(

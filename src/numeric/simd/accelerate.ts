@@ -1,4 +1,7 @@
-/** Joins a plain loop to its SIMD twin. */
+/**
+ * Joins a plain loop to its SIMD twin in assembly/, which agrees with it to rounding. The plain one serves for short
+ * arrays, and where WebAssembly cannot run.
+ */
 import { type Machine, machine, reserve, tableAddress, withScratch } from "./machine.ts";
 
 /**

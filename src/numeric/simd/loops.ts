@@ -1,8 +1,4 @@
-/**
- * The loops that take most of the time on long arrays. Each is defined here in plain TypeScript, which serves for short
- * arrays and where WebAssembly cannot run. Its twin in assembly/loops.ts agrees with it to rounding.
- */
-import { addScaled, dot, dotColumns } from "../vectors.ts";
+/** The passes over spectra and images that take most of the time. */
 import { accelerate } from "./accelerate.ts";
 
 /** Copy words of four bytes, and reverse each. `target` may be `source`. */
@@ -33,73 +29,6 @@ export const addWeighted = accelerate(
       if (Number.isFinite(values[i])) sums[i] += weight * values[i];
       else missed[i] += weight;
     }
-  },
-);
-
-/** Copy the values, with 0 wherever `used` is 0. */
-export const copyUsed = accelerate(
-  "copyUsed",
-  ["written", "read", "read"],
-  (copy: Float64Array, values: Float32Array, used: Uint8Array) => {
-    for (let i = 0; i < copy.length; i++) copy[i] = used[i] === 0 ? 0 : values[i];
-  },
-);
-
-/** products[j] = columns[j] · vector. The columns must be finite, and never change. */
-export const projectOnColumns = accelerate(
-  "projectOnColumns",
-  ["read", "table", "terms"],
-  (vector: Float64Array, columns: readonly Float64Array[], products: Float64Array) =>
-    dotColumns(columns, vector, products),
-);
-
-/** sum = Σ factors[j] columns[j]. The columns must never change. */
-export const sumColumns = accelerate(
-  "sumColumns",
-  ["written", "table", "terms"],
-  (sum: Float64Array, columns: readonly Float64Array[], factors: Float64Array) => {
-    sum.fill(0);
-    for (let j = 0; j < factors.length; j++) addScaled(sum, columns[j], factors[j]);
-  },
-);
-
-/** The products of each piece of `vector` with each of the `shapes`, which lie end to end. All are `width` long. */
-export const projectPieces = accelerate(
-  "projectPieces",
-  ["read", "number", "terms", "terms"],
-  (vector: Float64Array, width: number, shapes: Float64Array, products: Float64Array) => {
-    for (let first = 0, at = 0; first < vector.length; first += width) {
-      const piece = vector.subarray(first, first + width);
-      for (let start = 0; start < shapes.length; start += width) products[at++] = dot(piece, shapes.subarray(start));
-    }
-  },
-);
-
-/** The transpose of `projectPieces`: each piece of `sum` is a sum of the shapes, with factors of its own. */
-export const sumPieces = accelerate(
-  "sumPieces",
-  ["written", "number", "terms", "terms"],
-  (sum: Float64Array, width: number, shapes: Float64Array, factors: Float64Array) => {
-    for (let first = 0, at = 0; first < sum.length; first += width) {
-      const piece = sum.subarray(first, first + width).fill(0);
-      for (let start = 0; start < shapes.length; start += width)
-        addScaled(piece, shapes.subarray(start), factors[at++]);
-    }
-  },
-);
-
-/** Write values - model, and return its sum of squares over the places where `used` is not 0. */
-export const subtractModel = accelerate(
-  "subtractModel",
-  ["written", "read", "read", "read"],
-  (residual: Float32Array, values: Float32Array, model: Float64Array, used: Uint8Array) => {
-    let squares = 0;
-    for (let i = 0; i < residual.length; i++) {
-      const difference = values[i] - model[i];
-      residual[i] = difference;
-      if (used[i] !== 0) squares += difference * difference;
-    }
-    return squares;
   },
 );
 

@@ -1,11 +1,10 @@
-/** Polynomials and splines, whose terms are tabulated once and serve many rows. */
+/** Polynomials and splines, whose terms are prepared once and serve many rows. */
 import { SaltFitError } from "../../errors.ts";
 import { BSplineBasis } from "../../numeric/b-splines.ts";
 import { NormalEquations } from "../../numeric/normal-equations.ts";
-import { type ColumnProducts, chebyshevNodes, piecewiseProducts } from "../../numeric/piecewise-polynomials.ts";
+import { piecewiseMatrix } from "../../numeric/piecewise-polynomials.ts";
 import { PolynomialBasis, type PolynomialKind } from "../../numeric/polynomials.ts";
-import { projectOnColumns, sumColumns } from "../../numeric/simd/loops.ts";
-import type { TriangularFactor } from "../../numeric/triangular-factor.ts";
+import { type TallMatrix, tabulatedMatrix } from "../../numeric/tall-matrix.ts";
 import { addScaled } from "../../numeric/vectors.ts";
 import type { Basis } from "./basis.ts";
 
@@ -26,12 +25,15 @@ export function polynomialBasis(kind: PolynomialKind, order: number, span: reado
     for (const [n, share] of shares.entries()) addScaled(converted, share, coefficients[n]);
     return { coefficients: [...converted] };
   };
-  return tabulated(fitted, channels, terms, piecewiseProducts(fitted, channels));
+  const matrix = piecewiseMatrix(fitted, channels) ?? tabulated(fitted, channels);
+  return { ...matrix, termCount: fitted.termCount, terms, at: (channel, values) => fitted.at(channel, values) };
 }
 
 /** Each term of `source` as a sum of the terms of `target`, by interpolation at Chebyshev's nodes. */
 function sharesIn(target: PolynomialBasis, source: PolynomialBasis): Float64Array[] {
-  const nodes = chebyshevNodes(target);
+  const { termCount, centre, halfWidth } = target;
+  const angles = Array.from({ length: termCount }, (_, k) => (Math.PI * (k + 0.5)) / termCount);
+  const nodes = angles.map((angle) => centre + halfWidth * Math.cos(angle));
   const equations = new NormalEquations(target.columns(nodes));
   return source.columns(nodes).map((term) => equations.solve(term));
 }
@@ -40,15 +42,15 @@ function sharesIn(target: PolynomialBasis, source: PolynomialBasis): Float64Arra
 export function splineBasis(breaks: readonly number[], channels: number): Basis {
   const spline = new BSplineBasis(3, breaks[0], breaks[breaks.length - 1], breaks.slice(1, -1));
   const band = new Float64Array(4);
-  const family = {
+  return {
+    ...tabulated(spline, channels),
     termCount: spline.termCount,
-    columns: (x: ArrayLike<number>): Float64Array[] => spline.columns(x),
-    at(channel: number, terms: Float64Array): Float64Array {
+    terms: (coefficients) => ({ coefficients: [...coefficients], knots: [...spline.knots] }),
+    at(channel, terms): Float64Array {
       terms.fill(0).set(band, spline.at(channel, band));
       return terms;
     },
   };
-  return tabulated(family, channels, (coefficients) => ({ coefficients: [...coefficients], knots: [...spline.knots] }));
 }
 
 /** The first and last used channel, and between them the places that share the used channels equally. */
@@ -60,12 +62,7 @@ export function equalBreaks(used: Uint8Array, usedCount: number, pieces: number)
   return [...breaks, used.lastIndexOf(1)];
 }
 
-function tabulated(
-  family: Pick<PolynomialBasis, "termCount" | "at" | "columns">,
-  channels: number,
-  terms: Basis["terms"],
-  products?: ColumnProducts,
-): Basis {
+function tabulated(family: Pick<PolynomialBasis, "termCount" | "columns">, channels: number): TallMatrix {
   const { termCount } = family;
   if (termCount * channels > MAX_TABULATED) {
     throw new SaltFitError(
@@ -73,21 +70,5 @@ function tabulated(
         "Lower order or npiece, or bin the spectra with sdsmooth.",
     );
   }
-  const columns = family.columns(new Float64Array(channels).map((_, channel) => channel));
-  return {
-    termCount,
-    terms,
-    at: (channel, values) => family.at(channel, values),
-    factor(used): TriangularFactor | undefined {
-      const equations = new NormalEquations(columns, used);
-      return equations.singular ? undefined : equations.factor;
-    },
-    project(values): Float64Array {
-      const projection = new Float64Array(termCount);
-      if (products) products.project(values, projection);
-      else projectOnColumns(values, columns, projection);
-      return projection;
-    },
-    curve: products?.sum ?? ((coefficients, curve) => sumColumns(curve, columns, coefficients)),
-  };
+  return tabulatedMatrix(family.columns(new Float64Array(channels).map((_, channel) => channel)));
 }

@@ -1,7 +1,5 @@
 /** The baseline of one row. */
 import { SaltFitError } from "../../errors.ts";
-import { subtractModel } from "../../numeric/simd/loops.ts";
-import { withScratch } from "../../numeric/simd/machine.ts";
 import { findLines, type LineFinderOptions } from "../lines/find-lines.ts";
 import { forEachBlank, ROUNDING, searchedValues } from "../lines/usable-channels.ts";
 import { type Row, usableData } from "../row.ts";
@@ -63,7 +61,7 @@ export function fitBaseline(row: Row, options: BaselineOptions, cache = new Base
     fit = fitTo(channels);
   }
   for (let round = 0; clip && round < clip.rounds; round++) {
-    const kept = unclipped(fit, residual, clip.threshold);
+    const kept = unclipped(fit, values, residual, clip.threshold);
     if (kept.count === fit.usedCount) break;
     fit = fitTo({ clippedCount: channels.count - kept.count, ...kept });
   }
@@ -147,10 +145,7 @@ class Solution implements BaselineFit {
     if (Number.isNaN(masked.worstError)) {
       throw new SaltFitError(`The channels in the mask lie too close together to fix the baseline. ${remedy(shape)}`);
     }
-    const { coefficients, squares } = withScratch((scratch) => {
-      const curve = scratch.doubles(data.length);
-      return { coefficients: masked.solve(data, curve), squares: subtractModel(written, data, curve, used) };
-    });
+    const { coefficients, squares } = masked.solve(data, written);
     this.mask = used;
     this.usedCount = count;
     this.clippedCount = clippedCount;
@@ -175,12 +170,17 @@ class Solution implements BaselineFit {
 }
 
 /** A channel that fits to within rounding is never dropped. */
-function unclipped({ model, mask, usedCount, rms }: BaselineFit, residual: Float32Array, threshold: number): Channels {
+function unclipped(
+  { mask, usedCount, rms }: BaselineFit,
+  values: Float32Array,
+  residual: Float32Array,
+  threshold: number,
+): Channels {
   const used = mask.slice();
   let count = usedCount;
   for (let i = 0; i < used.length; i++) {
     const size = Math.abs(residual[i]);
-    if (size >= threshold * rms && used[i] !== 0 && size > ROUNDING * Math.abs(model[i])) {
+    if (size >= threshold * rms && used[i] !== 0 && size > ROUNDING * Math.abs(values[i] - residual[i])) {
       used[i] = 0;
       count--;
     }

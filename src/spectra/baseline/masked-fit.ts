@@ -1,6 +1,5 @@
 /** Least squares for one basis over one set of channels, factorised once for any number of spectra. */
 import { type LinearFit, LinearLeastSquares } from "../../numeric/linear-least-squares.ts";
-import { copyUsed } from "../../numeric/simd/loops.ts";
 import type { TriangularFactor } from "../../numeric/triangular-factor.ts";
 import { addScaled, dot } from "../../numeric/vectors.ts";
 import type { Basis } from "./basis.ts";
@@ -30,21 +29,20 @@ export class MaskedFit {
     this.worstError = this.factor ? this.worstErrorOf(this.factor) : Number.NaN;
   }
 
-  /** The coefficients that fit `values`. Their curve is written to `curve`. */
-  solve(values: Float32Array, curve: Float64Array): Float64Array {
-    const { basis, used, factor, condition } = this;
-    const normal = (masked: Float64Array, factor: TriangularFactor): Float64Array =>
-      factor.solve(factor.solveTransposed(basis.project(masked)));
-    const direct = factor && condition <= CORRECTED_CONDITION;
-    if (direct) copyUsed(curve, values, used);
-    const coefficients = direct ? normal(curve, factor) : this.byReflections(values).coefficients;
-    basis.curve(coefficients, curve);
-    if (direct && condition > DIRECT_CONDITION) {
-      for (let i = 0; i < curve.length; i++) curve[i] = used[i] === 0 ? 0 : values[i] - curve[i];
-      addScaled(coefficients, normal(curve, factor), 1);
-      basis.curve(coefficients, curve);
+  /** Write `values` less their fit to `residual`. `squares` is its sum of squares over the used channels. */
+  solve(values: Float32Array, residual: Float32Array): { coefficients: Float64Array; squares: number } {
+    const { basis, used, condition } = this;
+    const factor = condition <= CORRECTED_CONDITION ? this.factor : undefined;
+    const fitTo = (given: Float32Array): Float64Array =>
+      factor
+        ? factor.solve(factor.solveTransposed(basis.project(given, used)))
+        : this.byReflections(given).coefficients;
+    const coefficients = fitTo(values);
+    if (factor && condition > DIRECT_CONDITION) {
+      basis.subtract(residual, values, used, coefficients);
+      addScaled(coefficients, fitTo(residual), 1);
     }
-    return coefficients;
+    return { coefficients, squares: basis.subtract(residual, values, used, coefficients) };
   }
 
   private byReflections(values: Float32Array): LinearFit {

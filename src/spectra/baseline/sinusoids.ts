@@ -2,6 +2,7 @@
 import { SaltFitError } from "../../errors.ts";
 import { fourierTransform } from "../../numeric/fft.ts";
 import { moments } from "../../numeric/statistics.ts";
+import { matrixOf } from "../../numeric/tall-matrix.ts";
 import { TriangularFactor } from "../../numeric/triangular-factor.ts";
 import type { Range } from "../axes/mask.ts";
 import type { BaselineTerms, Basis } from "./basis.ts";
@@ -76,14 +77,7 @@ export function sinusoidBasis(waves: readonly number[], channels: number): Basis
     ...((2 * wave) % channels === 0 ? [] : [{ wave, sine: true }]),
     { wave, sine: false },
   ]);
-  return {
-    termCount: list.length,
-    at(channel, terms): Float64Array {
-      for (const [j, { wave, sine }] of list.entries()) {
-        terms[j] = (sine ? Math.sin : Math.cos)((2 * Math.PI * wave * channel) / channels);
-      }
-      return terms;
-    },
+  const matrix = matrixOf({
     factor(used): TriangularFactor | undefined {
       const spectrum = fourierTransform(used);
       const factor = new TriangularFactor(list.length);
@@ -105,6 +99,16 @@ export function sinusoidBasis(waves: readonly number[], channels: number): Basis
       }
       const spectrum = fourierTransform(hartley);
       for (let i = 0; i < channels; i++) curve[i] = spectrum[2 * i] - spectrum[2 * i + 1];
+    },
+  });
+  return {
+    ...matrix,
+    termCount: list.length,
+    at(channel, terms): Float64Array {
+      for (const [j, { wave, sine }] of list.entries()) {
+        terms[j] = (sine ? Math.sin : Math.cos)((2 * Math.PI * wave * channel) / channels);
+      }
+      return terms;
     },
     terms(coefficients): BaselineTerms {
       const pairs = new Map(waves.map((wave) => [wave, [0, 0]]));

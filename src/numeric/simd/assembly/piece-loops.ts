@@ -1,0 +1,161 @@
+/**
+ * The twins of ../piece-loops.ts. They work outwards from the middle of a piece, where the points at t and -t share the
+ * even powers and have opposite odd ones.
+ */
+import { addLanes, addProduct, doubleAt, narrowed, singleAt, unusedLanes, widened } from "./lanes";
+
+const PIECE: usize = 256;
+const HALF: usize = 128;
+const STEP: f64 = 1.0 / 128;
+
+function placeInPiece(i: usize): f64 {
+  return (<f64>i - 127.5) * STEP;
+}
+
+function isUnused(used: usize): bool {
+  let any = v128.load(used);
+  for (let i: usize = 16; i < PIECE; i += 16) any = v128.or(any, v128.load(used + i));
+  return !v128.any_true(any);
+}
+
+/** Four singles, with 0 where they are not used. */
+function usedAt(values: usize, used: usize, i: usize): v128 {
+  return v128.andnot(v128.load(values + 4 * i), unusedLanes(used, i));
+}
+
+function upperPair(singles: v128): v128 {
+  return f64x2.promote_low_f32x4(v128.shuffle<f64>(singles, singles, 1, 1));
+}
+
+function reversed(singles: v128): v128 {
+  return v128.shuffle<f32>(singles, singles, 3, 2, 1, 0);
+}
+
+/** Write the moments of one piece for the six powers from 2 × `skipped` on. */
+function sixMoments(values: usize, used: usize, moments: usize, skipped: usize): void {
+  let m0 = f64x2.splat(0);
+  let m1 = m0;
+  let m2 = m0;
+  let m3 = m0;
+  let m4 = m0;
+  let m5 = m0;
+  let near = f64x2(0.5 * STEP, 1.5 * STEP);
+  const two = f64x2.splat(2 * STEP);
+  for (let j: usize = 0; j < HALF; j += 4) {
+    const right = usedAt(values, used, HALF + j);
+    const left = reversed(usedAt(values, used, HALF - 4 - j));
+    const far = f64x2.add(near, two);
+    const nearSquare = f64x2.mul(near, near);
+    const farSquare = f64x2.mul(far, far);
+    let nearEven = f64x2.add(f64x2.promote_low_f32x4(right), f64x2.promote_low_f32x4(left));
+    let nearOdd = f64x2.mul(f64x2.sub(f64x2.promote_low_f32x4(right), f64x2.promote_low_f32x4(left)), near);
+    let farEven = f64x2.add(upperPair(right), upperPair(left));
+    let farOdd = f64x2.mul(f64x2.sub(upperPair(right), upperPair(left)), far);
+    for (let k: usize = 0; k < skipped; k++) {
+      nearEven = f64x2.mul(nearEven, nearSquare);
+      nearOdd = f64x2.mul(nearOdd, nearSquare);
+      farEven = f64x2.mul(farEven, farSquare);
+      farOdd = f64x2.mul(farOdd, farSquare);
+    }
+    m0 = f64x2.add(m0, f64x2.add(nearEven, farEven));
+    m1 = f64x2.add(m1, f64x2.add(nearOdd, farOdd));
+    nearEven = f64x2.mul(nearEven, nearSquare);
+    farEven = f64x2.mul(farEven, farSquare);
+    m2 = f64x2.add(m2, f64x2.add(nearEven, farEven));
+    m4 = f64x2.add(m4, addProduct(f64x2.mul(nearEven, nearSquare), farEven, farSquare));
+    nearOdd = f64x2.mul(nearOdd, nearSquare);
+    farOdd = f64x2.mul(farOdd, farSquare);
+    m3 = f64x2.add(m3, f64x2.add(nearOdd, farOdd));
+    m5 = f64x2.add(m5, addProduct(f64x2.mul(nearOdd, nearSquare), farOdd, farSquare));
+    near = f64x2.add(far, two);
+  }
+  const at = moments + 16 * skipped;
+  store<f64>(at, addLanes(m0));
+  store<f64>(at, addLanes(m1), 8);
+  store<f64>(at, addLanes(m2), 16);
+  store<f64>(at, addLanes(m3), 24);
+  store<f64>(at, addLanes(m4), 32);
+  store<f64>(at, addLanes(m5), 40);
+}
+
+export function projectPieces(values: usize, used: usize, moments: usize, momentCount: usize, count: usize): void {
+  const powers = momentCount / ((count + PIECE - 1) / PIECE);
+  memory.fill(moments, 0, 8 * momentCount);
+  let first: usize = 0;
+  for (; first + PIECE <= count; first += PIECE, moments += 8 * powers) {
+    if (isUnused(used + first)) continue;
+    inline.always(sixMoments(values + 4 * first, used + first, moments, 0));
+    if (powers > 6) sixMoments(values + 4 * first, used + first, moments, 3);
+  }
+  for (let i = first; i < count; i++) {
+    if (!load<u8>(used + i)) continue;
+    let term = singleAt(values, i);
+    for (let k: usize = 0; k < powers; k++, term *= placeInPiece(i - first)) {
+      store<f64>(moments + 8 * k, doubleAt(moments, k) + term);
+    }
+  }
+}
+
+/** Σ factors[2k] squareᵏ over half of the powers. */
+function alternateSum(factors: usize, powers: usize, square: v128): v128 {
+  let sum = v128.load64_splat(factors + 8 * (powers - 2));
+  for (let k = powers - 2; k > 4; k -= 2) sum = addProduct(v128.load64_splat(factors + 8 * (k - 2)), sum, square);
+  return addProduct(v128.load64_splat(factors), addProduct(v128.load64_splat(factors, 16), sum, square), square);
+}
+
+function subtractPiece(residual: usize, values: usize, factors: usize, powers: usize): void {
+  let near = f64x2(0.5 * STEP, 1.5 * STEP);
+  const two = f64x2.splat(2 * STEP);
+  for (let j: usize = 0; j < HALF; j += 4) {
+    const far = f64x2.add(near, two);
+    const nearEven = inline.always(alternateSum(factors, powers, f64x2.mul(near, near)));
+    const nearOdd = f64x2.mul(inline.always(alternateSum(factors + 8, powers, f64x2.mul(near, near))), near);
+    const farEven = inline.always(alternateSum(factors, powers, f64x2.mul(far, far)));
+    const farOdd = f64x2.mul(inline.always(alternateSum(factors + 8, powers, f64x2.mul(far, far))), far);
+    const nearRight = f64x2.sub(widened(values, HALF + j), f64x2.add(nearEven, nearOdd));
+    const farRight = f64x2.sub(widened(values, HALF + j + 2), f64x2.add(farEven, farOdd));
+    const left = reversed(v128.load(values + 4 * (HALF - 4 - j)));
+    const nearLeft = f64x2.sub(f64x2.promote_low_f32x4(left), f64x2.sub(nearEven, nearOdd));
+    const farLeft = f64x2.sub(upperPair(left), f64x2.sub(farEven, farOdd));
+    v128.store(residual + 4 * (HALF + j), narrowed(nearRight, farRight));
+    v128.store(residual + 4 * (HALF - 4 - j), reversed(narrowed(nearLeft, farLeft)));
+    near = f64x2.add(far, two);
+  }
+}
+
+function pieceSquares(values: usize, used: usize): f64 {
+  let low = f64x2.splat(0);
+  let high = low;
+  for (let i: usize = 0; i < PIECE; i += 4) {
+    const kept = usedAt(values, used, i);
+    low = addProduct(low, f64x2.promote_low_f32x4(kept), f64x2.promote_low_f32x4(kept));
+    high = addProduct(high, upperPair(kept), upperPair(kept));
+  }
+  return addLanes(f64x2.add(low, high));
+}
+
+export function subtractPieces(
+  residual: usize,
+  values: usize,
+  used: usize,
+  factors: usize,
+  factorCount: usize,
+  count: usize,
+): f64 {
+  const powers = factorCount / ((count + PIECE - 1) / PIECE);
+  let squares: f64 = 0;
+  let first: usize = 0;
+  for (; first + PIECE <= count; first += PIECE, factors += 8 * powers) {
+    // With the usual count as a constant, the compiler drops the loop over the powers.
+    if (powers === 6) inline.always(subtractPiece(residual + 4 * first, values + 4 * first, factors, 6));
+    else subtractPiece(residual + 4 * first, values + 4 * first, factors, powers);
+    if (!isUnused(used + first)) squares += pieceSquares(residual + 4 * first, used + first);
+  }
+  for (let i = first; i < count; i++) {
+    let model: f64 = 0;
+    for (let k = powers; k > 0; k--) model = model * placeInPiece(i - first) + doubleAt(factors, k - 1);
+    store<f32>(residual + 4 * i, <f32>(singleAt(values, i) - model));
+    if (load<u8>(used + i)) squares += singleAt(residual, i) * singleAt(residual, i);
+  }
+  return squares;
+}

@@ -1,7 +1,7 @@
 /** Non-linear least squares with analytic derivatives, and a verdict on whether the answer can be believed. */
 import { SINGULAR_CONDITION, TriangularFactor } from "./triangular-factor.ts";
 import { TrustRegion } from "./trust-region.ts";
-import { dot, dotColumns } from "./vectors.ts";
+import { dot, dotColumns, zeros } from "./vectors.ts";
 
 /** Up to this condition number the normal equations keep eight digits, and take a third of the time of QR. */
 const CHOLESKY_CONDITION = 1e4;
@@ -52,12 +52,13 @@ export interface NonlinearFit {
 /** Memory for residuals and Jacobian, which grows to suit the largest fit. */
 export class FitWorkspace {
   private memory = new Float64Array(0);
+  private views: readonly Float64Array[] = [];
 
-  columns(count: number, length: number): Float64Array[] {
+  columns(count: number, length: number): readonly Float64Array[] {
+    if (this.views.length === count && this.views[0].length === length) return this.views;
     if (this.memory.length < count * length) this.memory = new Float64Array(count * length);
-    const columns: Float64Array[] = [];
-    for (let j = 0; j < count; j++) columns.push(this.memory.subarray(j * length, (j + 1) * length));
-    return columns;
+    this.views = Array.from({ length: count }, (_, j) => this.memory.subarray(j * length, (j + 1) * length));
+    return this.views;
   }
 }
 
@@ -242,7 +243,7 @@ class Descent {
   private result(verdict: NonlinearFit["verdict"]): NonlinearFit {
     const { free, dof, iterations } = this;
     const { parameters, residuals, chiSquare, factor } = this.best;
-    const covariance = new Float64Array(parameters.length ** 2);
+    const covariance = zeros(parameters.length ** 2);
     if (verdict === "converged") {
       const ofFree = factor.covariance();
       for (let a = 0; a < free.length; a++) {

@@ -1,5 +1,5 @@
 /** The upper triangular R with RᵀR = AᵀA, to which every least-squares problem A p ≈ b is reduced. */
-import { addScaled, dot } from "./vectors.ts";
+import { addScaled, dot, zeros } from "./vectors.ts";
 
 /** Above this condition number, rounding leaves under three digits of the solution. */
 export const SINGULAR_CONDITION = 1e13;
@@ -16,7 +16,7 @@ export class TriangularFactor {
 
   constructor(size: number) {
     this.size = size;
-    this.upper = new Float64Array(size * size);
+    this.upper = zeros(size * size);
     this.projection = new Float64Array(size);
   }
 
@@ -104,7 +104,7 @@ export class TriangularFactor {
   covariance(): Float64Array {
     const { size } = this;
     const inverse = this.invert();
-    const covariance = new Float64Array(size * size);
+    const covariance = zeros(size * size);
     for (let i = 0; i < size; i++) {
       for (let j = i; j < size; j++) {
         let sum = 0;

@@ -56,7 +56,23 @@ export function addScaled(target: Float64Array, source: Float64Array, factor: nu
   for (let i = 0; i < count; i++) target[i] += factor * source[i];
 }
 
+/** V8 keeps an array of up to this many doubles in its own heap. A longer one costs a call to the allocator. */
+const LONGEST_ON_HEAP = 8;
+const SLAB_LENGTH = 2048;
+let slab = new ArrayBuffer(0);
+let slabUsed = SLAB_LENGTH;
+
+/** A new array of zeros. Short ones are cut from a shared slab, as Node's buffers are, so that small fits cost less. */
+export function zeros(length: number): Float64Array {
+  if (length <= LONGEST_ON_HEAP || length > SLAB_LENGTH / 16) return new Float64Array(length);
+  if (slabUsed + length > SLAB_LENGTH) [slab, slabUsed] = [new ArrayBuffer(8 * SLAB_LENGTH), 0];
+  slabUsed += length;
+  return new Float64Array(slab, 8 * (slabUsed - length), length);
+}
+
 /** `count` zeroed columns of `length` elements. */
 export function zeroColumns(count: number, length: number): Float64Array[] {
-  return Array.from({ length: count }, () => new Float64Array(length));
+  const columns: Float64Array[] = [];
+  for (let j = 0; j < count; j++) columns.push(new Float64Array(length));
+  return columns;
 }

@@ -1,3 +1,4 @@
+import { blankLoneLines } from "../src/fabry-perot/scan/lone-lines.ts";
 import { summariseMaps } from "../src/fabry-perot/scan/map-summary.ts";
 import { FEWEST_SAMPLES } from "../src/fabry-perot/scan/pixel-line.ts";
 import { emptyMaps } from "../src/fabry-perot/scan/velocity-maps.ts";
@@ -17,6 +18,7 @@ export default defineTask("saltfpevelocity", async (par, log) => {
   const maps = emptyMaps(scan);
   const pool = { items: scan.height, workers: par.workers, progress: log.progress.bind(log) };
   await runJob(velocityJob, { scan, options, maps }, pool);
+  blankLoneLines(scan, maps, par.box);
   const { report, lines, warnings } = summariseMaps(maps, options, sampled);
   warnings.forEach(log.warning);
 

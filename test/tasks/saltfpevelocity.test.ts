@@ -37,6 +37,16 @@ test.each([true, false])("errors match the scatter, with unequal exposures and v
   expect(measured(sh.path("m.fits")).filter(({ x }) => x >= 32)).toEqual([]);
 });
 
+test("lines near the limit have honest errors, and one that stands alone must be stronger", () => {
+  const sh = shell();
+  const peak = (x: number, y: number) => (x < 32 ? 36 : x % 8 === 4 && y % 8 === 4 ? (y < 48 ? 28 : 90) : 0);
+  const { velocity } = writeScan(sh.cwd, { height: 96, focalLength: 9000, variance: true, peak });
+  expect(sh.json(CALL).pixels.fitted).toBeGreaterThan(0.6 * 32 * 96);
+  expect(Math.abs(Math.sqrt(pulls(sh.path("m.fits"), "VELOCITY", velocity).variance) - 1)).toBeLessThan(0.08);
+  const alone = measured(sh.path("m.fits")).filter(({ x }) => x >= 32);
+  expect([alone.filter(({ y }) => y < 48).length, alone.length]).toEqual([0, 24]);
+});
+
 test("frames with no noise give the truth", () => {
   const sh = shell();
   const { velocity } = writeScan(sh.cwd, { noise: false });
@@ -58,19 +68,16 @@ test.skipIf(!hasPython("scipy"))("a line's wings are found, and count in its flu
 test.each([true, false])("cosmic rays neither make a line nor move one, with variance %s", (variance) => {
   const sh = shell();
   const random = new Random(2);
-  const hit = new Set<number>();
   const { velocity } = writeScan(sh.cwd, {
     variance,
     change({ pixels }) {
       for (let i = 0; i < pixels.length; i++) {
-        if (random.uniform() >= 0.005) continue;
-        pixels[i] += 10 ** random.uniform(1.5, 4.5);
-        hit.add(i);
+        if (random.uniform() < 0.005) pixels[i] += 10 ** random.uniform(1.5, 4.5);
       }
     },
   });
   expect(sh.json(CALL).pixels.fitted).toBeGreaterThan(0.995 * 32 * 48);
-  expect(measured(sh.path("m.fits")).filter(({ x, i }) => x >= 32 && hit.has(i))).toEqual([]);
+  expect(measured(sh.path("m.fits")).filter(({ x }) => x >= 32)).toEqual([]);
   expectHonest(pulls(sh.path("m.fits"), "VELOCITY", velocity));
 });
 
@@ -112,7 +119,7 @@ test("a box reaches a fainter line, and rmax, wmin and wmax limit the fit", () =
   writeScan(sh.cwd, { peak: () => 12, velocity: () => 900 });
   expect(sh.json(CALL).pixels.fitted).toBeLessThan(0.05 * 64 * 48);
   expect(sh.json(`${CALL} box=5 clobber+`).pixels.fitted).toBeGreaterThan(0.99 * 64 * 48);
-  expect(Math.abs(pulls(sh.path("m.fits"), "VELOCITY", () => 900).mean)).toBeLessThan(0.2);
+  expectHonest(pulls(sh.path("m.fits"), "VELOCITY", () => 900));
   expect(sh.json(`${CALL} box=5 xc=20 yc=20 rmax=2 clobber+`).pixels.fitted).toBe(13);
   expect(sh.json(`${CALL} box=5 wmin=6588 clobber+`).pixels.fitted).toBe(0);
   expect(sh.fails(`${CALL} wmax=6000 clobber+`)).toMatch(/The scan covers 656\d\.\d\d to 660\d/);

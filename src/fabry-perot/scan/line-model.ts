@@ -1,6 +1,7 @@
 /** One emission line on a level continuum, fitted to the samples of a pixel. */
 import { FitWorkspace, levenbergMarquardt, type NonlinearFit } from "../../numeric/levenberg-marquardt.ts";
 import { addGaussian, addVoigt, voigtFwhm } from "../../numeric/profiles.ts";
+import { zeroColumns } from "../../numeric/vectors.ts";
 import type { Bump } from "./line-search.ts";
 import type { PixelSpectrum } from "./pixel-spectrum.ts";
 
@@ -19,29 +20,37 @@ export function lineFwhm(parameters: Float64Array): number {
   return parameters.length > LORENTZ ? voigtFwhm(parameters[GAUSS], parameters[LORENTZ]) : parameters[GAUSS];
 }
 
-/** Write the model at `wavesAngstrom` to `curve`, and its derivatives to `jacobian`. */
-export function evaluateLine(
-  wavesAngstrom: Float64Array,
+/** The model at `wavesAngstrom`. */
+export function lineCurve(wavesAngstrom: Float64Array, parameters: Float64Array): Float64Array {
+  const [curve, ...slopes] = zeroColumns(parameters.length + 1, wavesAngstrom.length);
+  evaluateLine(wavesAngstrom, parameters, curve, slopes);
+  return curve;
+}
+
+function evaluateLine(
+  waves: Float64Array,
   parameters: Float64Array,
   curve: Float64Array,
-  jacobian: readonly Float64Array[] = Array.from(parameters, () => new Float64Array(curve.length)),
-): Float64Array {
-  curve.fill(parameters[CONTINUUM]);
-  jacobian[CONTINUUM].fill(1);
-  (parameters.length > LORENTZ ? addVoigt : addGaussian)(wavesAngstrom, parameters, HEIGHT, curve, jacobian);
-  return curve;
+  slopes: Float64Array[],
+): void {
+  for (let i = 0; i < waves.length; i++) curve[i] = parameters[CONTINUUM];
+  (parameters.length > LORENTZ ? addVoigt : addGaussian)(waves, parameters, HEIGHT, curve, slopes);
 }
 
 /** Fits one spectrum after another in the same memory. */
 export class LineSolver {
   private readonly wings: Wings;
   private readonly workspace = new FitWorkspace();
-  private readonly spare = new FitWorkspace();
   private readonly perSigma: Float64Array;
+  /** The last evaluation of the model, and its derivatives. A fit mostly ends on it, so it need not be made again. */
+  private readonly curve: Float64Array;
+  private readonly slopes: Float64Array[];
+  private evaluatedAt: Float64Array | undefined;
 
   constructor(capacity: number, wings: Wings) {
     this.wings = wings;
-    this.perSigma = new Float64Array(capacity);
+    [this.perSigma, this.curve, ...this.slopes] = zeroColumns(LORENTZ + 3, capacity);
+    this.slopes[CONTINUUM].fill(1);
   }
 
   /** A Voigt line that is no wider than its wings is fitted again with the Gaussian width held, at next to nothing. */
@@ -54,22 +63,36 @@ export class LineSolver {
     return this.solve(spectrum, start, true);
   }
 
+  /** The fit at each of the spectrum's samples. The next call of any method overwrites it. */
+  curveOf({ count, wavesAngstrom }: PixelSpectrum, { parameters }: NonlinearFit): Float64Array {
+    if (parameters !== this.evaluatedAt) this.evaluate(wavesAngstrom.subarray(0, count), parameters);
+    return this.curve;
+  }
+
   /** The sample whose removal would lower chi-square most, and by how much: r² / (1 - h), for a leverage h = j C jᵀ. */
-  worstSample(spectrum: PixelSpectrum, { parameters, covariance }: NonlinearFit): { index: number; gain: number } {
+  worstSample(spectrum: PixelSpectrum, fit: NonlinearFit): { index: number; gain: number } {
     const { count, values, weights } = spectrum;
-    const size = parameters.length;
-    const [curve, ...jacobian] = this.spare.columns(size + 1, count);
-    evaluateLine(spectrum.wavesAngstrom.subarray(0, count), parameters, curve, jacobian);
+    const { covariance } = fit;
+    const { slopes } = this;
+    const size = fit.parameters.length;
+    const curve = this.curveOf(spectrum, fit);
     const worst = { index: 0, gain: 0 };
     for (let i = 0; i < count; i++) {
       let variance = 0;
       for (let a = 0; a < size; a++) {
-        for (let b = 0; b < size; b++) variance += jacobian[a][i] * covariance[a * size + b] * jacobian[b][i];
+        let sum = (covariance[a * size + a] * slopes[a][i]) / 2;
+        for (let b = 0; b < a; b++) sum += covariance[a * size + b] * slopes[b][i];
+        variance += 2 * slopes[a][i] * sum;
       }
       const gain = (weights[i] * (values[i] - curve[i]) ** 2) / (1 - weights[i] * variance);
       if (gain > worst.gain) [worst.index, worst.gain] = [i, gain];
     }
     return worst;
+  }
+
+  private evaluate(waves: Float64Array, parameters: Float64Array): void {
+    evaluateLine(waves, parameters, this.curve, this.slopes);
+    this.evaluatedAt = parameters;
   }
 
   private startOf({ count, wavesAngstrom: waves, values }: PixelSpectrum, { first, last }: Bump): number[] {
@@ -87,14 +110,18 @@ export class LineSolver {
 
   private solve(spectrum: PixelSpectrum, start: number[], holdGauss: boolean): NonlinearFit {
     const { count, values, weights } = spectrum;
-    const { perSigma, wings, workspace } = this;
+    const { perSigma, curve, slopes, wings, workspace } = this;
     const waves = spectrum.wavesAngstrom.subarray(0, count);
     const narrowest = wings === "free" ? 0 : NARROWEST_GAUSS * wings;
     for (let i = 0; i < count; i++) perSigma[i] = Math.sqrt(weights[i]);
     const evaluate = (parameters: Float64Array, residuals: Float64Array, jacobian: readonly Float64Array[]): void => {
-      evaluateLine(waves, parameters, residuals, jacobian);
-      for (let i = 0; i < count; i++) residuals[i] = (residuals[i] - values[i]) * perSigma[i];
-      for (const column of jacobian) for (let i = 0; i < count; i++) column[i] *= perSigma[i];
+      this.evaluate(waves, parameters);
+      for (let i = 0; i < count; i++) residuals[i] = (curve[i] - values[i]) * perSigma[i];
+      for (let j = 0; j < jacobian.length; j++) {
+        const column = jacobian[j];
+        const slope = slopes[j];
+        for (let i = 0; i < count; i++) column[i] = slope[i] * perSigma[i];
+      }
       if (parameters[GAUSS] < narrowest) residuals[0] = Number.NaN;
     };
     const width = holdGauss ? start[LORENTZ] : start[GAUSS];

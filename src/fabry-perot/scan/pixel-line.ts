@@ -1,6 +1,6 @@
 /** Whether a pixel's spectrum holds a line that can be believed, and the fit to it. */
 import type { NonlinearFit } from "../../numeric/levenberg-marquardt.ts";
-import { CENTRE, CONTINUUM, evaluateLine, HEIGHT, LineSolver, lineFwhm, type Wings } from "./line-model.ts";
+import { CENTRE, CONTINUUM, HEIGHT, LineSolver, lineFwhm, type Wings } from "./line-model.ts";
 import { levelOf, removeSpikes, sharpestSample, strongestRun } from "./line-search.ts";
 import { PixelSpectrum } from "./pixel-spectrum.ts";
 
@@ -32,6 +32,8 @@ export interface PixelLine {
   readonly dof: number;
   /** Only if the outcome is "fitted". */
   readonly fit?: NonlinearFit;
+  /** The fall in chi-square from a constant to that fit. */
+  readonly gain?: number;
 }
 
 /** What a fit's covariance is multiplied by: the reduced chi-square, drawn towards 1 (Smyth 2004, SAGMB 3, 3). */
@@ -82,7 +84,8 @@ export class LineFinder {
     if (spectrum.count < count) return this.attempt(spectrum, false);
     const fit = this.solver.fit(spectrum, bump);
     const { chiSquare, dof, parameters } = fit;
-    if (fit.verdict === "converged") return { outcome: "fitted", chiSquare, dof, fit };
+    if (fit.verdict === "converged")
+      return { outcome: "fitted", chiSquare, dof, fit, gain: level.chiSquare - chiSquare };
     if (level.chiSquare - chiSquare < this.neededGain) return { outcome: "faint", chiSquare, dof };
     const waves = spectrum.wavesAngstrom;
     if (!(parameters[CENTRE] > waves[1] && parameters[CENTRE] < waves[count - 2])) {
@@ -121,7 +124,7 @@ export class LineFinder {
     // Where too much sky was subtracted, the spaces between its lines look like emission that peaks below zero.
     if (parameters[CONTINUUM] + parameters[HEIGHT] <= 0) return "faint";
     const waves = spectrum.wavesAngstrom.subarray(0, count);
-    const curve = evaluateLine(waves, parameters, this.scratch.subarray(0, count));
+    const curve = this.solver.curveOf(spectrum, fit);
     const sigmaAt = (i: number): number => Math.sqrt(scatter / weights[i]);
     if (!isInside(waves, curve, parameters, sigmaAt)) return "outside";
     if (!isResolved(waves, curve, parameters, sigmaAt)) return "unresolved";

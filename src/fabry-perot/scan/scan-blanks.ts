@@ -32,8 +32,19 @@ export function hasNoise({ width, height, pixels }: Frame): boolean {
 
 /** Blank infinities, chip gaps, and runs of one value. In a frame with no noise only runs of zero mean anything. */
 export function blankUnexposed(frame: Frame, noisy: boolean): void {
-  const { width, height, pixels } = frame;
+  const { pixels } = frame;
   const filled = new Uint8Array(pixels.length);
+  if (markRuns(frame, noisy, filled)) spreadFill(frame, filled);
+  if (noisy) blankChipGaps(frame, { ...frame, size: 1 });
+  blankFilled(pixels, filled);
+}
+
+function blankFilled(pixels: Float32Array, filled: Uint8Array): void {
+  for (let i = 0; i < pixels.length; i++) if (filled[i] || !Number.isFinite(pixels[i])) pixels[i] = Number.NaN;
+}
+
+/** False if there are none. */
+function markRuns({ width, height, pixels }: Frame, noisy: boolean, filled: Uint8Array): boolean {
   const down = new Int32Array(width);
   for (let y = 0, i = 0; y < height; y++) {
     for (let x = 0, along = 0; x < width; x++, i++) {
@@ -44,9 +55,7 @@ export function blankUnexposed(frame: Frame, noisy: boolean): void {
       if (down[x] >= SHORTEST_FILL) markRun(filled, i, width, down[x]);
     }
   }
-  spreadFill(frame, filled);
-  if (noisy) blankChipGaps(frame, { ...frame, size: 1 });
-  for (let i = 0; i < pixels.length; i++) if (filled[i] || !Number.isFinite(pixels[i])) pixels[i] = Number.NaN;
+  return filled.includes(1);
 }
 
 /** Carry a fill into the corners that are too narrow for a run, by one sweep forwards and one back. */

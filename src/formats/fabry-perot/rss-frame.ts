@@ -26,12 +26,19 @@ export interface RssFrame extends Frame, FrameDescription {
   readonly variance?: Float32Array;
 }
 
+interface ReadOptions {
+  readonly variance?: boolean;
+  /** Gives each array that is to be filled, in place of a new one. */
+  readonly storage?: (count: number) => Float32Array;
+}
+
 /** `name` may end in an extension and a section. */
-export function readFrame(name: string, options: { readonly variance?: boolean } = {}): RssFrame {
+export function readFrame(name: string, { variance, storage }: ReadOptions = {}): RssFrame {
   return withFrameLayout(name, (layout) => {
-    const { source, section, variance } = layout;
-    const frame = frameOf(layout);
-    return options.variance && variance ? { ...frame, variance: readPixels(source, variance, { section }) } : frame;
+    const { source, section } = layout;
+    const frame = frameOf(layout, storage);
+    if (!(variance && layout.variance)) return frame;
+    return { ...frame, variance: readPixels(source, layout.variance, { section, storage }) };
   });
 }
 
@@ -69,7 +76,8 @@ export function sectionPixels({ width, height, pixels, path }: RssFrame, ranges:
 function frameOf(layout: FrameLayout, storage?: (count: number) => Float32Array): RssFrame {
   const { source, section, badPixels } = layout;
   const pixels = readPixels(source, layout.science, { section, storage });
-  if (badPixels) blankMarked(pixels, readPixels(source, badPixels, { section }));
+  if (badPixels)
+    withScratch(({ singles }) => blankMarked(pixels, readPixels(source, badPixels, { section, storage: singles })));
   return { ...descriptionOf(layout), pixels };
 }
 

@@ -24,7 +24,7 @@ export function readScan(
   checkMemory(8 * width * height * members.length);
   const [unstated, warnings]: string[][] = [[], []];
   const frames = members.map(({ name, scale, axisAngstrom, focalLength, xc, yc }, index): ScanFrame => {
-    const frame = readFrame(name, { variance: true });
+    const frame = readFrame(name, { variance: true, storage: sharedFloats });
     const noisy = hasNoise(frame);
     blankUnexposed(frame, noisy);
     if (frame.pixels.every(Number.isNaN)) {
@@ -35,13 +35,10 @@ export function readScan(
     const stated = usableVariance(frame);
     if (!stated) unstated.push(name);
     if (frame.variance && !stated) warnings.push(`${name}: most of its VAR image is not positive, so it is ignored.`);
-    const variance = stated || estimate ? sharedFloats(width * height) : undefined;
-    if (stated) variance?.set(stated);
-    else if (variance && noisy) estimateVariance(frame, variance);
-    else variance?.fill(1);
-    const pixels = sharedFloats(width * height);
-    for (let i = 0; i < pixels.length; i++) pixels[i] = scale * frame.pixels[i];
-    for (let i = 0; variance && i < variance.length; i++) variance[i] *= scale * scale;
+    const { pixels } = frame;
+    const variance = stated ?? (estimate ? guessedVariance(frame, noisy) : undefined);
+    if (scale !== 1) multiply(pixels, scale);
+    if (scale !== 1 && variance) multiply(variance, scale * scale);
     progress(index + 1, members.length);
     return { axisAngstrom, focalLength, xc, yc, pixels, variance };
   });
@@ -61,12 +58,34 @@ export function readScan(
 /** The frame's variance, if it is positive for most pixels. The others are then blanked. */
 function usableVariance({ pixels, variance }: RssFrame): Float32Array | undefined {
   if (!variance) return undefined;
-  const isValid = (i: number): boolean => variance[i] > 0 && variance[i] < Number.POSITIVE_INFINITY;
-  let majority = 0;
-  for (let i = 0; i < pixels.length; i++) if (!Number.isNaN(pixels[i])) majority += isValid(i) ? 1 : -1;
-  if (majority <= 0) return undefined;
-  for (let i = 0; i < pixels.length; i++) if (!isValid(i)) pixels[i] = Number.NaN;
+  if (validMajority(pixels, variance) <= 0) return undefined;
+  blankInvalid(pixels, variance);
   return variance;
+}
+
+function isValid(variance: number): boolean {
+  return variance > 0 && variance < Number.POSITIVE_INFINITY;
+}
+
+function validMajority(pixels: Float32Array, variance: Float32Array): number {
+  let majority = 0;
+  for (let i = 0; i < pixels.length; i++) if (!Number.isNaN(pixels[i])) majority += isValid(variance[i]) ? 1 : -1;
+  return majority;
+}
+
+function blankInvalid(pixels: Float32Array, variance: Float32Array): void {
+  for (let i = 0; i < pixels.length; i++) if (!isValid(variance[i])) pixels[i] = Number.NaN;
+}
+
+function guessedVariance(frame: RssFrame, noisy: boolean): Float32Array {
+  const variance = frame.variance ?? sharedFloats(frame.pixels.length);
+  if (!noisy) return variance.fill(1);
+  estimateVariance(frame, variance);
+  return variance;
+}
+
+function multiply(values: Float32Array, factor: number): void {
+  for (let i = 0; i < values.length; i++) values[i] *= factor;
 }
 
 function checkMemory(bytes: number): void {

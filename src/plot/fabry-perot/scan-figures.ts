@@ -2,8 +2,8 @@
 
 import type { Point } from "../../fabry-perot/frame.ts";
 import { type CubeOptions, type CubeRow, cubeRows } from "../../fabry-perot/scan/cube.ts";
-import { evaluateLine } from "../../fabry-perot/scan/line-model.ts";
-import { LineFinder, type Outcome } from "../../fabry-perot/scan/pixel-line.ts";
+import { lineCurve } from "../../fabry-perot/scan/line-model.ts";
+import { LineFinder, OUTCOMES, type Outcome } from "../../fabry-perot/scan/pixel-line.ts";
 import { EVERY_SAMPLE, type PixelSpectrum, SpectrumReader } from "../../fabry-perot/scan/pixel-spectrum.ts";
 import type { Scan } from "../../fabry-perot/scan/scan.ts";
 import type { VelocityMaps, VelocityOptions } from "../../fabry-perot/scan/velocity-maps.ts";
@@ -42,12 +42,7 @@ interface Samples {
 
 export function velocityFigure(view: ScanView, scan: Scan, options: VelocityOptions, maps: VelocityMaps): Figure {
   const { values, errors } = maps;
-  const pixel =
-    view.pixel ??
-    highestPixel(
-      scan,
-      values.FLUX.map((flux, i) => flux / errors.FLUX[i]),
-    );
+  const pixel = view.pixel ?? highestPixel(scan, maps.significance);
   const map = mapDrawer(scan, pixel, values.VELOCITY);
   const panels = [
     map(values.VELOCITY, { label: "Velocity", unit: "km/s" }, "diverging"),
@@ -122,13 +117,13 @@ function fitPanel(
     layers.push({ kind: "points", ...dropped, label: "rejected", symbol: "cross", colour: COLOURS.black });
   const i = pixel.y * scan.width + pixel.x;
   const [velocity, error] = [maps.values.VELOCITY[i], maps.errors.VELOCITY[i]];
-  const measured = Number.isNaN(velocity) ? "beyond rmax" : `${velocity.toFixed(1)} ± ${error.toPrecision(2)} km/s`;
+  const blank = OUTCOMES[maps.outcomes[i]] === "faint" ? "a weak line that stands alone" : "beyond rmax";
+  const measured = Number.isNaN(velocity) ? blank : `${velocity.toFixed(1)} ± ${error.toPrecision(2)} km/s`;
   const title = `Pixel ${pixel.x},${pixel.y}: ${outcome === "fitted" ? measured : VERDICTS[outcome]}`;
   const panel = { title, x: WAVELENGTH, y: { label: "Brightness", unit }, layers };
   if (!fit) return panel;
 
-  const modelAt = (waves: Float64Array): Float64Array =>
-    evaluateLine(waves, fit.parameters, new Float64Array(waves.length));
+  const modelAt = (waves: Float64Array): Float64Array => lineCurve(waves, fit.parameters);
   const [first, last] = [all.x[0], all.x[all.x.length - 1]];
   const x = Float64Array.from({ length: CURVE_POINTS }, (_, n) => first + ((last - first) * n) / (CURVE_POINTS - 1));
   layers.unshift({

@@ -65,9 +65,9 @@ export class TaskThread {
     } catch (error) {
       const patience = new Promise((resolve) => setTimeout(resolve, STOP_PATIENCE_MS).unref());
       await Promise.race([this.#worker.terminate(), patience]);
-      // The last events may name a temporary file that is still to be removed.
+      // The last events may name a temporary file that is still to be removed, or an output that is in place.
       for (let next = receiveMessageOnPort(this.#port); next; next = receiveMessageOnPort(this.#port)) {
-        if (next.message.type === "temporary" || next.message.type === "released") pass(next.message);
+        if (["temporary", "released", "file"].includes(next.message.type)) pass(next.message);
       }
       throw error;
     } finally {

@@ -7,8 +7,9 @@ import crc32 from "crc-32";
 import { Gunzip } from "fflate";
 import { SaltError, SaltFormatError, SaltIOError } from "../errors.ts";
 import { noteFile } from "./activity.ts";
-import { hiddenSibling, writeFully } from "./safe-write.ts";
+import { writeFully } from "./safe-write.ts";
 import { errorCode, fileAccess } from "./system-error.ts";
+import { hiddenSibling } from "./temporaries.ts";
 
 export interface ByteSource {
   readonly path: string;

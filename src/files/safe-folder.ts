@@ -22,7 +22,7 @@ import {
   descriptorSink,
   followLinks,
   type OutputFile,
-  temporaryBeside,
+  throughTemporary,
 } from "./safe-write.ts";
 import { fileAccess } from "./system-error.ts";
 
@@ -58,30 +58,27 @@ export function checkOutputFolder(output: OutputFolder): void {
 export function writeFolderSafely(output: OutputFolder, produce: (folder: FolderSink) => void): void {
   checkOutputFolder(output);
   const writing = <R>(work: () => R): R => fileAccess("write", output.path, work);
-  const target = resolve(followLinks(output.path));
-  const temporary = temporaryBeside(target);
-  const descriptors: number[] = [];
-  const file = (name: string): ByteSink => {
-    writing(() => mkdirSync(dirname(join(temporary, name)), { recursive: true }));
-    descriptors.push(writing(() => openSync(join(temporary, name), "wx")));
-    return descriptorSink(descriptors[descriptors.length - 1], output.path);
-  };
-  noteFile("temporary", temporary);
-  try {
+  throughTemporary(output, moveFolder, (temporary) => {
+    const descriptors: number[] = [];
+    const file = (name: string): ByteSink => {
+      writing(() => mkdirSync(dirname(join(temporary, name)), { recursive: true }));
+      descriptors.push(writing(() => openSync(join(temporary, name), "wx")));
+      return descriptorSink(descriptors[descriptors.length - 1], output.path);
+    };
     writing(() => mkdirSync(temporary));
     try {
       produce({ file });
     } finally {
       for (const descriptor of descriptors) writing(() => closeSync(descriptor));
     }
-    // Another run may have made the output meanwhile.
-    checkOutputFolder(output);
-    writing(() => (existsSync(target) ? replaceFolder(temporary, target) : renameSync(temporary, target)));
-    noteFile("written", output.path);
-  } finally {
-    rmSync(temporary, { force: true, recursive: true });
-    noteFile("released", temporary);
-  }
+  });
+}
+
+function moveFolder(temporary: string, target: string, output: OutputFolder): void {
+  // Another run may have made the output meanwhile.
+  checkOutputFolder(output);
+  if (existsSync(target)) replaceFolder(temporary, target);
+  else renameSync(temporary, target);
 }
 
 /** No system call replaces a full folder. The old one steps aside, and is litter only once the new one is in place. */

@@ -13,10 +13,12 @@ import {
   statSync,
   writeSync,
 } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { dirname, resolve } from "node:path";
 import { SaltIOError } from "../errors.ts";
 import { noteFile } from "./activity.ts";
+import { deliver } from "./held-outputs.ts";
 import { errorCode, fileAccess } from "./system-error.ts";
+import { temporaryBeside } from "./temporaries.ts";
 
 /** A file to be written, and whether it may replace one. */
 export interface OutputFile {
@@ -58,25 +60,44 @@ export function checkWritable(path: string): void {
 export function writeSafely<T>(output: OutputFile, produce: (sink: ByteSink) => T): T {
   checkOutput(output);
   const writing = <R>(work: () => R): R => fileAccess("write", output.path, work);
-  const target = followLinks(output.path);
-  const temporary = temporaryBeside(target);
-  noteFile("temporary", temporary);
-  try {
+  return throughTemporary(output, moveFile, (temporary) => {
     const descriptor = writing(() => openSync(temporary, "wx"));
-    let result: T;
     try {
-      if (existsSync(target)) writing(() => fchmodSync(descriptor, statSync(target).mode));
-      result = produce(descriptorSink(descriptor, output.path));
+      if (existsSync(output.path)) writing(() => fchmodSync(descriptor, statSync(output.path).mode));
+      return produce(descriptorSink(descriptor, output.path));
     } finally {
       writing(() => closeSync(descriptor));
     }
-    writing(() => publish(temporary, target, output));
-    noteFile("written", output.path);
-    return result;
-  } finally {
-    rmSync(temporary, { force: true });
+  });
+}
+
+/** `fill` a temporary file or folder, and deliver it. `move` is kept until then, so it should hold on to no data. */
+export function throughTemporary<Output extends OutputFile, T>(
+  output: Output,
+  move: (temporary: string, target: string, output: Output) => void,
+  fill: (temporary: string) => T,
+): T {
+  const { path } = output;
+  const target = resolve(followLinks(path));
+  const temporary = temporaryBeside(target);
+  const release = (): void => {
+    rmSync(temporary, { force: true, recursive: true });
     noteFile("released", temporary);
+  };
+  const publish = (): void => {
+    fileAccess("write", path, () => move(temporary, target, output));
+    noteFile("written", path);
+  };
+  noteFile("temporary", temporary);
+  let result: T;
+  try {
+    result = fill(temporary);
+  } catch (error) {
+    release();
+    throw error;
   }
+  deliver({ path, publish, release });
+  return result;
 }
 
 export function writeText(output: OutputFile, text: string): void {
@@ -88,15 +109,6 @@ export function writeFully(descriptor: number, bytes: Uint8Array, position?: num
   for (let done = 0; done < bytes.length; ) {
     done += writeSync(descriptor, bytes, done, bytes.length - done, position === undefined ? null : position + done);
   }
-}
-
-/** A name beside `path` that wildcards do not match. */
-export function hiddenSibling(path: string, suffix: string): string {
-  return join(dirname(path), `.${basename(path).slice(0, 60)}.${suffix}`);
-}
-
-export function temporaryBeside(path: string): string {
-  return hiddenSibling(path, `${process.pid}-${Math.random().toString(36).slice(2, 8)}.tmp`);
 }
 
 export function followLinks(path: string): string {
@@ -117,7 +129,7 @@ export function descriptorSink(descriptor: number, path: string): ByteSink {
   return sink;
 }
 
-function publish(temporary: string, target: string, output: OutputFile): void {
+function moveFile(temporary: string, target: string, output: OutputFile): void {
   if (!output.replace) {
     // Unlike a rename, a link fails if another run made the file meanwhile. Some file systems have no links.
     try {

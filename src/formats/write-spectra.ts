@@ -1,6 +1,7 @@
 /** Writes rows in the format that was asked for, or that the output's name implies. */
 import { extname } from "node:path";
 import { SaltFormatError } from "../errors.ts";
+import { writeTogether } from "../files/held-outputs.ts";
 import { checkOutputFolder, type FolderSink, type OutputFolder, writeFolderSafely } from "../files/safe-folder.ts";
 import { checkOutput, type OutputFile } from "../files/safe-write.ts";
 import type { Rows } from "../spectra/rows.ts";
@@ -45,7 +46,7 @@ export function writeSpectra(
   { format, history }: { readonly format?: SpectraFormat; readonly history: readonly string[] },
 ): string[] {
   if (rows.length === 0) throw new SaltFormatError(`There are no spectra to write to ${output.path}.`);
-  return WRITERS[formatOf(output.path, format)](output, rows, history);
+  return writeTogether(() => WRITERS[formatOf(output.path, format)](output, rows, history));
 }
 
 function formatOf(path: string, format: SpectraFormat | undefined): SpectraFormat {

@@ -1,3 +1,4 @@
+import { writeTogether } from "../files/held-outputs.ts";
 import { checkOutput, type OutputFile, writeSafely } from "../files/safe-write.ts";
 import type { Drawing } from "./drawing.ts";
 import { checkFigureSize, type Figure, pageCount } from "./figure.ts";
@@ -31,10 +32,12 @@ export function saveFigure(output: OutputFile, figure: Figure): string[] {
   checkFigureSize(figure.panels.length, 0);
   const outputs = plotFiles(output, pageCount(figure));
   outputs.forEach(checkOutput);
-  for (const [page, file] of outputs.entries()) {
-    const content = format in WHOLE ? WHOLE[format](figure) : ONE_PAGE[format](layOutPage(figure, page));
-    writeSafely(file, (sink) => sink.write(typeof content === "string" ? Buffer.from(content) : content));
-  }
+  writeTogether(() => {
+    for (const [page, file] of outputs.entries()) {
+      const content = format in WHOLE ? WHOLE[format](figure) : ONE_PAGE[format](layOutPage(figure, page));
+      writeSafely(file, (sink) => sink.write(typeof content === "string" ? Buffer.from(content) : content));
+    }
+  });
   return outputs.map(({ path }) => path);
 }
 

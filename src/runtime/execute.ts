@@ -1,5 +1,6 @@
 /** The working side of a run: a task and its parameters in, events and an outcome out. */
 import { type FileObserver, observeFiles } from "../files/activity.ts";
+import { holdOutputsAsync } from "../files/held-outputs.ts";
 import { measure } from "../files/safe-folder.ts";
 import type { Emit, Outcome } from "./events.ts";
 import type { Call } from "./parameters/resolve.ts";
@@ -20,7 +21,7 @@ export async function execute<Name extends TaskName, Result extends object>(
   // The values were checked against the same .par from which their type was generated.
   const par = call.values as unknown as Par<Name>;
   try {
-    const result = await observeFiles(fileEvents(emit), () => task.run(par, log));
+    const result = await observeFiles(fileEvents(emit), () => holdOutputsAsync(() => task.run(par, log)));
     return { result, failure: log.finish() };
   } catch (error) {
     log.finish();

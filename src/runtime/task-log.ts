@@ -1,5 +1,6 @@
 /** A task's one way to speak: to the log, the terminal and the headers of its outputs. */
 import { concerning, SaltError, SaltParameterError } from "../errors.ts";
+import { holdOutputs, writeTogether } from "../files/held-outputs.ts";
 import type { Emit, RunEvent } from "./events.ts";
 import { version } from "./installation.ts";
 import { errorText } from "./log/journal.ts";
@@ -66,9 +67,11 @@ export class TaskLog {
   /** Work on each file of a batch. One that fails is logged and skipped, and the run then ends with status 1. */
   each<T>(files: readonly string[], work: (file: string, index: number) => T): T[] {
     const results: T[] = [];
+    // The outputs of an item wait for no other item.
+    const hold = files.length > 1 ? holdOutputs : writeTogether;
     for (const [index, file] of files.entries()) {
       try {
-        results.push(concerning(file, () => work(file, index)));
+        results.push(concerning(file, () => hold(() => work(file, index))));
       } catch (error) {
         if (!(error instanceof SaltError) || error instanceof SaltParameterError || files.length === 1) throw error;
         this.skip(file, error);

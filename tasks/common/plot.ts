@@ -1,6 +1,7 @@
 /** The parameters that ask for a plot. The code that draws is loaded only when there is something to draw. */
 import { resolve } from "node:path";
 import { SaltError, SaltParameterError } from "../../src/errors.ts";
+import { publishHeld } from "../../src/files/held-outputs.ts";
 import { checkOutput, type OutputFile } from "../../src/files/safe-write.ts";
 import type { Figure, Range } from "../../src/plot/figure.ts";
 import { plotFiles, plotFormatOf } from "../../src/plot/plot-format.ts";
@@ -51,11 +52,14 @@ export function figurePresenter(output: OutputFile | undefined, log: TaskLog): P
   return async (figure) => {
     if (!output) {
       const { showFigure } = await import("../../src/plot/view/live-view.ts");
+      publishHeld();
       await showFigure(figure, await viewOptions(log));
       return [];
     }
     const { saveFigure } = await import("../../src/plot/save-figure.ts");
     const files = saveFigure(output, figure);
+    // The plot is the last output of any task, and that of a failed run is wanted too.
+    publishHeld();
     if (files.length > 1) log.warning(`The plot has ${files.length} pages, in ${files[0]} to ${files.at(-1)}.`);
     return files;
   };

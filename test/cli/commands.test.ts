@@ -62,20 +62,6 @@ test("the log records the directory and outputs; verbose=no is silent; an empty 
   expect(sh.read("salt.log")).toContain(`Output: "b 1.fits" ${readFileSync(sh.path("b 1.fits")).length} bytes`);
 });
 
-test("a full disk leaves the old file whole, and no litter", () => {
-  const sh = shell();
-  sh.write("a.fits", "precious");
-  expect(sh.fails(`ulimit -f 100; saltfpsim a.fits ${SMALL} clobber+`)).toMatch(/Cannot write a\.fits/);
-  expect([sh.files(), sh.read("a.fits")]).toEqual([["a.fits", "salt.log"], "precious"]);
-});
-
-test("a closed pipe does not stop the task", async () => {
-  const sh = shell();
-  const job = sh.start("saltfpsim", "a.fits,b.fits", "binning=16");
-  job.stdout.destroy();
-  expect([(await once(job, "exit"))[0], sh.files()]).toEqual([0, ["a.fits", "b.fits", "salt.log"]]);
-});
-
 test.each([
   ["SIGINT", 130],
   ["SIGTERM", 143],

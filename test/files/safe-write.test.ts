@@ -1,8 +1,10 @@
+import { spawnSync } from "node:child_process";
 import { lstatSync, readdirSync, readFileSync, statSync, symlinkSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { expect, test } from "vitest";
 import { appendLines } from "../../src/files/append.ts";
 import { writeSafely, writeText } from "../../src/files/safe-write.ts";
+import { temporaryBeside } from "../../src/files/temporaries.ts";
 import { scratch } from "../support/scratch.ts";
 
 const output = (path: string, replace: boolean) => ({ path, replace, flag: "clobber" as const });
@@ -55,4 +57,14 @@ test("appending heads an empty file once, and ends a last line that was left ope
   appendLines(path, "#head\n", "one");
   appendLines(path, "#head\n", "two\n");
   expect([readdirSync(folder), readFileSync(path, "utf8")]).toEqual([["table"], "#head\none\ntwo\n"]);
+});
+
+test("a write clears away only the temporary files of runs that ended on this machine", () => {
+  const folder = scratch();
+  const living = basename(temporaryBeside(join(scratch(), "a")));
+  const dead = living.replace(`-${process.pid}-`, `-${spawnSync("true").pid}-`);
+  const kept = [living, dead.replace(/\.\w{7}-/, ".zzzzzzz-"), dead.replace(/tmp$/, "old"), ".notes.tmp"];
+  for (const name of [dead, ...kept]) writeFileSync(join(folder, name), "");
+  writeText(output(join(folder, "out"), false), "");
+  expect(readdirSync(folder).sort()).toEqual([...kept, "out"].sort());
 });

@@ -3,6 +3,7 @@ import { appendFileSync } from "node:fs";
 import { resolve } from "node:path";
 import createLogger from "winston/lib/winston/create-logger.js";
 import Transport from "winston-transport";
+import { missingLineEnd } from "../../files/append.ts";
 import { fileAccess } from "../../files/system-error.ts";
 import type { Level } from "./layout.ts";
 
@@ -11,6 +12,7 @@ export type LogWriter = (level: Level, text: string) => void;
 class AppendTransport extends Transport {
   /** Why the last write failed. A throw from `log` would leave winston's stream stalled. */
   failure: unknown;
+  private started = false;
 
   constructor(private readonly path: string) {
     super();
@@ -18,7 +20,8 @@ class AppendTransport extends Transport {
 
   override log(info: { message: string }, next: () => void): void {
     try {
-      appendFileSync(this.path, info.message);
+      appendFileSync(this.path, (this.started ? "" : missingLineEnd(this.path)) + info.message);
+      this.started = true;
       this.failure = undefined;
     } catch (error) {
       this.failure = error;

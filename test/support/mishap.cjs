@@ -1,0 +1,28 @@
+/**
+ * Preloaded into a command, this makes a mishap strike half way through a write. MISHAP is ENOSPC or a signal's name.
+ * It strikes the first file whose path holds MISHAP_AT.
+ */
+const fs = require("node:fs");
+
+const { MISHAP, MISHAP_AT } = process.env;
+const { openSync, writeSync } = fs;
+let doomed;
+
+fs.openSync = (path, flags, ...rest) => {
+  const descriptor = openSync(path, flags, ...rest);
+  if (/^[aw]/.test(flags) && path.includes(MISHAP_AT) && !path.endsWith(".lock")) doomed ??= descriptor;
+  return descriptor;
+};
+
+fs.writeSync = (descriptor, bytes, ...rest) => {
+  if (descriptor !== doomed) return writeSync(descriptor, bytes, ...rest);
+  // A signal does not cut a single write short, but a full disk does.
+  if (MISHAP === "ENOSPC") {
+    writeSync(descriptor, bytes.subarray(0, bytes.length / 2));
+    throw Object.assign(new Error("no space left on device"), { code: MISHAP, syscall: "write" });
+  }
+  process.kill(process.pid, MISHAP);
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
+};
+
+require("node:module").syncBuiltinESMExports();

@@ -72,13 +72,16 @@ export function blankCell(column: Column, bytes: Buffer, at: number): void {
   bytes.fill(column.type === "A" ? SPACE : 0, at, at + column.width);
   if (column.bitpix > 0 && column.blank === undefined) return;
   const width = valueBytes(column.bitpix);
-  for (let done = 0; done < column.width; done += width) encodeNumber(column, Number.NaN, bytes, at + done);
+  if (column.width > 0) encodeNumber(column, Number.NaN, bytes, at);
+  if (column.width > width) bytes.fill(bytes.subarray(at, at + width), at + width, at + column.width);
 }
 
 /** Store `value` at a position in `bytes`, or refuse it if the column cannot hold it. */
 export function encodeCell(column: Column, value: CellInput, bytes: Buffer, at: number): void {
   if (column.type === "A") encodeString(column, value ?? "", bytes, at);
   else if (typeof value === "string") throw misfit(column, value);
+  else if (typeof value === "number" && column.width === valueBytes(column.bitpix) && isNumeric(column))
+    encodeNumber(column, value, bytes, at);
   else encodeValues(column, typeof value === "object" && value !== null ? value : [value], bytes, at);
 }
 

@@ -69,6 +69,11 @@ export class BinaryTable {
     this.#walkReader = rowBytes <= SHORT_READ_BYTES ? this.#rowReader : readingAhead(source, this.#packedBytes);
   }
 
+  /** The length of `TableRow.bytes`. */
+  get packedBytes(): number {
+    return this.#packedBytes;
+  }
+
   /** The column of this name, in any letter case. */
   column(name: string): Column | undefined {
     return findColumn(this.columns, name);

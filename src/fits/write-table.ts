@@ -1,16 +1,24 @@
 /** Streams the rows of a binary table to a file. */
 import { SaltFormatError } from "../errors.ts";
 import type { ByteSink } from "../files/safe-write.ts";
+import { FRESH, type Scratch } from "../numeric/simd/machine.ts";
 import { blankCell, type CellInput, encodeCell } from "./cells.ts";
 import { type Column, type ColumnSpec, findColumn, isNumeric, MAX_COLUMNS, parseColumns } from "./columns.ts";
 import { paddingAfter, product } from "./hdu.ts";
 import { Header } from "./header.ts";
-import { copyBytes } from "./numbers.ts";
+import { bytesOf, copyBytes } from "./numbers.ts";
 import type { BinaryTable, TableRow } from "./read-table.ts";
 import { headerBytes } from "./write-header.ts";
 import { writeImages } from "./write-image.ts";
 
-const BUFFER_BYTES = 2 ** 20;
+const BUFFER_BYTES = 2 ** 19;
+
+export interface TableLayout {
+  readonly columns: readonly ColumnSpec[];
+  readonly header?: Header;
+  /** A long column that is set in every row, and so need not be blanked first. */
+  readonly alwaysSet?: string;
+}
 
 /**
  * Fill a row with `set` or a copier and close it with `endRow`; cells left out are blank. After `finish`, the sink
@@ -22,22 +30,32 @@ export class TableWriter {
   readonly #structure: Header;
   readonly #carried: Header;
   readonly #headerStart: number;
-  readonly #blankRow: Buffer;
+  /** What each row starts as. */
+  readonly #template: Buffer;
+  /** The parts of the template before and after the column that is always set. */
+  readonly #before: Buffer;
+  readonly #after: Buffer;
+  readonly #blanked: readonly Column[];
   readonly #buffer: Buffer;
   #rowStart = 0;
   #rowCount = 0;
 
-  constructor(sink: ByteSink, table: { readonly columns: readonly ColumnSpec[]; readonly header?: Header }) {
+  /** Rows are gathered in `scratch`, where their bytes are turned fastest. */
+  constructor(sink: ByteSink, table: TableLayout, scratch: Scratch = FRESH) {
     this.#sink = sink;
     this.#structure = tableStructure(table.columns);
     this.#carried = table.header?.copy() ?? new Header();
     this.columns = parseColumns("The table to be written", this.#structure);
     const rowBytes = this.columns.reduce((total, column) => total + column.width, 0);
     this.#structure.set("NAXIS1", rowBytes);
-    this.#blankRow = Buffer.alloc(rowBytes);
-    for (const column of this.columns) blankCell(column, this.#blankRow, column.offset);
-    this.#buffer = Buffer.alloc(BUFFER_BYTES + rowBytes);
-    this.#buffer.set(this.#blankRow);
+    const alwaysSet = table.alwaysSet === undefined ? undefined : this.column(table.alwaysSet);
+    const { offset, width } = alwaysSet ?? { offset: rowBytes, width: 0 };
+    this.#blanked = this.columns.filter((column) => column !== alwaysSet);
+    this.#template = Buffer.alloc(rowBytes);
+    this.#before = this.#template.subarray(0, offset);
+    this.#after = this.#template.subarray(offset + width);
+    this.#buffer = bytesOf(scratch.integers(Math.ceil((BUFFER_BYTES + rowBytes) / 4)));
+    this.forget();
     if (sink.length === 0) writeImages(sink, [{}]);
     this.#headerStart = sink.length;
     sink.write(headerBytes(this.#structure, this.#carried));
@@ -55,15 +73,17 @@ export class TableWriter {
     encodeCell(column, value, this.#buffer, this.#rowStart + column.offset);
   }
 
-  /** A quick `set` for one column, which encodes a value only if it differs from the last. */
-  setter(column: Column): (value: string | number) => void {
-    const encoded = Buffer.alloc(column.width);
-    let last: string | number | undefined;
-    return (value) => {
-      if (!Object.is(value, last)) encodeCell(column, value, encoded, 0);
-      last = value;
-      copyBytes(encoded, 0, this.#buffer, this.#rowStart + column.offset, encoded.length);
-    };
+  /** Set a cell of the open row and of all later ones; undefined is blank. */
+  keep(column: Column, value: string | number | undefined): void {
+    if (value === undefined) blankCell(column, this.#template, column.offset);
+    else encodeCell(column, value, this.#template, column.offset);
+    copyBytes(this.#template, column.offset, this.#buffer, this.#rowStart + column.offset, column.width);
+  }
+
+  /** Undo every `keep`, and blank the open row. */
+  forget(): void {
+    for (const column of this.#blanked) blankCell(column, this.#template, column.offset);
+    this.#openRow();
   }
 
   /**
@@ -93,9 +113,9 @@ export class TableWriter {
 
   endRow(): void {
     this.#rowCount++;
-    this.#rowStart += this.#blankRow.length;
+    this.#rowStart += this.#template.length;
     if (this.#rowStart > BUFFER_BYTES) this.#flush();
-    this.#buffer.set(this.#blankRow, this.#rowStart);
+    this.#openRow();
   }
 
   /** Set the named cells and end the row. */
@@ -106,8 +126,13 @@ export class TableWriter {
 
   finish(): void {
     this.#flush();
-    this.#sink.write(Buffer.alloc(paddingAfter(this.#rowCount * this.#blankRow.length)));
+    this.#sink.write(Buffer.alloc(paddingAfter(this.#rowCount * this.#template.length)));
     this.#sink.rewrite(this.#headerStart, headerBytes(this.#structure.set("NAXIS2", this.#rowCount), this.#carried));
+  }
+
+  #openRow(): void {
+    this.#buffer.set(this.#before, this.#rowStart);
+    this.#buffer.set(this.#after, this.#rowStart + this.#template.length - this.#after.length);
   }
 
   #flush(): void {

@@ -51,7 +51,9 @@ export class Carried {
 }
 
 export function withCarried(header: RowHeader, origin: Origin, cells: CarriedCells = { values: {} }): RowHeader {
-  return { ...header, carried: new Carried(origin, header, cells) };
+  const made = { ...header };
+  made.carried = new Carried(origin, made, cells);
+  return made;
 }
 
 export function carriedBy({ carried }: RowHeader): Carried | undefined {

@@ -74,6 +74,35 @@ describe("ringline's SDFITS", () => {
     );
   });
 
+  it("gives back rows that differ from their neighbours in a part or two, read in any order and saved again", () => {
+    const path = join(scratch(), "out.fits");
+    const samples = everyField().map(({ header }) => ({ ...header, axis: { ...header.axis, channels: 3 } }));
+    const change = fc.tuple(fc.constantFrom(...Object.keys(samples[0])), fc.constantFrom(...samples));
+    const changed = (header, changes) => ({
+      ...header,
+      ...Object.fromEntries(changes.map(([part, other]) => [part, other[part]])),
+    });
+    const steps = fc.array(fc.tuple(fc.array(change, { maxLength: 2 }), fc.array(change, { maxLength: 1 })), {
+      minLength: 2,
+      maxLength: 12,
+    });
+    const check = (changes) => {
+      let header = samples[0];
+      const rows = changes.map(([step]) => {
+        header = changed(header, step);
+        return { header, data: Float32Array.of(1, 2, 3) };
+      });
+      const file = load(save(rows, { path }));
+      expect(rows.map((_, at) => bare(file.rows.row(rows.length - 1 - at))).reverse()).toEqual(rows);
+      const edit = (row, at) => {
+        const amendments = changes[at][1].filter(([part]) => part !== "carried");
+        return { ...row, header: changed(row.header, amendments) };
+      };
+      expect(load(save(file.all.map(edit))).all.map(bare)).toEqual(rows.map(edit));
+    };
+    fc.assert(fc.property(steps, check), { numRuns: 30 });
+  });
+
   it("saves data in which scan numbers repeat, and keeps the inputs apart", () => {
     const path = foreignSdfits([[{ SCAN: 5 }, { SCAN: 6 }, { SCAN: 5 }]]);
     const merged = save(load(path, path).rows);

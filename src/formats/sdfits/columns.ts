@@ -3,7 +3,6 @@ import type { ColumnSpec, ColumnType } from "../../fits/columns.ts";
 import type { RowHeader } from "../../spectra/row.ts";
 import { DIRECTION_CODES, formatDate, frameCode, stokesCode, veldefCode } from "../spectral-codes.ts";
 import { fitsText, viewText } from "../stored-header.ts";
-import { repeating } from "./repeating.ts";
 
 export const TABLE_NAME = "SINGLE DISH";
 /** Raise it when an older reader would misread a new file. */
@@ -11,10 +10,19 @@ export const FORMAT_VERSION = 1;
 
 export type Value = string | number;
 
+export type Part = keyof RowHeader;
+
 /** Columns that say one thing together, and so are copied from the input or written anew together. */
 export interface ModelledColumns {
   readonly names: readonly string[];
+  /** All that their values depend on. */
+  readonly parts: readonly Part[];
   readonly values: (header: RowHeader) => readonly Value[];
+}
+
+/** A column that follows from one part of a header. */
+interface SingleColumn<Result extends Value = Value> extends ModelledColumns {
+  readonly value: (header: RowHeader) => Result;
 }
 
 /** Name, format and unit, in GBTIDL's order. DATA must be the seventh, which TDIM7 and TUNIT7 describe. */
@@ -40,98 +48,101 @@ export function standardColumns(): ColumnSpec[] {
 }
 
 const UNKNOWN = Number.NaN;
-const dateText = repeating(formatDate);
-const timestamp = repeating((mjd: number) => dateText(mjd).slice(0, 19).replace(/[-T]/g, "_"));
 const letter = (truth: boolean): string => (truth ? "T" : "F");
-const one = (name: string, value: (header: RowHeader) => Value): ModelledColumns => ({
-  names: [name],
-  values: (header) => [value(header)],
-});
+const itself = <T>(value: T): T => value;
+
+function one<P extends Part, Result extends Value>(
+  name: string,
+  part: P,
+  convert: (given: RowHeader[P]) => Result,
+): SingleColumn<Result> {
+  const value = (header: RowHeader): Result => convert(header[part]);
+  return { names: [name], parts: [part], value, values: (header) => [value(header)] };
+}
+
+function several<P extends Part>(
+  names: readonly string[],
+  parts: readonly P[],
+  values: (header: Pick<RowHeader, P>) => readonly Value[],
+): ModelledColumns {
+  return { names, parts, values };
+}
 
 /** Text whose length has no bound, so that its columns are as wide as the longest needs. */
-export const FREE_TEXT: Readonly<Record<string, (header: RowHeader) => string>> = {
-  OBJECT: (header) => header.source,
-  TELESCOP: (header) => header.telescope,
-  TUNIT7: ({ fluxUnit }) => (fluxUnit === "K" ? "Ta" : fluxUnit),
-  OBSMODE: ({ switching }) => switching?.mode ?? "Unknown:NONE:TPNOCAL",
-  PROCSCAN: ({ switching }) => switching?.role || "Unknown",
-  RL_WEIGHTING: ({ averaged }) => averaged?.weighting ?? "",
-  RL_FITS: ({ fits }) => fitsText(fits),
-};
+export const FREE_TEXT: readonly SingleColumn<string>[] = [
+  one("OBJECT", "source", itself),
+  one("TELESCOP", "telescope", itself),
+  one("TUNIT7", "fluxUnit", (unit) => (unit === "K" ? "Ta" : unit)),
+  one("OBSMODE", "switching", (switching) => switching?.mode ?? "Unknown:NONE:TPNOCAL"),
+  one("PROCSCAN", "switching", (switching) => switching?.role || "Unknown"),
+  one("RL_WEIGHTING", "averaged", (averaged) => averaged?.weighting ?? ""),
+  one("RL_FITS", "fits", fitsText),
+];
 
 export const MODELLED: readonly ModelledColumns[] = [
-  ...Object.entries(FREE_TEXT).map(([name, text]) => one(name, text)),
-  one("SCAN", (header) => header.scan),
-  one("INT", (header) => header.cycle),
-  one("FDNUM", (header) => header.beam),
-  one("IFNUM", (header) => header.ifNumber),
-  one("PLNUM", (header) => header.pol),
-  one("CRVAL4", (header) => stokesCode(header.polarisation)),
-  one("DATE-OBS", (header) => dateText(header.timeMjd)),
-  one("AZIMUTH", (header) => header.azimuthDeg),
-  one("ELEVATIO", (header) => header.elevationDeg),
-  one("PARANGLE", (header) => header.parallacticDeg),
-  one("TDIM7", ({ axis }) => `(${axis.channels},1,1,1)`),
-  one("BANDWID", ({ axis }) => axis.channels * Math.abs(axis.stepHz)),
-  one("CTYPE1", ({ axis }) => `FREQ-${frameCode(axis.frame)}`),
-  one("CRVAL1", ({ axis }) => axis.referenceHz),
-  one("CRPIX1", ({ axis }) => axis.referenceChannel + 1),
-  one("CDELT1", ({ axis }) => axis.stepHz),
-  one("FREQRES", (header) => header.resolutionHz),
-  one("RESTFREQ", (header) => header.restFrequencyHz || 0),
-  one("TSYS", (header) => header.tsys),
-  one("TCAL", (header) => header.tcal),
-  one("EXPOSURE", (header) => header.exposureS),
-  one("DURATION", (header) => header.durationS),
-  one("PROCSEQN", ({ switching }) => switching?.step ?? 1),
-  one("PROCSIZE", ({ switching }) => switching?.steps ?? 1),
-  one("CAL", ({ switching }) => letter(switching?.diodeOn ?? false)),
-  one("SIG", ({ switching }) => letter(switching?.signalPhase ?? true)),
-  { names: ["FEEDXOFF", "FEEDEOFF"], values: ({ switching }) => [switching?.feedOffsetDeg ?? 0, 0] },
-  {
-    names: ["SITELONG", "SITELAT", "SITEELEV"],
-    values: ({ site }) => (site ? [site.longitudeDeg, site.latitudeDeg, site.heightM] : [UNKNOWN, UNKNOWN, UNKNOWN]),
-  },
-  {
-    names: ["CRVAL2", "CRVAL3", "CTYPE2", "CTYPE3", "RADESYS", "EQUINOX"],
-    values: ({ direction }) => [
-      direction?.longitudeDeg ?? UNKNOWN,
-      direction?.latitudeDeg ?? UNKNOWN,
-      ...DIRECTION_CODES[direction?.system ?? "J2000"],
-    ],
-  },
-  {
-    // VELDEF says what the other two mean, so it follows them and not the view.
-    names: ["VELDEF", "VELOCITY", "VFRAME"],
-    values: ({ velocities: given, view, axis }) =>
-      given
-        ? [veldefCode(given.doppler, given.frame), given.sourceMs, given.frameMs]
-        : [veldefCode(view.doppler, axis.frame), 0, 0],
-  },
-  one("RL_INPUT", (header) => header.input),
-  one("RL_MJD", (header) => header.timeMjd),
-  one("RL_POL", (header) => header.polarisation),
-  one("RL_VIEW", (header) => viewText(header.view)),
-  one("RL_VELDEF", ({ velocities }) => (velocities ? `${velocities.frame} ${velocities.doppler}` : "")),
-  one("RL_SWITCHED", ({ switching }) => letter(switching !== undefined)),
-  one("RL_WEIGHT", ({ averaged }) => averaged?.weight ?? UNKNOWN),
-  one("RL_NAVG", ({ averaged }) => averaged?.rowCount ?? UNKNOWN),
+  ...FREE_TEXT,
+  one("SCAN", "scan", itself),
+  one("INT", "cycle", itself),
+  one("FDNUM", "beam", itself),
+  one("IFNUM", "ifNumber", itself),
+  one("PLNUM", "pol", itself),
+  one("CRVAL4", "polarisation", stokesCode),
+  one("DATE-OBS", "timeMjd", formatDate),
+  one("AZIMUTH", "azimuthDeg", itself),
+  one("ELEVATIO", "elevationDeg", itself),
+  one("PARANGLE", "parallacticDeg", itself),
+  one("TDIM7", "axis", ({ channels }) => `(${channels},1,1,1)`),
+  one("BANDWID", "axis", ({ channels, stepHz }) => channels * Math.abs(stepHz)),
+  one("CTYPE1", "axis", ({ frame }) => `FREQ-${frameCode(frame)}`),
+  one("CRVAL1", "axis", ({ referenceHz }) => referenceHz),
+  one("CRPIX1", "axis", ({ referenceChannel }) => referenceChannel + 1),
+  one("CDELT1", "axis", ({ stepHz }) => stepHz),
+  one("FREQRES", "resolutionHz", itself),
+  one("RESTFREQ", "restFrequencyHz", (frequencyHz) => frequencyHz || 0),
+  one("TSYS", "tsys", itself),
+  one("TCAL", "tcal", itself),
+  one("EXPOSURE", "exposureS", itself),
+  one("DURATION", "durationS", itself),
+  one("PROCSEQN", "switching", (switching) => switching?.step ?? 1),
+  one("PROCSIZE", "switching", (switching) => switching?.steps ?? 1),
+  one("CAL", "switching", (switching) => letter(switching?.diodeOn ?? false)),
+  one("SIG", "switching", (switching) => letter(switching?.signalPhase ?? true)),
+  several(["FEEDXOFF", "FEEDEOFF"], ["switching"], ({ switching }) => [switching?.feedOffsetDeg ?? 0, 0]),
+  several(["SITELONG", "SITELAT", "SITEELEV"], ["site"], ({ site }) =>
+    site ? [site.longitudeDeg, site.latitudeDeg, site.heightM] : [UNKNOWN, UNKNOWN, UNKNOWN],
+  ),
+  several(["CRVAL2", "CRVAL3", "CTYPE2", "CTYPE3", "RADESYS", "EQUINOX"], ["direction"], ({ direction }) => [
+    direction?.longitudeDeg ?? UNKNOWN,
+    direction?.latitudeDeg ?? UNKNOWN,
+    ...DIRECTION_CODES[direction?.system ?? "J2000"],
+  ]),
+  // VELDEF says what the other two mean, so it follows them and not the view.
+  several(["VELDEF", "VELOCITY", "VFRAME"], ["velocities", "view", "axis"], ({ velocities: given, view, axis }) =>
+    given
+      ? [veldefCode(given.doppler, given.frame), given.sourceMs, given.frameMs]
+      : [veldefCode(view.doppler, axis.frame), 0, 0],
+  ),
+  one("RL_INPUT", "input", itself),
+  one("RL_MJD", "timeMjd", itself),
+  one("RL_POL", "polarisation", itself),
+  one("RL_VIEW", "view", viewText),
+  one("RL_VELDEF", "velocities", (velocities) => (velocities ? `${velocities.frame} ${velocities.doppler}` : "")),
+  one("RL_SWITCHED", "switching", (switching) => letter(switching !== undefined)),
+  one("RL_WEIGHT", "averaged", (averaged) => averaged?.weight ?? UNKNOWN),
+  one("RL_NAVG", "averaged", (averaged) => averaged?.rowCount ?? UNKNOWN),
 ];
 
 /** What GBTIDL needs in the other Green Bank columns when the input has none. The rest stay blank. */
-export const STAND_INS: Readonly<Record<string, (header: RowHeader) => Value>> = {
-  OBSFREQ: ({ axis }) => axis.referenceHz,
-  DOPFREQ: (header) => header.restFrequencyHz || 0,
-  TRGTLONG: ({ direction }) => direction?.longitudeDeg ?? UNKNOWN,
-  TRGTLAT: ({ direction }) => direction?.latitudeDeg ?? UNKNOWN,
-  FEED: (header) => header.beam + 1,
-  SIDEBAND: ({ axis }) => (axis.stepHz < 0 ? "L" : "U"),
-  TIMESTAMP: (header) => timestamp(header.timeMjd),
-  RVSYS: () => 0,
-  SUBREF_STATE: () => 1,
-  QD_BAD: () => -1,
-  NSAVE: () => -1,
-};
+export const STAND_INS: readonly SingleColumn[] = [
+  one("OBSFREQ", "axis", ({ referenceHz }) => referenceHz),
+  one("DOPFREQ", "restFrequencyHz", (frequencyHz) => frequencyHz || 0),
+  one("TRGTLONG", "direction", (direction) => direction?.longitudeDeg ?? UNKNOWN),
+  one("TRGTLAT", "direction", (direction) => direction?.latitudeDeg ?? UNKNOWN),
+  one("FEED", "beam", (beam) => beam + 1),
+  one("SIDEBAND", "axis", ({ stepHz }) => (stepHz < 0 ? "L" : "U")),
+  one("TIMESTAMP", "timeMjd", (mjd) => formatDate(mjd).slice(0, 19).replace(/[-T]/g, "_")),
+];
+export const FIXED_STAND_INS: Readonly<Record<string, number>> = { RVSYS: 0, SUBREF_STATE: 1, QD_BAD: -1, NSAVE: -1 };
 
 const MODELLED_NAMES = new Set(["DATA", "FLAGS", "RL_COVERAGE", ...MODELLED.flatMap(({ names }) => names)]);
 

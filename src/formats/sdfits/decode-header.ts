@@ -18,78 +18,81 @@ import {
 } from "../spectral-codes.ts";
 import { parseFits, parseView } from "../stored-header.ts";
 import type { Place } from "./data-cells.ts";
-import { type Dialect, labelFields, sourceField, switchingField } from "./dialects.ts";
+import { cycleField, type Dialect, labelField, sourceField, switchingField } from "./dialects.ts";
 import { type Field, type Fields, parsed } from "./fields.ts";
+import { incrementalDecoder, type PartMakers } from "./incremental.ts";
 import { repeating } from "./repeating.ts";
 
 /** DATE-OBS is written to a hundredth of a second. */
 const DATE_STEP_DAYS = 0.01 / SECONDS_PER_DAY;
 
+/** The header that it returns is always the same object, and holds until the next call. */
 export function headerDecoder(
   fields: Fields,
   dialect: Dialect,
   data: Column,
   firstInput: number,
 ): (place: Place) => RowHeader {
-  const { path } = fields.table;
-  const { scan, cycle, beam, ifNumber, pol } = labelFields(fields, dialect);
-  const input = fields.index(0, "RL_INPUT");
-  const [source, telescope] = [sourceField(fields, dialect), fields.text("TELESCOP")];
-  const [site, time, direction] = [siteField(fields), timeField(fields), directionField(fields, dialect)];
-  const [azimuth, elevation, parallactic] = ["AZIMUTH", "ELEVATIO", "PARANGLE"].map((name) => fields.number(name));
-  const [polarisation, axisOf] = [polarisationField(fields, dialect), axisField(fields)];
-  const [resolution, restFrequency] = [fields.number("FREQRES"), fields.number("RESTFREQ", "RESTFRQ")];
-  const [view, velocities] = [viewField(fields), velocitiesField(fields)];
-  const fluxUnit = fluxUnitField(fields, dialect, data);
-  const [tsys, tcal] = [productField(fields, "TSYS"), productField(fields, "TCAL")];
-  const [exposure, duration] = [fields.number("EXPOSURE"), fields.number("DURATION", "EXPOSURE")];
-  const [switching, averaged] = [switchingField(fields, dialect), averagedField(fields)];
-  const fits = parsed(fields.text("RL_FITS"), (text) => parseFits(text, path));
-
-  return (place) => {
-    const { row } = place;
-    const axis = axisOf(place);
-    return {
-      input: firstInput + input(row),
-      scan: scan(row),
-      cycle: cycle(row),
-      beam: beam(row),
-      ifNumber: ifNumber(row),
-      pol: pol(row) + place.product,
-      polarisation: polarisation(place),
-      source: source(row),
-      telescope: telescope(row),
-      site: site(row),
-      timeMjd: time(row),
-      direction: direction(row),
-      azimuthDeg: azimuth(row),
-      elevationDeg: elevation(row),
-      parallacticDeg: parallactic(row),
-      axis,
-      resolutionHz: Math.abs(resolution(row) || axis.stepHz),
-      restFrequencyHz: positiveOrUnknown(restFrequency(row)),
-      view: view(row),
-      velocities: velocities(row),
-      fluxUnit: fluxUnit(row),
-      tsys: tsys(place),
-      tcal: tcal(place),
-      exposureS: exposure(row),
-      durationS: duration(row),
-      switching: switching(row),
-      averaged: averaged(row),
-      fits: fits(row),
-      carried: undefined,
-    };
+  const number =
+    (...names: string[]) =>
+    (): Part<number> =>
+      ofRow(fields.number(...names));
+  const makers: PartMakers<RowHeader> = {
+    input: () => ofRow(fields.index(0, "RL_INPUT"), (input) => firstInput + input),
+    scan: () => ofRow(labelField(fields, dialect, "scan")),
+    cycle: () => ofRow(cycleField(fields, dialect)),
+    beam: () => ofRow(labelField(fields, dialect, "beam")),
+    ifNumber: () => ofRow(labelField(fields, dialect, "ifNumber")),
+    pol: () => ofRow(labelField(fields, dialect, "pol"), (pol, { product }) => pol + product),
+    polarisation: () => polarisationField(fields, dialect),
+    source: () => ofRow(sourceField(fields, dialect)),
+    telescope: () => ofRow(fields.text("TELESCOP")),
+    site: () => ofRow(siteField(fields)),
+    timeMjd: () => ofRow(timeField(fields)),
+    direction: () => ofRow(directionField(fields, dialect)),
+    azimuthDeg: number("AZIMUTH"),
+    elevationDeg: number("ELEVATIO"),
+    parallacticDeg: number("PARANGLE"),
+    axis: () => axisField(fields),
+    resolutionHz: () => resolutionField(fields),
+    restFrequencyHz: () => ofRow(fields.number("RESTFREQ", "RESTFRQ"), positiveOrUnknown),
+    view: () => ofRow(viewField(fields)),
+    velocities: () => ofRow(velocitiesField(fields)),
+    fluxUnit: () => ofRow(fluxUnitField(fields, dialect, data)),
+    tsys: () => productField(fields, "TSYS"),
+    tcal: () => productField(fields, "TCAL"),
+    exposureS: number("EXPOSURE"),
+    durationS: number("DURATION", "EXPOSURE"),
+    switching: () => ofRow(switchingField(fields, dialect)),
+    averaged: () => ofRow(averagedField(fields)),
+    fits: () => ofRow(parsed(fields.text("RL_FITS"), (text) => parseFits(text, fields.table.path))),
+    carried: () => () => undefined,
   };
+  return incrementalDecoder(fields, makers, ["cycle"]);
 }
 
-function axisField(fields: Fields): (place: Place) => RowHeader["axis"] {
+type Part<T> = (place: Place) => T;
+
+function ofRow<T>(field: Field<T>, amend?: (value: T, place: Place) => T): Part<T> {
+  return amend ? (place) => amend(field(place.row), place) : ({ row }) => field(row);
+}
+
+function resolutionField(fields: Fields): Part<number> {
+  const [resolution, step] = [fields.number("FREQRES"), fields.number("CDELT1")];
+  const unitHz = unitHzOf(fields, "CDELT1");
+  return ({ row }) => Math.abs(resolution(row) || step(row) * unitHz);
+}
+
+function unitHzOf(fields: Fields, name: string): number {
+  return hertzPer(fields.table.column(name)?.unit ?? fields.keyword("CUNIT1")) ?? 1;
+}
+
+function axisField(fields: Fields): Part<RowHeader["axis"]> {
   const { table } = fields;
   const missing = ["CRVAL1", "CRPIX1", "CDELT1"].find((name) => !fields.has(name));
   if (missing) throw damaged(table.path, `it has no ${missing}, so its frequencies are not known`);
   const [value, pixel, step] = ["CRVAL1", "CRPIX1", "CDELT1"].map((name) => fields.number(name));
-  const unitOf = (name: string): number | undefined => hertzPer(table.column(name)?.unit ?? fields.keyword("CUNIT1"));
-  const [valueUnitHz = 1, stepUnitHz = 1] = [unitOf("CRVAL1"), unitOf("CDELT1")];
+  const [valueUnitHz, stepUnitHz] = [unitHzOf(fields, "CRVAL1"), unitHzOf(fields, "CDELT1")];
   const [type, specsys] = [fields.text("CTYPE1"), fields.text("SPECSYS")];
   const frame = repeating((type: string, specsys: string) => axisFrame(`${type || "FREQ"}/${specsys}`, table.path));
   return ({ row, channels }) => ({
@@ -112,7 +115,7 @@ function axisFrame(typeAndSpecsys: string, path: string): VelocityFrame {
   );
 }
 
-function polarisationField(fields: Fields, { stokesAxis }: Dialect): (place: Place) => RowHeader["polarisation"] {
+function polarisationField(fields: Fields, { stokesAxis }: Dialect): Part<RowHeader["polarisation"]> {
   const [code, step] = [fields.number(`CRVAL${stokesAxis}`), fields.number(`CDELT${stokesAxis}`)];
   const name = fields.text("RL_POL");
   return ({ row, product }) => {
@@ -124,7 +127,7 @@ function polarisationField(fields: Fields, { stokesAxis }: Dialect): (place: Pla
 }
 
 /** That of a cross product is the geometric mean of its two hands'. */
-function productField(fields: Fields, name: string): (place: Place) => number {
+function productField(fields: Fields, name: string): Part<number> {
   const read = fields.numberFor(name);
   return ({ row, product, parallel }) =>
     product < parallel ? read(row, product) : Math.sqrt(read(row, 0) * read(row, 1));

@@ -14,8 +14,7 @@ export interface Dialect {
   readonly longitudeAxis: number;
 }
 
-type Labels = Record<"scan" | "cycle" | "beam" | "ifNumber" | "pol", Field<number>>;
-
+const LABELS = ["scan", "beam", "ifNumber", "pol"] as const;
 const SKYNET_REPLACED = ["OBJECT", "OBSERVER", "OBSMODE", "CAL", "PROCSCAN"];
 const ATNF_LABELS = ["CYCLE", "BEAM", "IF", "TIME", "RESTFRQ"];
 
@@ -28,19 +27,22 @@ export function dialectOf(fields: Fields): Dialect {
   return { name: isSkynet ? "Skynet" : "Green Bank", stokesAxis: 4, longitudeAxis: 2 };
 }
 
-export function labelFields(fields: Fields, { name }: Dialect): Labels {
+export function labelField(fields: Fields, { name }: Dialect, label: (typeof LABELS)[number]): Field<number> {
   const first = name === "ATNF" ? 1 : 0;
-  const scanNumber = fields.number("SCAN");
-  const labels = {
-    scan: name === "ATNF" ? fields.index(1, "SCAN") : (((row) => scanNumber(row) | 0) satisfies Field<number>),
-    beam: fields.index(first, "FDNUM", "BEAM"),
-    ifNumber: fields.index(first, "IFNUM", "IF"),
-    pol: fields.index(0, "PLNUM"),
-  };
+  if (label === "beam") return fields.index(first, "FDNUM", "BEAM");
+  if (label === "ifNumber") return fields.index(first, "IFNUM", "IF");
+  if (label === "pol") return fields.index(0, "PLNUM");
+  if (name === "ATNF") return fields.index(1, "SCAN");
+  const scan = fields.number("SCAN");
+  return (row) => scan(row) | 0;
+}
+
+export function cycleField(fields: Fields, dialect: Dialect): Field<number> {
   const numbered = ["INT", "INTNUM", "CYCLE"].find((each) => fields.table.column(each));
-  if (numbered) return { ...labels, cycle: fields.index(numbered === "CYCLE" ? 1 : 0, numbered) };
-  const parts = [...Object.values(labels), fields.truth("CAL", false), fields.truth("SIG", true)];
-  return { ...labels, cycle: countedCycles(fields.table, (row) => parts.map((part) => part(row))) };
+  if (numbered) return fields.index(numbered === "CYCLE" ? 1 : 0, numbered);
+  const labels = LABELS.map((label) => labelField(fields, dialect, label));
+  const parts = [...labels, fields.truth("CAL", false), fields.truth("SIG", true)];
+  return countedCycles(fields.table, (row) => parts.map((part) => part(row)));
 }
 
 /** A row's integration is the count of earlier rows with the same key. Rows are counted only as far as needed. */

@@ -4,25 +4,50 @@ import type { BinaryTable, TableRow } from "../../fits/read-table.ts";
 import type { TableWriter } from "../../fits/write-table.ts";
 import type { FrequencyAxis, Row, RowHeader } from "../../spectra/row.ts";
 import { type Carried, type CarriedCells, carriedBy, type Origin } from "../spectra-file.ts";
-import { isModelled, MODELLED, STAND_INS, type Value } from "./columns.ts";
+import {
+  FIXED_STAND_INS,
+  isModelled,
+  MODELLED,
+  type ModelledColumns,
+  type Part,
+  STAND_INS,
+  type Value,
+} from "./columns.ts";
 import { coverageText } from "./coverage-text.ts";
 import { carriedKeywords, isOnHeap, keptColumns } from "./table-plan.ts";
 
-/** One part of filling the open row. */
-type Step = (header: RowHeader, carried: Carried | undefined) => void;
+/** One part of filling the open row. What it sets stays for later rows, unless their copied cells overwrite it. */
+interface Step {
+  /** The parts of a header on which it depends, as bits. */
+  readonly parts: number;
+  /** Whether its cells are copied from the input, so that it has only to put in what has changed since the reading. */
+  readonly amends: boolean;
+  run(header: RowHeader, carried: Carried | undefined): void;
+}
+
+/** How the rows of one origin are written. */
+interface Recipe {
+  readonly copy?: (cells: CarriedCells) => void;
+  readonly steps: readonly Step[];
+}
+
+const PARTS = [...new Set([...MODELLED, ...STAND_INS].flatMap(({ parts }) => parts))];
+
+function bitsOf(parts: readonly Part[]): number {
+  return parts.reduce((bits, part) => bits | (1 << PARTS.indexOf(part)), 0);
+}
+
+function differingParts(a: RowHeader, b: RowHeader): number {
+  let bits = 0;
+  if (a !== b) for (let at = 0; at < PARTS.length; at++) if (!Object.is(a[PARTS[at]], b[PARTS[at]])) bits |= 1 << at;
+  return bits;
+}
 
 export function rowEncoder(writer: TableWriter): (row: Row) => void {
   const [data, flags, coverage] = ["DATA", "FLAGS", "RL_COVERAGE"].map((name) => findColumn(writer.columns, name));
-  const plainSteps = stepsFor(writer, undefined);
-  const stepsByOrigin = new WeakMap<Origin, Step[]>();
-  const stepsOf = (carried: Carried): Step[] => {
-    const steps = stepsByOrigin.get(carried.origin) ?? stepsFor(writer, carried);
-    stepsByOrigin.set(carried.origin, steps);
-    return steps;
-  };
+  const encodeHeader = headerEncoder(writer);
   return (row) => {
-    const carried = carriedBy(row.header);
-    for (const step of carried ? stepsOf(carried) : plainSteps) step(row.header, carried);
+    encodeHeader(row.header);
     if (data) writer.set(data, row.data);
     if (flags && row.flags) writer.set(flags, row.flags);
     if (coverage) writer.set(coverage, coverageText(row.coverage));
@@ -30,14 +55,49 @@ export function rowEncoder(writer: TableWriter): (row: Row) => void {
   };
 }
 
-function stepsFor(writer: TableWriter, first: Carried | undefined): Step[] {
+/** A step runs only if a part that it depends on has changed. */
+function headerEncoder(writer: TableWriter): (header: RowHeader) => void {
+  const recipes = new WeakMap<Origin | TableWriter, Recipe>();
+  let recipe: Recipe | undefined;
+  let last: RowHeader | undefined;
+  return (header) => {
+    const carried = carriedBy(header);
+    if (last && carriedBy(last)?.origin !== carried?.origin) {
+      writer.forget();
+      [recipe, last] = [undefined, undefined];
+    }
+    if (!recipe) {
+      recipe = recipes.get(carried?.origin ?? writer) ?? recipeFor(writer, carried);
+      recipes.set(carried?.origin ?? writer, recipe);
+    }
+    if (carried) recipe.copy?.(carried.cells);
+    const sinceRead = carried ? differingParts(header, carried.asRead) : 0;
+    const sinceLast = last ? differingParts(header, last) : 0;
+    const { steps } = recipe;
+    for (let at = 0; at < steps.length; at++) {
+      const step = steps[at];
+      if (step.amends ? step.parts & sinceRead : !last || step.parts & sinceLast) step.run(header, carried);
+    }
+    last = header;
+  };
+}
+
+function recipeFor(writer: TableWriter, first: Carried | undefined): Recipe {
   const kept = first ? keptColumns(first, writer.column("DATA").repeat) : [];
   const copied = kept.filter((column) => isCopied(column, findColumn(writer.columns, column.name)));
   const copiedNames = new Set(copied.map(({ name }) => name.toUpperCase()));
-  const steps = [...standInSteps(writer, first?.origin, copiedNames), ...modelledSteps(writer, copiedNames)];
-  if (!first) return steps;
-  const copy = cellCopier(writer, first.origin.table, copied);
-  return [(_, carried) => carried && copy(carried.cells), ...steps, ...spurSteps(writer, first.origin.table)];
+  const modelled = MODELLED.filter(({ names }) => findColumn(writer.columns, names[0]));
+  const isWhole = ({ names }: ModelledColumns): boolean => names.every((name) => copiedNames.has(name));
+  // Columns that say one thing together are copied together or not at all.
+  const rewritten = new Set(modelled.filter((group) => !isWhole(group)).flatMap(({ names }) => names));
+  const steps = [
+    ...standInSteps(writer, first?.origin, copiedNames),
+    ...modelled.map((group) => modelledStep(writer, group, isWhole(group))),
+  ];
+  if (!first) return { steps };
+  const { table } = first.origin;
+  const wanted = copied.filter(({ name }) => !rewritten.has(name.toUpperCase()));
+  return { copy: cellCopier(writer, table, wanted), steps: [...steps, ...spurSteps(writer, table)] };
 }
 
 /** A modelled column is copied only if the input has it in the standard form. ringline's own are always written. */
@@ -90,38 +150,35 @@ function standInSteps(writer: TableWriter, origin: Origin | undefined, copied: R
   return writer.columns.flatMap((column): Step[] => {
     const name = column.name.toUpperCase();
     if (isModelled(name) || copied.has(name)) return [];
-    const keyword = keywords?.get(name) ?? origin?.primary?.get(name);
-    const value =
-      keyword === undefined ? STAND_INS[name] : () => (typeof keyword === "boolean" ? String(keyword) : keyword);
-    if (!value) return [];
-    const set = setterOfWhatFits(writer, column);
-    return [(header) => set(value(header))];
+    const given = keywords?.get(name) ?? origin?.primary?.get(name) ?? FIXED_STAND_INS[name];
+    const fixed = typeof given === "boolean" ? String(given) : given;
+    if (fixed !== undefined) return [{ parts: 0, amends: false, run: () => keepWhatFits(writer, column, fixed) }];
+    return STAND_INS.filter(({ names }) => names[0] === name).map(({ parts, value }) => ({
+      parts: bitsOf(parts),
+      amends: false,
+      run: (header) => keepWhatFits(writer, column, value(header)),
+    }));
   });
 }
 
-function setterOfWhatFits(writer: TableWriter, column: Column): (value: Value) => void {
-  const set = writer.setter(column);
-  if (column.type === "A") return (value) => set(String(value).slice(0, column.width));
-  const holdsNumber = column.repeat === 1 && isNumeric(column);
-  return (value) => {
-    if (!holdsNumber || typeof value !== "number") return;
-    if (column.bitpix < 0 || (Number.isInteger(value) && column.bitpix > 8)) set(value);
+function keepWhatFits(writer: TableWriter, column: Column, value: Value): void {
+  const holdsNumber = column.repeat === 1 && isNumeric(column) && typeof value === "number";
+  const fits = holdsNumber && (column.bitpix < 0 || (Number.isInteger(value) && column.bitpix > 8));
+  if (column.type === "A") writer.keep(column, String(value).slice(0, column.width));
+  else writer.keep(column, fits ? value : undefined);
+}
+
+function modelledStep(writer: TableWriter, { names, parts, values }: ModelledColumns, amends: boolean): Step {
+  const columns = names.map((name) => writer.column(name));
+  return {
+    parts: bitsOf(parts),
+    amends,
+    run(header, carried): void {
+      const now = values(header);
+      if (amends && carried && sameValues(now, values(carried.asRead))) return;
+      for (let at = 0; at < columns.length; at++) writer.keep(columns[at], now[at]);
+    },
   };
-}
-
-function modelledSteps(writer: TableWriter, copied: ReadonlySet<string>): Step[] {
-  return MODELLED.flatMap(({ names, values }): Step[] => {
-    if (!findColumn(writer.columns, names[0])) return [];
-    const setters = names.map((name) => writer.setter(writer.column(name)));
-    const isCarried = names.every((name) => copied.has(name));
-    return [
-      (header, carried) => {
-        const now = values(header);
-        if (isCarried && carried && sameValues(now, values(carried.asRead))) return;
-        for (let at = 0; at < setters.length; at++) setters[at](now[at]);
-      },
-    ];
-  });
 }
 
 function sameValues(a: readonly Value[], b: readonly Value[]): boolean {
@@ -134,17 +191,17 @@ function spurSteps(writer: TableWriter, table: BinaryTable | undefined): Step[] 
   const [pixel, spacing] = [table?.column("VSPRPIX"), table?.column("VSPDELT")];
   if (!table || pixel?.type !== "D" || spacing?.type !== "D") return [];
   const [readPixel, readSpacing] = [table.numberDecoder(pixel), table.numberDecoder(spacing)];
-  const [setPixel, setSpacing] = [pixel, spacing].map(({ name }) => setterOfWhatFits(writer, writer.column(name)));
-  const step: Step = ({ axis }, carried) => {
+  const [newPixel, newSpacing] = [writer.column(pixel.name), writer.column(spacing.name)];
+  const run: Step["run"] = ({ axis }, carried) => {
     if (!carried || !("row" in carried.cells) || sameChannels(axis, carried.asRead.axis)) return;
     const old = carried.asRead.axis;
     const scale = old.frame === axis.frame ? old.stepHz / axis.stepHz : Number.NaN;
     const shift = (old.referenceHz - axis.referenceHz) / axis.stepHz;
     const channel = axis.referenceChannel + shift + (readPixel(carried.cells.row) - 1 - old.referenceChannel) * scale;
-    setPixel(channel + 1);
-    setSpacing(readSpacing(carried.cells.row) * scale);
+    keepWhatFits(writer, newPixel, channel + 1);
+    keepWhatFits(writer, newSpacing, readSpacing(carried.cells.row) * scale);
   };
-  return [step];
+  return [{ parts: bitsOf(["axis"]), amends: true, run }];
 }
 
 function sameChannels(one: FrequencyAxis, other: FrequencyAxis): boolean {

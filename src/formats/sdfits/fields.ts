@@ -1,5 +1,5 @@
 /** The fields of an SDFITS table: columns, or keywords that stand in for columns with one value. */
-import { isNumeric } from "../../fits/columns.ts";
+import { type Column, isNumeric } from "../../fits/columns.ts";
 import type { Header } from "../../fits/header.ts";
 import type { BinaryTable, TableRow } from "../../fits/read-table.ts";
 import { unescaped } from "../history-cards.ts";
@@ -10,6 +10,8 @@ const [TRUE_LETTERS, FALSE_LETTERS] = ["Tt", "Ff"].map((letters) => [...Buffer.f
 
 /** Where several names are given, the first that the table has counts. */
 export class Fields {
+  #watched: Column[] | undefined;
+
   constructor(
     readonly table: BinaryTable,
     private readonly primary: Header,
@@ -19,10 +21,21 @@ export class Fields {
     return this.table.column(name) !== undefined || this.#keywords(name) !== undefined;
   }
 
+  /** What `make` gives, and the columns that are read by the fields which it asks for. */
+  watching<T>(make: () => T): { made: T; columns: Column[] } {
+    const columns: Column[] = [];
+    this.#watched = columns;
+    try {
+      return { made: make(), columns };
+    } finally {
+      this.#watched = undefined;
+    }
+  }
+
   /** NaN if it is missing. */
   number(...names: string[]): Field<number> {
     const name = names.find((each) => this.has(each)) ?? names[0];
-    const column = this.table.column(name);
+    const column = this.#column(name);
     if (column) return this.table.numberDecoder(column);
     const value = this.#keywords(name)?.number(name) ?? Number.NaN;
     return () => value;
@@ -36,7 +49,7 @@ export class Fields {
 
   /** A number that a row may give for each of its polarisations. */
   numberFor(name: string): (row: TableRow, product: number) => number {
-    const column = this.table.column(name);
+    const column = this.#column(name);
     const first = this.number(name);
     if (!column || (column.repeat === 1 && !column.heap)) return first;
     return (row, product) => {
@@ -48,7 +61,7 @@ export class Fields {
   /** Empty if it is missing. */
   text(...names: string[]): Field<string> {
     const name = names.find((each) => this.has(each)) ?? names[0];
-    const column = this.table.column(name);
+    const column = this.#column(name);
     if (column?.type === "A") return parsed(this.table.stringDecoder(column), (text) => unescaped(text.trim()));
     const value = this.keyword(name);
     return () => value;
@@ -56,7 +69,7 @@ export class Fields {
 
   /** Written as T and F, as a logical, or as 1 and 0. */
   truth(name: string, fallback: boolean): Field<boolean> {
-    const column = this.table.column(name);
+    const column = this.#column(name);
     if (!column) {
       const value = this.#keywords(name)?.get(name) ?? fallback;
       return () => value === true || value === "T" || value === 1;
@@ -71,6 +84,12 @@ export class Fields {
 
   keyword(name: string): string {
     return unescaped(this.#keywords(name)?.string(name)?.trim() ?? "");
+  }
+
+  #column(name: string): Column | undefined {
+    const column = this.table.column(name);
+    if (column) this.#watched?.push(column);
+    return column;
   }
 
   #keywords(name: string): Header | undefined {

@@ -13,7 +13,6 @@ import { coverageText } from "./coverage-text.ts";
 const NOT_CARRIED =
   /^(EXT(NAME|VER|LEVEL)|HISTORY|NMATRIX|MAXIS\d*|C(TYPE|RVAL|RPIX|DELT|UNIT|ROTA)\d+|SPECSYS|BUNIT|RL.*)$/;
 const SPARE_FACTOR = 8;
-const FREE_TEXTS = Object.entries(FREE_TEXT);
 /** A carried column this long, with a value for each channel, is a spectrum of some kind. */
 const MIN_SPECTRUM_CHANNELS = 32;
 
@@ -118,10 +117,10 @@ export class TablePlan {
 
   #fitText(header: RowHeader, spare: number): boolean {
     let grew = false;
-    for (let at = 0; at < FREE_TEXTS.length; at++) {
-      const [name, textOf] = FREE_TEXTS[at];
-      const text = textOf(header);
+    for (let at = 0; at < FREE_TEXT.length; at++) {
+      const text = FREE_TEXT[at].value(header);
       if (text === this.#fittedTexts[at]) continue;
+      const [name] = FREE_TEXT[at].names;
       this.#fittedTexts[at] = text;
       if (this.#needWidth(name, printable(text).length, name === "RL_FITS" ? spare : 1)) grew = true;
     }

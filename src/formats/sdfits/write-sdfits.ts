@@ -49,7 +49,7 @@ function writeLayout(sink: ByteSink, rows: Rows, plan: TablePlan, scratch: Scrat
   const ahead: (Row | undefined)[] = lookAhead(rows, plan);
   const aheadCount = ahead.length;
   const storage = scratch.singles(plan.channels);
-  let writer = startTable(sink, plan, nextVersion());
+  let writer = startTable(sink, plan, nextVersion(), scratch);
   let encode = rowEncoder(writer);
   let at = 0;
   for (const index of plan.indices()) {
@@ -57,7 +57,7 @@ function writeLayout(sink: ByteSink, rows: Rows, plan: TablePlan, scratch: Scrat
     if (at < aheadCount) ahead[at++] = undefined;
     else if (plan.widen(row, true)) {
       writer.finish();
-      writer = startTable(sink, plan, nextVersion());
+      writer = startTable(sink, plan, nextVersion(), scratch);
       encode = rowEncoder(writer);
     }
     encode(row);
@@ -81,7 +81,8 @@ function lookAhead(rows: Rows, plan: TablePlan): Row[] {
   return ahead;
 }
 
-function startTable(sink: ByteSink, plan: TablePlan, version: number): TableWriter {
+function startTable(sink: ByteSink, plan: TablePlan, version: number, scratch: Scratch): TableWriter {
   const own = { EXTNAME: TABLE_NAME, EXTVER: version, NMATRIX: 1, CTYPE4: "STOKES", RLFORMAT: FORMAT_VERSION };
-  return new TableWriter(sink, { columns: plan.columns(), header: Header.from(own).merge(plan.keywords()) });
+  const header = Header.from(own).merge(plan.keywords());
+  return new TableWriter(sink, { columns: plan.columns(), header, alwaysSet: "DATA" }, scratch);
 }

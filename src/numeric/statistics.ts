@@ -51,7 +51,7 @@ export function quantileInPlace(
   return above === scratch[below] ? above : (1 - share) * scratch[below] + share * above;
 }
 
-/** Hoare's selection: put the value of rank `target` in its sorted place, with no larger value before it. */
+/** Quickselect: put the value of rank `target` in its sorted place, with no larger value before it. */
 function select(values: Float64Array | Float32Array, target: number, first: number, last: number): void {
   let low = first;
   let high = last;
@@ -61,20 +61,41 @@ function select(values: Float64Array | Float32Array, target: number, first: numb
       values.subarray(low, high + 1).sort();
       return;
     }
-    const pivot = middleOfThree(values[low], values[target], values[high]);
-    let i = low;
-    let j = high;
-    while (i <= j) {
-      while (values[i] < pivot) i++;
-      while (values[j] > pivot) j--;
-      if (i > j) break;
-      const held = values[i];
-      values[i++] = values[j];
-      values[j--] = held;
+    const pivot = middleOfThree(values[low], values[(low + high) >>> 1], values[high]);
+    let split = gatherBelow(values, low, high, pivot);
+    if (split === low) {
+      split = gatherEqual(values, low, high, pivot);
+      if (target < split) return;
     }
-    if (j < target) low = i;
-    if (target < i) high = j;
+    if (target < split) high = split - 1;
+    else low = split;
   }
+}
+
+/**
+ * Move the values under `pivot` to the front, and return where the others start. This is Lomuto's partition with no
+ * branch on the data, which in noise would be mispredicted half the time.
+ */
+function gatherBelow(values: Float64Array | Float32Array, low: number, high: number, pivot: number): number {
+  let split = low;
+  for (let i = low; i <= high; i++) {
+    const value = values[i];
+    values[i] = values[split];
+    values[split] = value;
+    split += +(value < pivot);
+  }
+  return split;
+}
+
+function gatherEqual(values: Float64Array | Float32Array, low: number, high: number, pivot: number): number {
+  let split = low;
+  for (let i = low; i <= high; i++) {
+    const value = values[i];
+    if (value !== pivot) continue;
+    values[i] = values[split];
+    values[split++] = value;
+  }
+  return split;
 }
 
 function middleOfThree(a: number, b: number, c: number): number {

@@ -1,8 +1,10 @@
 /** The baseline of one row. */
 import { SaltFitError } from "../../errors.ts";
-import { findLines, type LineFinderOptions } from "../lines/find-lines.ts";
-import { forEachBlank, ROUNDING, searchedValues } from "../lines/usable-channels.ts";
+import type { LineFinderOptions } from "../lines/find-lines.ts";
+import { MAX_TREND_DEGREE } from "../lines/running-level.ts";
+import { type ChannelRange, forEachBlank, ROUNDING, roundingOf, searchedValues } from "../lines/usable-channels.ts";
 import { type Row, usableData } from "../row.ts";
+import { fitAroundLines } from "./automatic-mask.ts";
 import { BaselineCache } from "./baseline-cache.ts";
 import type { BaselineTerms, Basis } from "./basis.ts";
 import { equalBreaks, polynomialBasis, splineBasis } from "./column-bases.ts";
@@ -46,19 +48,24 @@ export interface BaselineFit {
  * `cache` share the factorisation while they use the same channels.
  */
 export function fitBaseline(row: Row, options: BaselineOptions, cache = new BaselineCache()): BaselineFit | undefined {
-  const { shape, clip } = options;
+  const { shape, clip, finder, mask } = options;
   const values = usableData(row);
-  let channels = usedChannels(values, options, cache);
-  if (channels.count === 0 && !values.some(Number.isFinite)) return undefined;
-  let basis = basisFor(shape, values, channels, cache);
+  const searched = finder ? searchedValues(values, finder.edge, mask) : values;
+  const usable = usedChannels(searched, mask, cache);
+  if (usable.count === 0 && !values.some(Number.isFinite)) return undefined;
+  let channels = usable;
+  let basis = basisFor(finder && usable.count > MAX_TREND_DEGREE ? roughShape(shape) : shape, values, channels, cache);
   const residual = options.storage ?? new Float32Array(values.length);
   const fitTo = (channels: Channels): BaselineFit => new Solution(row.data, residual, channels, basis, options, cache);
   let fit = fitTo(channels);
-  if (channels.hasLines) {
-    // The finder sees the lines' extent better once the baseline is roughly gone.
-    channels = usedChannels(usableData({ ...row, data: residual }), options, cache);
-    basis = basisFor(shape, values, channels, cache);
-    fit = fitTo(channels);
+  if (finder) {
+    const fitWithout = (lines: readonly ChannelRange[]): BaselineFit => {
+      channels = withoutLines(usable, lines);
+      basis = basisFor(shape, values, channels, cache);
+      return fitTo(channels);
+    };
+    const fitting = { residual: (): Float32Array => searchedValues(residual, [0, 0], usable.used), fitWithout };
+    fit = fitAroundLines(fitting, { leastNoise: roundingOf(searched), ...finder });
   }
   for (let round = 0; clip && round < clip.rounds; round++) {
     const kept = unclipped(fit, values, residual, clip.threshold);
@@ -72,11 +79,10 @@ interface Channels {
   readonly used: Uint8Array;
   readonly count: number;
   readonly clippedCount?: number;
-  readonly hasLines?: boolean;
 }
 
 /** If nothing is taken from the mask it is the answer itself, which the cache knows at a glance. */
-function usedChannels(values: Float32Array, { mask, finder }: BaselineOptions, cache: BaselineCache): Channels {
+function usedChannels(values: Float32Array, mask: Uint8Array | undefined, cache: BaselineCache): Channels {
   const given = mask ?? new Uint8Array(values.length).fill(1);
   let used = given;
   let count = cache.countOf(given);
@@ -86,13 +92,26 @@ function usedChannels(values: Float32Array, { mask, finder }: BaselineOptions, c
     used[channel] = 0;
     count--;
   };
-  const searched = finder ? searchedValues(values, finder.edge, mask) : values;
-  forEachBlank(searched, drop);
-  const lines = finder ? findLines(searched, finder) : [];
+  forEachBlank(values, drop);
+  return { used, count };
+}
+
+function withoutLines(channels: Channels, lines: readonly ChannelRange[]): Channels {
+  if (lines.length === 0) return channels;
+  const used = channels.used.slice();
+  let { count } = channels;
   for (const { first, last } of lines) {
-    for (let channel = first; channel <= last; channel++) drop(channel);
+    for (let channel = first; channel <= last; channel++) count -= used[channel];
+    used.fill(0, first, last + 1);
   }
-  return { used, count, hasLines: lines.length > 0 };
+  return { used, count };
+}
+
+/** What is fitted before the lines are known: a polynomial that the finder's own level can undo. */
+function roughShape(shape: BaselineShape): BaselineShape {
+  if (shape.kind === "sinusoid") return { kind: "poly", order: 0 };
+  if (shape.kind === "cspline") return { kind: "poly", order: Math.min(shape.pieces + 2, MAX_TREND_DEGREE) };
+  return { kind: shape.kind, order: Math.min(shape.order, MAX_TREND_DEGREE) };
 }
 
 function basisFor(shape: BaselineShape, values: Float32Array, { used, count }: Channels, cache: BaselineCache): Basis {

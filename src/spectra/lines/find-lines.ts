@@ -1,9 +1,9 @@
 /** The line finder. It has ASAP's parameters, and makes a bounded number of passes, each linear in the channel count. */
 import { averagePairs, firstAbove } from "../../numeric/simd/loops.ts";
-import { withScratch } from "../../numeric/simd/machine.ts";
+import { type Scratch, withScratch } from "../../numeric/simd/machine.ts";
 import { medianInPlace, quantileInPlace } from "../../numeric/statistics.ts";
 import { subtractRunningLevel } from "./running-level.ts";
-import { type ChannelRange, ROUNDING, withoutRanges } from "./usable-channels.ts";
+import { type ChannelRange, roundingOf, withoutRanges } from "./usable-channels.ts";
 
 export interface LineFinderOptions {
   /** The signal-to-noise ratio at which a channel, or an average of channels, is a detection. */
@@ -20,6 +20,8 @@ export interface LineFinderOptions {
   readonly noiseBoxFraction?: number;
   /** Whether the noise comes from the mean of the smallest 80% of the deviations (the default), or their median. */
   readonly noiseStatistic?: "mean80" | "median";
+  /** For a residual, the rounding error of the data that it came from. */
+  readonly leastNoise?: number;
 }
 
 export interface FoundLine extends ChannelRange {
@@ -51,10 +53,12 @@ const sizes = new Float32Array(NOISE_SAMPLES);
 
 /** The emission and absorption lines in `searchedValues`, by rising channel. They may touch, but never overlap. */
 export function findLines(searched: Float32Array, options: LineFinderOptions): FoundLine[] {
-  return withScratch((scratch) => search(searched, scratch.singles(searched.length), options));
+  return withScratch((scratch) => search(searched, scratch, options));
 }
 
-function search(searched: Float32Array, residual: Float32Array, options: LineFinderOptions): FoundLine[] {
+function search(searched: Float32Array, scratch: Scratch, options: LineFinderOptions): FoundLine[] {
+  const residual = scratch.singles(searched.length);
+  const rest = scratch.singles(searched.length);
   const boxChannels = Math.max(MIN_CHANNELS, Math.floor(searched.length * options.boxFraction));
   let lines: FoundLine[] = [];
   let hidden: FoundLine[] = [];
@@ -68,7 +72,7 @@ function search(searched: Float32Array, residual: Float32Array, options: LineFin
     if (fresh.size === 0 && Math.abs(extent(suspects) - extent(hidden)) <= 0.05 * extent(hidden)) break;
     const strongest = [...fresh].reduce((most, run) => Math.max(most, Math.abs(run.peak)), 0);
     hidden = suspects.filter((run) => !fresh.has(run) || Math.abs(run.peak) >= TROUGH * strongest);
-    lineFree = withoutRanges(searched, hidden);
+    lineFree = withoutRanges(searched, hidden, rest);
   }
   return lines;
 }
@@ -91,17 +95,10 @@ function extent(ranges: readonly ChannelRange[]): number {
 function candidatesByLevel(residual: Float32Array, lineFree: Float32Array, options: LineFinderOptions): Candidate[][] {
   const levels: Candidate[][] = [];
   let blocks = residual;
-  let least = ROUNDING * magnitude(lineFree, residual);
+  let least = Math.max(roundingOf(lineFree), roundingOf(residual), options.leastNoise ?? 0);
   for (let factor = 1; ; factor *= 2) {
     const noise = noiseByBox(blocks, lineFree, factor, options).map((sigma) => Math.max(sigma, least));
-    const runs = candidatesIn(blocks, noise, options);
-    levels.push(
-      runs.map((run) => ({
-        ...run,
-        first: run.first * factor,
-        last: Math.min((run.last + 1) * factor, residual.length) - 1,
-      })),
-    );
+    levels.push(candidatesIn(blocks, noise, options).map((run) => inChannels(run, factor, residual.length)));
     if (2 * factor > options.averageLimit || blocks.length < MIN_NOISE_SAMPLES) return levels;
     // Few averages measure their own noise badly, and it falls no faster than white noise does.
     least = Math.min(...noise) / Math.SQRT2;
@@ -110,15 +107,8 @@ function candidatesByLevel(residual: Float32Array, lineFree: Float32Array, optio
   }
 }
 
-/** About the largest value in the spectrum. */
-function magnitude(lineFree: Float32Array, residual: Float32Array): number {
-  const step = Math.ceil(lineFree.length / NOISE_SAMPLES);
-  let largest = 0;
-  for (let i = 0; i < lineFree.length; i += step) {
-    if (Math.abs(lineFree[i]) > largest) largest = Math.abs(lineFree[i]);
-    if (Math.abs(residual[i]) > largest) largest = Math.abs(residual[i]);
-  }
-  return largest;
+function inChannels({ first, last, peak, detected }: Candidate, factor: number, channels: number): Candidate {
+  return { first: first * factor, last: Math.min((last + 1) * factor, channels) - 1, peak, detected };
 }
 
 /** The standard deviation of the line-free blocks in each of some equal parts of the band. */
@@ -163,7 +153,7 @@ function candidatesIn(blocks: Float32Array, noise: readonly number[], options: L
     const detected = longestStreak(blocks, run, limit) >= options.minChannels;
     const doubtful = Math.abs(run.peak) > Math.max(SPIKE, 10 / options.threshold) * limit;
     if (detected || doubtful || longestStreak(blocks, run, NEAR_MISS * limit) >= Math.max(3, options.minChannels)) {
-      candidates.push({ ...run, detected });
+      candidates.push({ first: run.first, last: run.last, peak: run.peak, detected });
     }
     taken = run.last + 1;
     i = nextAbove(blocks, taken, lowest);

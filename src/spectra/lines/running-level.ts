@@ -7,6 +7,7 @@ import { subtractPolyline, sumCells } from "../../numeric/simd/loops.ts";
 const CELLS_PER_BOX = 16;
 /** Polynomials that are tried on a curved baseline. */
 const TREND_DEGREES = [3, 6, 9];
+export const MAX_TREND_DEGREE = Math.max(...TREND_DEGREES);
 
 /** Runs of `width` channels, each reduced to its usable channels' count, mean position and mean value. */
 interface Cells {

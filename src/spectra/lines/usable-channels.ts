@@ -10,9 +10,18 @@ export interface ChannelRange {
 
 /** Data have only seven digits, so the noise is never taken to be below this share of them. */
 export const ROUNDING = 1e-6;
+const MAGNITUDE_SAMPLES = 256;
 
 /** A float32 whose exponent has all these bits set is NaN or infinite. */
 const EXPONENT_BITS = 0x7f800000;
+
+/** That share of about the largest value. */
+export function roundingOf(values: Float32Array): number {
+  const step = Math.ceil(values.length / MAGNITUDE_SAMPLES);
+  let largest = 0;
+  for (let i = 0; i < values.length; i += step) if (Math.abs(values[i]) > largest) largest = Math.abs(values[i]);
+  return ROUNDING * largest;
+}
 
 /** Visit each channel whose value is not finite. */
 export function forEachBlank(values: Float32Array, visit: (channel: number) => void): void {
@@ -49,8 +58,12 @@ export function searchedValues(values: Float32Array, edge: readonly [number, num
   return searched;
 }
 
-export function withoutRanges(values: Float32Array, ranges: readonly ChannelRange[]): Float32Array {
-  const rest = values.slice();
+export function withoutRanges(
+  values: Float32Array,
+  ranges: readonly ChannelRange[],
+  rest: Float32Array = new Float32Array(values.length),
+): Float32Array {
+  rest.set(values);
   for (const { first, last } of ranges) rest.fill(Number.NaN, first, last + 1);
   return rest;
 }

@@ -102,6 +102,19 @@ test("an automatic mask leaves the line whole", () => {
   expect(fit.rms).toBeCloseTo(1, 1);
 });
 
+test.each([3, 5, 9])("an automatic mask does not depend on the height of a baseline of order %d", (order) => {
+  for (const seed of [1, 2, 3]) {
+    const line = spectrumOf([[15, 300 * seed, 40]], noiseOf(seed));
+    const steep = line.map((y, i) => y + 3e4 * Math.cos(order * Math.acos(i / 1024 - 1)));
+    expectClose(fitted(steep, { shape: poly(order), finder: FINDER }).residual, line, 0, 0.6);
+  }
+});
+
+test("an automatic mask takes no rounding error for a line", () => {
+  const exact = Array.from({ length: 2048 }, (_, i) => 1e4 * (i / 2048) ** 5);
+  expect(fitted(exact, { shape: poly(5), finder: FINDER }).usedCount).toBe(2048);
+});
+
 test("clipping drops spikes, but nothing from exact data", () => {
   const clip = { threshold: 4, rounds: 5 };
   const fit = fitted(noiseOf(3, 500).fill(1000, 10, 12).fill(30, 400, 401), { shape: poly(1), clip });

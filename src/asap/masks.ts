@@ -60,7 +60,7 @@ function combined(a: ChannelMask, b: ChannelMask, least: number): boolean[] {
 
 const PAIR = [required("a", anyMask), required("b", anyMask)] as const;
 
-/** The channels that both masks use. `a && b` would give just `b`. */
+/** The channels that both masks use. In the shell, `a and b` is the same; in a module, `a && b` is just `b`. */
 export const mask_and = callable("mask_and", PAIR, ({ a, b }) => combined(a, b, 2));
 
 /** The channels that either mask uses. */

@@ -4,8 +4,8 @@ import { printable } from "../runtime/log/layout.ts";
 export interface Listener {
   message(text: string): void;
   warning(text: string): void;
-  /** Told of each call that reads, changes or writes data. */
-  record?(call: string): void;
+  /** Told also of each message and warning, and of each call that reads, changes or writes data. */
+  logged?(level: "message" | "warning", text: string): void;
   /** Told of a return value that the user has seen already, or has no need to see. */
   shown?(value: unknown): void;
 }
@@ -23,14 +23,16 @@ export function listen(own: Partial<Listener>): void {
 
 export function message(text: string): void {
   listener.message(text);
+  listener.logged?.("message", text);
 }
 
 export function warning(text: string): void {
   listener.warning(text);
+  listener.logged?.("warning", text);
 }
 
 export function record(call: string): void {
-  listener.record?.(call);
+  listener.logged?.("message", call);
 }
 
 export function shown<T>(value: T): T {

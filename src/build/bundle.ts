@@ -33,7 +33,10 @@ function bundleLibrary(): Promise<string[]> {
     in: entry.types.replace(/^\.\/dist\/types\/(.*)\.d\.ts$/, "$1.ts"),
     out: entry.default.replace(/^\.\/dist\/|\.js$/g, ""),
   }));
-  entryPoints.push({ in: "src/cli/shell/entry.ts", out: "shell" });
+  entryPoints.push(
+    { in: "src/cli/shell/entry.ts", out: "shell" },
+    { in: "src/cli/shell/script-process.ts", out: "script" },
+  );
   // The entry points share chunks, and with them one SaltError. Bundled CommonJS packages need a `require`.
   const js =
     'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);';

@@ -64,7 +64,7 @@ const VERBS: Record<string, Verb> = {
   run: {
     operands: "<script>",
     describe: "Run a script with the shell's names, and log it (logfile=, debug=)",
-    run: async (words) => (await shellBundle()).runScript(words),
+    run: async (words) => (await import("./shell/run-script.ts")).runScript(words),
   },
   completion: {
     operands: "",

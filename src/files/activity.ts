@@ -7,8 +7,13 @@ export type FileObserver = (action: FileAction, path: string) => void;
 
 const observers = new AsyncLocalStorage<FileObserver>();
 
+/** In a run within a run, the outer one hears of temporary files too, since it may be the one that is stopped. */
 export function observeFiles<T>(observer: FileObserver, work: () => T): T {
-  return observers.run(observer, work);
+  const outer = observers.getStore();
+  return observers.run((action, path) => {
+    observer(action, path);
+    if (action === "temporary" || action === "released") outer?.(action, path);
+  }, work);
 }
 
 export function noteFile(action: FileAction, path: string): void {

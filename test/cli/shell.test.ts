@@ -1,10 +1,10 @@
+import { once } from "node:events";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { usageOf } from "../../src/asap/calling/calls.ts";
 import * as asap from "../../src/asap/index.ts";
 import { TOPICS } from "../../src/cli/shell/help.ts";
-import { prepare } from "../../src/cli/shell/translate.ts";
 import { labelledTable } from "../support/asap.ts";
 import { hasPython } from "../support/peers.ts";
 import { project, shell } from "../support/shell.ts";
@@ -18,22 +18,6 @@ function withData() {
   };
   return { ...sh, typed };
 }
-
-describe("Python's habits", () => {
-  const translated = (text: string) => prepare(text, (name) => name === "f").code.trimEnd();
-
-  test.each([
-    ["s.f(m, order=2, edge=(5,4)) # why", "s.f(m, {order:2, edge:[5,4]})"],
-    ["f((-60,-20), (1))", "f([-60,-20], (1))"],
-    ["f(a=f(b=1))", "f({a:f({b:1})})"],
-    ["f({ edge: (1, 2) })", "f({ edge: [1, 2] })"],
-    ["g(a=1, (2, 3)); f('#', x == 1, (y = 2))", "g(a=1, (2, 3)); f('#', x == 1, (y = 2))"],
-  ])("%s", (text, code) => expect(translated(text)).toBe(code));
-
-  test("a positional argument may not follow a named one", () => {
-    expect(() => translated("f(a=1, 2)")).toThrow(SyntaxError);
-  });
-});
 
 test("every function has help", () => {
   const objects = { scantable: labelledTable(), fitter: asap.fitter(), plotter: asap.plotter };
@@ -140,12 +124,52 @@ describe("ringline run", () => {
     ["\n\nawait 0; range('x')", 2, /bad\.js, line 3: range: start must be/],
     ["\nnull.x", 1, /bad\.js, line 2: TypeError/],
     ["\nscans = (", 1, /bad\.js, line 2: SyntaxError/],
+    ["\nprint 1 # one\nrange(1, a=(\n2, 3)); null.x", 2, /bad\.js, line 3: range: /],
+    ["\nx = 1n + 1", 1, /bad\.js, line 2: TypeError/],
+    ["\nsetTimeout(() => null.x)", 1, /bad\.js, line 2: TypeError/],
+    ["process.exit(3)", 3, /^$/],
+    ["import 'node:fs';\n# why", 1, /bad\.js, line 2: SyntaxError: .* plain JavaScript/],
     ["import 'node:fs';\nscantable('none.fits')", 1, /bad\.js, line 2: scantable: /],
   ])("names the line of a failure in %j", (script, status, message) => {
     const sh = shell();
     sh.write("bad.js", script);
     expect(sh.fails("ringline run bad.js", status)).toMatch(message);
     expect(sh.read("salt.log")).toContain("run aborted");
+  });
+
+  /** The write of out.fits never ends, and the event loop gets no turn. */
+  const STUCK = `const fs = require("fs");
+    fs.fchmodSync = () => { print("stuck"); for (;;); }; require("module").syncBuiltinESMExports();`;
+
+  test.each([
+    ["SIGTERM", 143, `process.on("SIGTERM", () => {}); scantable("in.fits").save("out.fits", overwrite=True)`],
+    ["SIGINT", 130, `await 0; scantable("in.fits").save("out.fits", overwrite=True)`],
+    [
+      "SIGTERM",
+      143,
+      `import { sdsave } from "ringline"; await sdsave({ infile: "in.fits", outfile: "out.fits", overwrite: true })`,
+    ],
+  ] as const)("heeds %s with status %i, and leaves the old output and no litter: %s", async (signal, status, work) => {
+    const sh = withData();
+    sh.write("out.fits", "old");
+    sh.write("stuck.js", `${STUCK}\n${work}`);
+    const job = sh.start("ringline", "run", "stuck.js");
+    await once(job.stdout, "data");
+    expect(sh.files().filter((name) => name.startsWith(".out.fits"))).toHaveLength(1);
+    job.kill(signal);
+    expect(await once(job, "close")).toEqual([status, null]);
+    expect([sh.files(), sh.read("out.fits")]).toEqual([["in.fits", "out.fits", "salt.log", "stuck.js"], "old"]);
+    expect(sh.read("salt.log")).toMatch(new RegExp(`Interrupted by ${signal}.*run aborted`, "s"));
+  });
+
+  test("takes its script with it when it is killed outright", async () => {
+    const sh = shell();
+    sh.write("loop.js", "print 'looping'\nfor (;;);");
+    const job = sh.start("ringline", "run", "loop.js");
+    await once(job.stdout, "data");
+    job.kill("SIGKILL");
+    // The output closes only when the script's process has gone too.
+    expect(await once(job, "close")).toEqual([null, "SIGKILL"]);
   });
 
   test("gives a module the same objects and the same SaltError, with no ringline installed beside it", () => {

@@ -53,7 +53,7 @@ function briefSummary(this: Table): string {
 function primitive(this: Table, hint: string): string {
   if (hint === "string") return briefSummary.call(this);
   throw new SaltParameterError(
-    'JavaScript has no operators for scantables. Use simple_math(a, b, "add"), with "sub", "mul" or "div" and a ' +
+    'Operators work on scantables only in the shell and its scripts. Use simple_math(a, b, "add"), with "sub", "mul" or "div" and a ' +
       "number for b if need be, or a.add(x) and a.scale(x).",
   );
 }

@@ -1,41 +1,22 @@
 /** Runs the user's code among the global variables, and words its failures. */
-import { AsyncResource } from "node:async_hooks";
-import { rmSync } from "node:fs";
 import { resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import vm from "node:vm";
 import { SaltError } from "../../errors.ts";
-import { noteFile, observeFiles } from "../../files/activity.ts";
 import { errorCode } from "../../files/system-error.ts";
-import { Interrupt } from "../interrupt.ts";
-import { isCookbookName } from "./help.ts";
+import { Slip } from "./parse.ts";
 import { type Prepared, prepare } from "./translate.ts";
 
 export function setGlobal(name: string, value: unknown): void {
   Object.defineProperty(globalThis, name, { value, writable: true, enumerable: true, configurable: true });
 }
 
-/** Ctrl-C stops it, and leaves no temporary file. */
-export function evaluate({ code, names }: Prepared, filename: string): unknown {
+/** With `breakOnSigint`, Ctrl-C stops it with an error. */
+export function evaluate({ code, names }: Prepared, filename: string, { breakOnSigint = false } = {}): unknown {
   const importModuleDynamically = vm.constants?.USE_MAIN_CONTEXT_DEFAULT_LOADER;
   const script = new vm.Script(code, { filename, importModuleDynamically });
   for (const name of names) setGlobal(name, Object.getOwnPropertyDescriptor(globalThis, name)?.value);
-  const temporaries = new Set<string>();
-  const passOn = AsyncResource.bind(noteFile);
-  try {
-    return observeFiles(
-      (action, path) => {
-        if (action === "temporary") temporaries.add(path);
-        if (action === "released") temporaries.delete(path);
-        passOn(action, path);
-      },
-      () => script.runInThisContext({ breakOnSigint: true, displayErrors: false }),
-    );
-  } catch (error) {
-    throw errorCode(error) === "ERR_SCRIPT_EXECUTION_INTERRUPTED" ? new Interrupt("SIGINT") : error;
-  } finally {
-    for (const path of temporaries) rmSync(path, { force: true, recursive: true });
-  }
+  return script.runInThisContext({ breakOnSigint, displayErrors: false });
 }
 
 /** Returns a promise if the script uses `await`. */
@@ -45,7 +26,7 @@ export function evaluateScript(text: string, path: string): Promise<unknown> | u
     throw usersError(error, path, place);
   };
   try {
-    const prepared = prepare(text, isCookbookName);
+    const prepared = prepare(text, "script");
     const value = evaluate(prepared, place);
     return prepared.awaits ? (value as Promise<unknown>).catch(rethrow) : undefined;
   } catch (error) {
@@ -63,12 +44,9 @@ export function usersError(thrown: unknown, script?: string, place = script && r
   if (!(error instanceof SaltError) && error === thrown && isOwnFault(error, frames)) return error;
   const failure = error instanceof SaltError ? error : new SaltError(`${error.name}: ${error.message}`);
   failure.stack = error.stack;
-  if (!script || !place || failure instanceof Interrupt) return failure;
+  if (!script || !place) return failure;
   const frame = frames.find((one) => one.includes(`${place}:`) || one.includes(`${pathToFileURL(place).href}:`));
-  const [, line] =
-    /\((\d+):\d+\)$/.exec(error instanceof SyntaxError ? error.message : "") ??
-    /:(\d+):\d+\)?$/.exec(frame ?? "") ??
-    [];
+  const line = error instanceof Slip ? error.line : /:(\d+):\d+\)?$/.exec(frame ?? "")?.[1];
   failure.message = `${script}${line ? `, line ${line}` : ""}: ${failure.message}`;
   return failure;
 }

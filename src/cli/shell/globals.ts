@@ -5,6 +5,7 @@ import * as asap from "../../asap/index.ts";
 import { setGlobal } from "./evaluate.ts";
 import { cd, del, execfile, list_scans, ls, print, pwd } from "./general.ts";
 import { commands, describeGlobals, help } from "./help.ts";
+import { OPERATORS, OPERATORS_NAME } from "./operators.ts";
 
 /** Deep enough to reach the line of a script from inside an operation. */
 const STACK_FRAMES = 60;
@@ -15,5 +16,6 @@ export function defineGlobals(script: string): void {
   const others = { True: true, False: false, None: null, require: createRequire(resolve(script)) };
   describeGlobals(functions);
   for (const [name, value] of Object.entries({ ...functions, ...others })) setGlobal(name, value);
+  Object.defineProperty(globalThis, OPERATORS_NAME, { value: OPERATORS });
   Error.stackTraceLimit = STACK_FRAMES;
 }

@@ -10,7 +10,7 @@ const FORMS: readonly (readonly [RegExp, (name: string, rest: string) => string]
   [/^(cd|execfile)\s+([^\s=(].*)$/, (name, rest) => `${name}(${quoted(rest.replace(/^(['"])(.*)\1$/, "$2"))})`],
   [/^(ls)\s+([^\s=(].*)$/, (name, rest) => `${name}(${quoted(rest)})`],
   [/^(del)\s+([\w$][\w$,\s]*)(?:#.*)?$/, (name, rest) => `${name}(...${quoted(rest.match(/[\w$]+/g))})`],
-  [/^(print|help)\s+([^\s=(].*?);?$/, (name, rest) => `${name}(${rest}\n)`],
+  [/^(print|help)\s+([^\s=(].*)$/, (name, rest) => `${name}(${withoutComment(rest)})`],
 ];
 
 /** The JavaScript that a line stands for. */
@@ -20,6 +20,11 @@ export function asJavaScript(line: string): string {
     if (name) return write(name, rest);
   }
   return line;
+}
+
+function withoutComment(code: string): string {
+  const stringOrComment = /(['"`])(?:\\.|(?!\1).)*\1|(?:#|\/\/ *[^\d ]).*/g;
+  return code.replace(stringOrComment, (found, quote) => (quote ? found : "")).replace(/[\s;]+$/, "");
 }
 
 /** Topics after `help`, and file names after `cd`, `ls`, `!` or an open quote. Undefined elsewhere. */

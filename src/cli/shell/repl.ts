@@ -1,5 +1,5 @@
 /** `ringline shell`: Node's REPL with the cookbook's names. */
-import { mkdirSync } from "node:fs";
+import { mkdirSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { clearLine, cursorTo } from "node:readline";
 import { type REPLServer, Recoverable, start } from "node:repl";
@@ -9,6 +9,8 @@ import { viewWith } from "../../asap/display.ts";
 import { ChannelMask } from "../../asap/masks.ts";
 import { listen } from "../../asap/output.ts";
 import { rc } from "../../asap/rc.ts";
+import { observeFiles } from "../../files/activity.ts";
+import { errorCode } from "../../files/system-error.ts";
 import { version } from "../../runtime/installation.ts";
 import { savedPath } from "../../runtime/parameters/saved.ts";
 import { fail } from "../exit.ts";
@@ -16,9 +18,11 @@ import { Interrupt } from "../interrupt.ts";
 import { evaluate, usersError } from "./evaluate.ts";
 import { system } from "./general.ts";
 import { defineGlobals } from "./globals.ts";
-import { isCookbookName, kindOf, usageLine } from "./help.ts";
+import { kindOf, usageLine } from "./help.ts";
 import { asJavaScript, ownCompletions } from "./line-forms.ts";
-import { isUnfinished, prepare } from "./translate.ts";
+import { isMask } from "./operators.ts";
+import { Slip } from "./parse.ts";
+import { type Prepared, prepare } from "./translate.ts";
 import { browserViewer } from "./windows.ts";
 
 type Reply = (error: Error | null, value?: unknown) => void;
@@ -91,7 +95,7 @@ class Shell {
     try {
       work = this.#workOf(line);
     } catch (error) {
-      if (error instanceof Error && isUnfinished(error, asJavaScript(line))) {
+      if (error instanceof Slip && error.isUnfinished) {
         reply(new Recoverable(error));
         return;
       }
@@ -110,9 +114,9 @@ class Shell {
   #workOf(line: string): () => unknown {
     if (/^\s*(exit|quit)(\(\))?;?\s*$/.test(line)) return () => this.#leave();
     if (/^\s*!/.test(line)) return () => system(line.replace("!", ""));
-    const prepared = prepare(asJavaScript(line), isCookbookName);
+    const prepared = prepare(asJavaScript(line), "prompt");
     return () => {
-      const value = evaluate(prepared, "shell");
+      const value = evaluateLine(prepared);
       const wanted = (result: unknown): unknown =>
         prepared.endsInAssignment || result === this.#shown ? undefined : result;
       return value instanceof Promise && !(prepared.endsInAssignment && !prepared.awaits)
@@ -163,12 +167,30 @@ class Shell {
   }
 }
 
+/** Ctrl-C stops it, and leaves no temporary file. */
+function evaluateLine(prepared: Prepared): unknown {
+  const temporaries = new Set<string>();
+  try {
+    return observeFiles(
+      (action, path) => {
+        if (action === "temporary") temporaries.add(path);
+        if (action === "released") temporaries.delete(path);
+      },
+      () => evaluate(prepared, "shell", { breakOnSigint: true }),
+    );
+  } catch (error) {
+    throw errorCode(error) === "ERR_SCRIPT_EXECUTION_INTERRUPTED" ? new Interrupt("SIGINT") : error;
+  } finally {
+    for (const path of temporaries) rmSync(path, { force: true, recursive: true });
+  }
+}
+
 function readable(value: unknown, colors: boolean): string {
   const usage = usageOf(value);
   if (usage) return `${usageLine(usage)}\nThis is a function. Put brackets after its name to call it.`;
   const kind = kindOf(value);
   if (kind && kind !== "scantable") return `A ${kind}. For its functions, type: help ${kind}`;
-  if (Array.isArray(value) && value.length >= LEAST_MASK_CHANNELS && value.every((item) => typeof item === "boolean")) {
+  if (isMask(value) && value.length >= LEAST_MASK_CHANNELS) {
     const ranges = new ChannelMask(Uint8Array.from(value, Number)).ranges();
     return `A mask of ${value.length} channels that uses ${ranges.map((range) => `[${range.join(", ")}]`).join(", ") || "none"}`;
   }

@@ -53,13 +53,28 @@ describe("findRings where the gain steps between chips and amplifiers", () => {
     expectAsGood(filled(uneven), filled(even), truth);
   });
 
+  it.each([3, 30])("measures a ring where the bias steps by %d too", (step) => {
+    const biased = altered(uneven, (value, x) => (inGap(x) || x < 135 ? value : value + (x < 390 ? step : -step)));
+    expectAsGood(biased, even, truth);
+  });
+
   it("knows gaps that run along the rows", () => {
     const turned = (frame: Frame) => altered(frame, (_, x, y) => frame.pixels[x * frame.width + y]);
     expectAsGood(turned(uneven), turned(even), { ...truth, xc: truth.yc, yc: truth.xc });
   });
 });
 
-describe("findRings where no gap marks a step in gain", () => {
+describe("findRings where no gap marks a step", () => {
+  it.each([
+    ["gain under a small ring", 81, 1.004, 0],
+    ["gain under a small ring, twice as high", 81, 1.008, 0],
+    ["bias of one electron", 169, 1, 1],
+  ])("allows for a weak step in %s", (_, radius, gain, bias) => {
+    const { frame, truth } = lampFrame({ chipGaps: false, radius, seed: 2 });
+    const uneven = altered(frame, (value, x) => (x < 256 ? value : gain * value + bias));
+    expectAsGood(uneven, frame, { xc: truth.xc, yc: truth.yc, radius: truth.rings[0].radius });
+  });
+
   it.each([150, 256, 330])("finds a step of 3%% at column %d", (column) => {
     const { frame, truth } = lampFrame({ chipGaps: false, mode: "LR" });
     const uneven = altered(frame, (value, x) => (x < column ? value : 1.03 * value));

@@ -22,7 +22,7 @@ export interface CellFitOptions {
 export interface CellSolution {
   converged: boolean;
   parameters: Float64Array;
-  /** Corrected for the fitted steps in gain. */
+  /** Corrected for the fitted steps in gain and bias. */
   cells: Cell[];
   /** Standard errors; NaN unless converged. */
   errors: Float64Array;
@@ -34,7 +34,7 @@ export interface CellSolution {
   outlook: { parameters: Float64Array; chiSquare: number };
 }
 
-/** The cells must have been corrected for the steps in gain that `start` holds. */
+/** The cells must have been corrected for the steps that `start` holds. */
 export function fitCells(
   cells: readonly Cell[],
   plan: RingPlan,

@@ -4,7 +4,7 @@ import type { Point } from "../frame.ts";
 import type { Samples } from "./blocks.ts";
 import { blockCentre } from "./blocks.ts";
 import type { RingModel } from "./ring-model.ts";
-import { inverseGains, type Strips } from "./seams.ts";
+import { type Strips, stripLevels } from "./seams.ts";
 
 /** The cells' edges: `binCount` equal steps of t, the distance from the ring in line widths, and equal sectors. */
 export interface CellGrid {
@@ -14,7 +14,7 @@ export interface CellGrid {
   sectorCount: number;
 }
 
-/** For each sample, the data at an even gain less the model, and its radial bin; -1 outside the grid. */
+/** For each sample, the data at an even gain and bias less the model, and its radial bin; -1 outside the grid. */
 export interface Residuals {
   values: Float32Array;
   bins: Int32Array;
@@ -44,7 +44,7 @@ export interface Cell {
   value: number;
   /** The error of `value` from noise alone. */
   sigma: number;
-  /** How much `value` falls when the data are corrected for a step in gain that is higher by 1, at each seam. */
+  /** How much `value` falls when the data are corrected for a step that is higher by 1, for each of the model's steps. */
   bySteps: number[];
 }
 
@@ -58,15 +58,16 @@ export function residualsOf(
   scratch: Scratch,
 ): Residuals {
   const { lines, ofLine } = strips;
-  const { zero } = model.units;
-  const inverses = inverseGains(model.steps(p));
+  const { zero, brightness } = model.units;
+  const { inverseGains, biases } = stripLevels(model.steps(p), strips.count, brightness);
   const { columns, rows, size, values: data } = samples;
   const { firstT, binsPerT, binCount } = grid;
   const values = scratch.singles(columns.length);
   const bins = scratch.integers(columns.length);
   const residuals = { values, bins };
   for (let i = 0; i < columns.length; i++) {
-    const even = zero + (data[i] - zero) * inverses[ofLine[lines[i]]];
+    const strip = ofLine[lines[i]];
+    const even = zero + (data[i] - zero - biases[strip]) * inverseGains[strip];
     values[i] = even - model.value(p, blockCentre(columns[i], size), blockCentre(rows[i], size));
     const bin = (model.last.t - firstT) * binsPerT;
     bins[i] = bin >= 0 && bin < binCount ? bin : -1;
@@ -99,6 +100,9 @@ export function cellsOf(layout: CellLayout, residuals: Float32Array, model: Ring
   const stride = SUMS + layout.strips.count;
   const sums = new Float64Array(stride * grid.binCount * grid.sectorCount);
   sumInCells(layout.samples, layout.strips, residuals, layout.places, centre.x, centre.y, sums);
+  const { zero, brightness } = model.units;
+  const seamCount = layout.strips.count - 1;
+  const stepCount = model.steps(p).length;
   const cells: Cell[] = [];
   for (let sector = 0, at = 0; sector < grid.sectorCount; sector++) {
     for (let bin = 0; bin < grid.binCount; bin++, at += stride) {
@@ -109,9 +113,9 @@ export function cellsOf(layout: CellLayout, residuals: Float32Array, model: Ring
       const y = centre.y + sums[at + 3] * outwards;
       const level = model.value(p, x, y);
       const bySteps: number[] = [];
-      for (let strip = SUMS, before = 0; strip < stride - 1; strip++) {
-        before += sums[at + strip];
-        bySteps.push((level - model.units.zero) * (0.5 - before / count));
+      for (let step = 0, before = 0; step < stepCount; step++) {
+        before = (step === seamCount ? 0 : before) + sums[at + SUMS + (step % seamCount)];
+        bySteps.push((step < seamCount ? level - zero : brightness) * (0.5 - before / count));
       }
       const value = level + sums[at + 1] / count;
       cells.push({ bin, sector, x, y, value, sigma: noise[bin] / Math.sqrt(count), bySteps });
@@ -120,7 +124,7 @@ export function cellsOf(layout: CellLayout, residuals: Float32Array, model: Ring
   return cells;
 }
 
-/** The cell's value had the data been corrected for the steps in gain `to`, and not `from`. */
+/** The cell's value had the data been corrected for the steps `to`, and not `from`. */
 export function regained({ value, bySteps }: Cell, from: Float64Array, to: Float64Array): number {
   let fall = 0;
   for (let seam = 0; seam < bySteps.length; seam++) fall += (to[seam] - from[seam]) * bySteps[seam];

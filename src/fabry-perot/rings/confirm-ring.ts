@@ -83,11 +83,11 @@ export function confirmRing(
   return { fit, line, unassuming: loose.outlook.parameters, sectors, misfit, anchored };
 }
 
-/** The fit is made again while its residuals show more steps in gain; a large one can hide a smaller. */
+/** The fit is made again while its residuals show more steps in gain or bias; a large one can hide a smaller. */
 function looseFit(field: Field, planWith: (seams: Seams) => RingPlan): RingFit | undefined {
   let fit = selectAndFit(field, planWith(field.seams));
   for (let round = 0; fit && round < SEAM_SEARCHES; round++) {
-    const seams = withHiddenSeams(fit.plan.seams, fit.layout, field.blocks, fit.plan.model.units.zero);
+    const seams = withHiddenSeams(fit, field.blocks);
     const next = seams && selectAndFit(field, planWith(seams));
     if (!next) break;
     fit = next;

@@ -50,7 +50,7 @@ export class RingModel {
   readonly units: Units;
   /** Left by the last evaluation: t for the ring, and the brightness of the ring's own line and of its peak there. */
   readonly last = { t: Number.NaN, line: Number.NaN, peak: Number.NaN };
-  /** The parameters end with this many steps in gain. The data are corrected for those, and the model has none. */
+  /** The parameters end with this many steps in gain or bias. The data are corrected for those, not the model. */
   private readonly stepCount: number;
 
   constructor({ origin, length, brightness, zero, litSquare }: Units, stepCount = 0) {
@@ -59,7 +59,7 @@ export class RingModel {
     this.stepCount = stepCount;
   }
 
-  /** The rise of ln gain at each seam. */
+  /** See `stripLevels`. */
   steps(p: Float64Array): Float64Array {
     return p.subarray(p.length - this.stepCount);
   }

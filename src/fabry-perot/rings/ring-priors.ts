@@ -37,7 +37,9 @@ const SHAPE: Assumption[] = [
 const SKEW_SIGMA = 0.03;
 const ELLIPTICITY_SIGMA = 0.02;
 /** Of ln gain, from one chip or amplifier to the next. */
-const STEP_SIGMA = 0.05;
+const GAIN_STEP_SIGMA = 0.05;
+/** In the ring's heights. */
+const BIAS_STEP_SIGMA = 1;
 /** The camera's focal length over the radius of the lit field, as on SALT. */
 const FOCAL_RATIO = 12.5;
 /** The skew of a line with a resolving power of 1000. More is never assumed, since the frame may be a small section. */
@@ -81,11 +83,14 @@ export function planRing(
   const length = Math.max(radius, field.radius);
   const area = length * length;
   const { zero, light, doubt } = backgroundOf(field, ring);
-  const { axis, positions } = field.seams;
+  const { axis, positions, biased } = field.seams;
   const crosses = (position: number): boolean => (position - geometry[axis]) ** 2 < ring.square + REACH * ring.width;
-  const seams = { axis, positions: positions.filter(crosses) };
+  const seams = { axis, positions: positions.filter(crosses), biased };
+  const stepSigmas = [GAIN_STEP_SIGMA, ...(biased ? [BIAS_STEP_SIGMA] : [])].map((sigma) =>
+    seams.positions.map(() => sigma),
+  );
   const units = { origin: geometry, length, brightness: ring.height, zero, litSquare: ring.square / area };
-  const model = new RingModel(units, seams.positions.length);
+  const model = new RingModel(units, stepSigmas.flat().length);
   const ellipticity = Math.hypot(geometry.stretch, geometry.shear);
   const wander = ((0.002 + ellipticity) * radius) / length;
   const [inner, outer] = [-1, 1].map((way) => neighbourOf(humps, index, way));
@@ -125,9 +130,12 @@ export function planRing(
         [0, wander],
       ];
     }),
-    ...seams.positions.map((): Assumption => [0, STEP_SIGMA]),
+    ...stepSigmas.flat().map((sigma): Assumption => [0, sigma]),
   ];
-  const evenGain: Ideal = Object.fromEntries(seams.positions.map((_, k) => [assumptions.length - 1 - k, 1e-7]));
+  const noSteps = stepSigmas.map((sigmas, kind): Ideal => {
+    const last = assumptions.length - 1 - kind * sigmas.length;
+    return Object.fromEntries(sigmas.map((_, k) => [last - k, 1e-7]));
+  });
   const expected = Float64Array.from(assumptions, ([value]) => value);
   return {
     model,
@@ -141,7 +149,7 @@ export function planRing(
       { [SKEW]: 3e-4 + 0.3 * skew },
       ROUND_VIGNETTING,
       { [GRADIENT]: 3e-4 / width + VIGNETTING * doubt },
-      ...(seams.positions.length > 0 ? [evenGain] : []),
+      ...(seams.positions.length > 0 ? noSteps : []),
     ],
     window: (fwhm) => [reachTowards(ring, inner, fwhm), reachTowards(ring, outer, fwhm)],
   };

@@ -1,7 +1,6 @@
-/** Where the gain of a mosaic may step: at the gaps between its chips, and between the two amplifiers of a chip. */
+/** Where the gain and bias of a mosaic may step: at the gaps between its chips, and between the two amplifiers of a chip. */
 
-import type { Samples } from "./blocks.ts";
-import { type Blocks, blockCentre } from "./blocks.ts";
+import { type Blocks, blockCentre, type Samples } from "./blocks.ts";
 
 /** A mosaic of three chips has this many gaps. Any narrower blank band is taken for bad columns. */
 const MOST_GAPS = 2;
@@ -12,6 +11,8 @@ export interface Seams {
   axis: "x" | "y";
   /** In pixels, rising. */
   positions: number[];
+  /** Whether the bias steps at each too. */
+  biased: boolean;
 }
 
 /** The gaps, which are blank by now whatever filled them, and the middle of the chip between two gaps. */
@@ -28,6 +29,7 @@ export function seamsOf(blocks: Blocks): Seams {
   return {
     axis: bands === columns || bands.length === 0 ? "x" : "y",
     positions: middles.map((middle) => blockCentre(middle, size)),
+    biased: false,
   };
 }
 
@@ -66,10 +68,23 @@ export function stripsOf({ axis, positions }: Seams, { columns, rows, size }: Sa
   return { count: positions.length + 1, lines: axis === "x" ? columns : rows, ofLine };
 }
 
-/** 1 / gain in each strip, when ln gain rises by `steps[k]` at seam k: half of it on each side. */
-export function inverseGains(steps: Float64Array): Float64Array {
-  const inverses = new Float64Array(steps.length + 1);
-  inverses[0] = Math.exp(steps.reduce((sum, step) => sum + step, 0) / 2);
-  for (let seam = 0; seam < steps.length; seam++) inverses[seam + 1] = inverses[seam] * Math.exp(-steps[seam]);
-  return inverses;
+/**
+ * In each of `count` strips, 1 / gain and the bias. `steps` holds the rise of ln gain at each seam, and then any rises
+ * of the bias, in units of `brightness`. Half of a rise goes to each side.
+ */
+export function stripLevels(
+  steps: Float64Array,
+  count: number,
+  brightness: number,
+): { inverseGains: Float64Array; biases: Float64Array } {
+  const levels = (rises: Float64Array): Float64Array => {
+    const sums = new Float64Array(count);
+    sums[0] = -rises.reduce((sum, rise) => sum + rise, 0) / 2;
+    for (let seam = 0; seam < rises.length; seam++) sums[seam + 1] = sums[seam] + rises[seam];
+    return sums;
+  };
+  return {
+    inverseGains: levels(steps.subarray(0, count - 1)).map((lnGain) => Math.exp(-lnGain)),
+    biases: levels(steps.subarray(count - 1)).map((bias) => brightness * bias),
+  };
 }

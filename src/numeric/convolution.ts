@@ -1,4 +1,6 @@
 import { FOUR_LN_2 } from "./profiles.ts";
+import { firstBlank } from "./simd/loops.ts";
+import { type Scratch, withScratch } from "./simd/machine.ts";
 
 /**
  * Centred smoothing of evenly spaced samples. Values that are not finite, and places beyond the ends, are left out, and
@@ -6,17 +8,41 @@ import { FOUR_LN_2 } from "./profiles.ts";
  */
 
 /** Σ k[|j|] y[i + j] / Σ k[|j|]. `half` holds the kernel from its centre outwards. */
-export function smoothWithKernel(values: Float32Array, half: Float64Array): Float32Array {
+export function smoothWithKernel(
+  values: Float32Array,
+  half: Float64Array,
+  smooth: Float32Array = new Float32Array(values.length),
+): Float32Array {
   const radius = half.length - 1;
-  const fullWeight = 2 * half.reduce((sum, weight) => sum + weight) - half[0];
-  const smooth = new Float32Array(values.length);
-  for (let i = 0; i < values.length; i++) {
-    let sum = Number.NaN;
-    if (i >= radius && i + radius < values.length) {
-      sum = half[0] * values[i];
-      for (let j = 1; j <= radius; j++) sum += half[j] * (values[i - j] + values[i + j]);
+  const scale = 1 / (2 * half.reduce((sum, weight) => sum + weight) - half[0]);
+  let end = radius;
+  // Four results at once share each weight, and each value once it is loaded.
+  for (; end + 3 + radius < values.length; end += 4) {
+    let a = 0;
+    let b = 0;
+    let c = 0;
+    let d = 0;
+    let first = values[end - radius];
+    let second = values[end - radius + 1];
+    let third = values[end - radius + 2];
+    for (let j = -radius; j <= radius; j++) {
+      const weight = half[Math.abs(j)];
+      const fourth = values[end + j + 3];
+      a += weight * first;
+      b += weight * second;
+      c += weight * third;
+      d += weight * fourth;
+      first = second;
+      second = third;
+      third = fourth;
     }
-    smooth[i] = Number.isFinite(sum) ? sum / fullWeight : smoothNearGaps(values, half, i);
+    smooth[end] = scale * a;
+    smooth[end + 1] = scale * b;
+    smooth[end + 2] = scale * c;
+    smooth[end + 3] = scale * d;
+  }
+  for (let i = 0; i < values.length; i++) {
+    if (i < radius || i >= end || !Number.isFinite(smooth[i])) smooth[i] = smoothNearGaps(values, half, i);
   }
   return smooth;
 }
@@ -44,32 +70,40 @@ export function gaussianKernel(fwhm: number, maxRadius: number): Float64Array {
  * The mean over a box of `width` samples, at least 1, about each one. A sample that the box covers in part has that
  * part as its weight, so an even width has ½ at each end. The cost does not depend on the width.
  */
-export function runningMean(values: Float32Array, width: number): Float32Array {
-  const reach = Math.min((width - 1) / 2, values.length);
-  const known = new Float64Array(values.length);
-  const present = new Float64Array(values.length);
-  for (let i = 0; i < values.length; i++) {
-    if (!Number.isFinite(values[i])) continue;
-    known[i] = values[i];
-    present[i] = 1;
-  }
-  const sums = boxSums(known, reach);
-  const weights = boxSums(present, reach);
-  const means = new Float32Array(values.length);
-  for (let i = 0; i < means.length; i++) means[i] = sums[i] / weights[i];
-  return means;
+export function runningMean(
+  values: Float32Array,
+  width: number,
+  means: Float32Array = new Float32Array(values.length),
+): Float32Array {
+  const { length } = values;
+  const reach = Math.min((width - 1) / 2, length);
+  return withScratch((scratch) => {
+    if (firstBlank(values) === length) {
+      const sums = boxSums(values, reach, scratch);
+      for (let i = 0; i < length; i++) means[i] = sums[i] / (Math.min(reach, i) + 1 + Math.min(reach, length - 1 - i));
+      return means;
+    }
+    const [known, present] = [scratch.singles(length), scratch.singles(length)];
+    for (let i = 0; i < length; i++) {
+      present[i] = Number(Number.isFinite(values[i]));
+      known[i] = present[i] ? values[i] : 0;
+    }
+    const [sums, weights] = [boxSums(known, reach, scratch), boxSums(present, reach, scratch)];
+    for (let i = 0; i < length; i++) means[i] = sums[i] / weights[i];
+    return means;
+  });
 }
 
 /**
  * With the samples cut into blocks as long as the box, each box is the tail of one block and the head of the next (van
  * Herk 1992). Nothing is subtracted, so a huge value leaves no rounding error outside the boxes that hold it.
  */
-function boxSums(values: Float64Array, reach: number): Float64Array {
+function boxSums(values: Float32Array, reach: number, scratch: Scratch): Float64Array {
   const radius = Math.floor(reach);
   const span = 2 * radius + 1;
-  const padded = new Float64Array(values.length + 2 * span + 1);
+  const padded = scratch.singles(values.length + 2 * span + 1).fill(0);
   padded.set(values, radius + 1);
-  const sums = new Float64Array(values.length + span);
+  const sums = scratch.doubles(values.length + span);
   for (let start = 0; start < values.length; start += span) {
     let tail = 0;
     for (let i = start + span - 1; i >= start; i--) {

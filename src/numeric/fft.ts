@@ -17,8 +17,29 @@ export function fourierTransform(values: ArrayLike<number>): Float64Array {
   return forward(complex);
 }
 
+/**
+ * Real values, a power of two and at least 4 of them, after X[k] is multiplied by `factors[k]` for k from 0 to N/2.
+ * The way back is Hartley's: the transform Y of the real Re X - Im X gives N x = Re Y - Im Y.
+ */
+export function filtered(values: ArrayLike<number>, factors: Float64Array): Float64Array {
+  const size = values.length;
+  const [real, spectrum] = [new Float64Array(values), new Float64Array(2 * size)];
+  const toHartley = (scale: number): void => {
+    for (let k = 0; k <= size / 2; k++) {
+      real[(size - k) & (size - 1)] = scale * (spectrum[2 * k] + spectrum[2 * k + 1]);
+      real[k] = scale * (spectrum[2 * k] - spectrum[2 * k + 1]);
+    }
+  };
+  planFor(size).realTransform(spectrum, real);
+  multiplyInto(spectrum.subarray(0, size + 2), factors);
+  toHartley(1);
+  planFor(size).realTransform(spectrum, real);
+  toHartley(1 / size);
+  return real;
+}
+
 /** x[n] = Σ X[k] exp(2πi kn/N) / N, where N is a power of two and at least 2. The result is complex. */
-export function inverseFourierTransform(spectrum: Float64Array): Float64Array {
+function inverseFourierTransform(spectrum: Float64Array): Float64Array {
   const complex = new Float64Array(spectrum.length);
   planFor(spectrum.length / 2).inverseTransform(complex, spectrum);
   return complex;
@@ -51,7 +72,7 @@ function chirpTransform(values: ArrayLike<number>): Float64Array {
 }
 
 /** target[k] *= factors[k], as complex numbers. Returns `target`. */
-export function multiplyInto(target: Float64Array, factors: Float64Array): Float64Array {
+function multiplyInto(target: Float64Array, factors: Float64Array): Float64Array {
   for (let i = 0; i < target.length; i += 2) {
     const real = target[i] * factors[i] - target[i + 1] * factors[i + 1];
     target[i + 1] = target[i] * factors[i + 1] + target[i + 1] * factors[i];

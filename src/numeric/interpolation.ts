@@ -1,6 +1,6 @@
 /** Evenly spaced samples carried to another even grid. Sample i stands at position i, and NaN is a gap. */
 import { padWithEnds } from "./convolution.ts";
-import { fourierTransform, inverseFourierTransform, multiplyInto } from "./fft.ts";
+import { filtered } from "./fft.ts";
 
 export type Interpolation = "nearest" | "linear" | "cubic" | "spline";
 
@@ -110,14 +110,24 @@ export function shiftWhole(values: Float32Array, places: number): Float32Array {
 export function shiftFraction(values: Float32Array, fraction: number): Float32Array {
   const size = 2 ** (Math.round(Math.log2(values.length)) + 1);
   const before = Math.floor((size - values.length) / 2);
-  const spectrum = fourierTransform(padWithEnds(fillGaps(values), before, size - values.length - before));
-  const factors = new Float64Array(2 * size);
-  for (let k = 0; k < size; k++) {
-    const frequency = (k <= size / 2 ? k : k - size) / size;
-    const taper = 1 - 4 * frequency ** 2;
-    factors[2 * k] = taper * Math.cos(2 * Math.PI * frequency * fraction);
-    factors[2 * k + 1] = -taper * Math.sin(2 * Math.PI * frequency * fraction);
+  const padded = padWithEnds(fillGaps(values), before, size - values.length - before);
+  const shifted = filtered(padded, shiftFactors(size, fraction)).subarray(before);
+  const result = new Float32Array(values.length);
+  for (let i = 0; i < result.length; i++) result[i] = Number.isFinite(values[i]) ? shifted[i] : Number.NaN;
+  return result;
+}
+
+/** For the frequencies from 0 to Nyquist's. Each turn of phase is made from the last, which loses about 1e-11 in all. */
+function shiftFactors(size: number, fraction: number): Float64Array {
+  const factors = new Float64Array(size + 2);
+  const [cos, sin] = [Math.cos((2 * Math.PI * fraction) / size), -Math.sin((2 * Math.PI * fraction) / size)];
+  for (let k = 0, real = 1, imaginary = 0; k <= size / 2; k++) {
+    const taper = 1 - ((2 * k) / size) ** 2;
+    factors[2 * k] = taper * real;
+    factors[2 * k + 1] = taper * imaginary;
+    const turned = real * cos - imaginary * sin;
+    imaginary = real * sin + imaginary * cos;
+    real = turned;
   }
-  const shifted = inverseFourierTransform(multiplyInto(spectrum, factors));
-  return values.map((value, i) => (Number.isFinite(value) ? shifted[2 * (before + i)] : Number.NaN));
+  return factors;
 }

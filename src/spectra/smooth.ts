@@ -1,8 +1,9 @@
 /** Smoothing that keeps the channels as they are. */
 import { gaussianKernel, runningMean, smoothWithKernel } from "../numeric/convolution.ts";
 import { checkChannelsMayMix } from "./derived.ts";
+import { forEachBlank } from "./lines/usable-channels.ts";
 import { type Row, type RowHeader, usableData } from "./row.ts";
-import { mapRows, type Rows } from "./rows.ts";
+import { mapRowsInto, type Rows, storageFor } from "./rows.ts";
 
 /** Widths are in channels: a Gaussian's FWHM, or a boxcar's whole width. */
 export type Kernel = { readonly shape: "hanning" } | { readonly shape: "gaussian" | "boxcar"; readonly width: number };
@@ -16,20 +17,22 @@ export function smoothRows(rows: Rows, kernel: Kernel): Rows {
     resolutionHz: resolutionAfterHz(header, kernel),
     fits: [],
   });
-  const smooth = (row: Row): Row => {
+  const smooth = (row: Row, _: number, storage?: Float32Array): Row => {
     checkChannelsMayMix(row.header);
     const usable = usableData(row);
-    const data = convolve(usable, kernel);
-    for (let i = 0; i < data.length; i++) if (!Number.isFinite(usable[i])) data[i] = row.data[i];
+    const data = convolve(usable, kernel, storageFor(usable.length, storage));
+    forEachBlank(usable, (channel) => {
+      data[channel] = row.data[channel];
+    });
     return { ...row, header: smoothed(row.header), data };
   };
-  return mapRows(rows, smooth, smoothed);
+  return mapRowsInto(rows, smooth, smoothed);
 }
 
-function convolve(values: Float32Array, kernel: Kernel): Float32Array {
-  if (kernel.shape === "hanning") return smoothWithKernel(values, HANNING);
-  if (kernel.shape === "boxcar") return runningMean(values, kernel.width);
-  return smoothWithKernel(values, gaussianKernel(kernel.width, values.length));
+function convolve(values: Float32Array, kernel: Kernel, into: Float32Array): Float32Array {
+  if (kernel.shape === "hanning") return smoothWithKernel(values, HANNING, into);
+  if (kernel.shape === "boxcar") return runningMean(values, kernel.width, into);
+  return smoothWithKernel(values, gaussianKernel(kernel.width, values.length), into);
 }
 
 /** An estimate of the FWHM: a Gaussian's adds in quadrature, and otherwise the wider of the two prevails. */

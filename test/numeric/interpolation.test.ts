@@ -48,3 +48,15 @@ show(y[np.round(at).astype(int)], np.interp(at, x, y), CubicSpline(x, y, bc_type
     }
   });
 });
+
+test.skipIf(!hasPython("numpy"))("a fractional shift is numpy's, at any length", () => {
+  const sets = [1, 2, 3, 11, 100, 1024].map((length) => sampled(length, normalNoise(length)));
+  const expected = python(`${numpyArrays({ y: sets[0] })}
+def shifted(y):
+    size = 2 ** (int(np.floor(np.log2(len(y)) + 0.5)) + 1)
+    before, f = (size - len(y)) // 2, np.fft.rfftfreq(size)
+    spectrum = np.fft.rfft(np.pad(y, (before, size - len(y) - before), "edge"))
+    return np.fft.irfft(spectrum * (1 - 4 * f**2) * np.exp(2j * np.pi * f * 0.3))[before : before + len(y)]
+show(*map(shifted, ${JSON.stringify(sets.map((values) => [...values]))}))`);
+  for (const [k, values] of sets.entries()) expectClose(shiftFraction(values, -0.3), expected[k], 0, 1e-6);
+});

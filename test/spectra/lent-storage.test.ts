@@ -6,6 +6,7 @@ import { calibratePositionSwitched, calibrateTotalPower } from "../../src/spectr
 import { multiplyRows } from "../../src/spectra/flux/scale.ts";
 import type { Row } from "../../src/spectra/row.ts";
 import { concatRows, eachRow, mapHeaders, type Rows, rowsOf, storageFor } from "../../src/spectra/rows.ts";
+import { smoothRows } from "../../src/spectra/smooth.ts";
 import { normalNoise } from "../support/numbers.ts";
 import { makeRow } from "../support/rows.ts";
 
@@ -44,6 +45,7 @@ const OPERATIONS: Record<string, (rows: Rows) => Rows> = {
   "joining and relabelling": (rows) => mapHeaders(concatRows([rows, rows]), (header) => header),
   scaling: (rows) => multiplyRows(rows, 3, { scalesTsys: true }),
   "scaling by 1": (rows) => multiplyRows(rows, 1, { scalesTsys: true }),
+  smoothing: (rows) => smoothRows(smoothRows(rows, { shape: "hanning" }), { shape: "boxcar", width: 4 }),
   "total power": (rows) => calibrateTotalPower(rows, { warn, skip }),
   baselines: (rows) => subtractBaselines(rows, { shape, clip: { threshold: 2, rounds: 2 } }, { warn }),
   "a whole reduction": (rows) => {

@@ -1,6 +1,7 @@
 /** ASAP's quotient of source and reference scans, which are told apart by their names. */
 import { SaltError } from "../../errors.ts";
-import { moments } from "../../numeric/statistics.ts";
+import { sumCells } from "../../numeric/simd/loops.ts";
+import { withScratch } from "../../numeric/simd/machine.ts";
 import { isBlank } from "../average/mean.ts";
 import { averageOf } from "../average/times.ts";
 import { frequencyAt } from "../axes/abscissa.ts";
@@ -55,7 +56,13 @@ export function calibrateQuotient(rows: Rows, options: QuotientOptions): Rows {
   return {
     length: planned.length,
     header: (index) => calibrated(rows.header(planned[index]), options),
-    row: (index) => quotientOf(rows.row(planned[index]), referenceOf(plan.referenceOf(planned[index])), plan, options),
+    row(index, storage): Row {
+      const reference = referenceOf(plan.referenceOf(planned[index]));
+      return withScratch((scratch) => {
+        const source = rows.row(planned[index], scratch.singles(reference.data.length));
+        return quotientOf(source, reference, plan, options, storage);
+      });
+    },
   };
 }
 
@@ -68,7 +75,7 @@ function calibrated(header: RowHeader, { tsys = header.tsys }: QuotientOptions):
   return { ...header, tsys, fluxUnit: hasPhysicalUnit(header) ? header.fluxUnit : "K", fits: [] };
 }
 
-function quotientOf(source: Row, reference: Row, plan: Plan, options: QuotientOptions): Row {
+function quotientOf(source: Row, reference: Row, plan: Plan, options: QuotientOptions, storage?: Float32Array): Row {
   const header = calibrated(source.header, options);
   const signal = usableData(source);
   const referenceTsys = options.tsys ?? reference.header.tsys;
@@ -76,11 +83,20 @@ function quotientOf(source: Row, reference: Row, plan: Plan, options: QuotientOp
   if (!options.preserve && options.tsys === undefined && !isBlank(signal)) {
     checkRecordedTsys(header.scan, header.tsys, options);
   }
-  const data = excessOver(signal, reference.data, referenceTsys, options.preserve ? 0 : referenceTsys - header.tsys);
-  if (header.cycle === 0 && moments(signal).mean < LEAST_POWER_RATIO * moments(reference.data).mean) {
+  const offset = options.preserve ? 0 : referenceTsys - header.tsys;
+  const data = excessOver(signal, reference.data, referenceTsys, offset, storage);
+  if (header.cycle === 0 && levelOf(signal) < LEAST_POWER_RATIO * levelOf(reference.data)) {
     plan.doubt(header, "have far less power than their references, so they may be calibrated already.");
   }
   return { header, data, coverage: source.coverage };
+}
+
+/** The mean, leaving out blanks. */
+function levelOf(values: Float32Array): number {
+  const totals = new Float64Array(3);
+  sumCells(values, values.length, totals);
+  const [count, , sum] = totals;
+  return sum / count;
 }
 
 function checkPair(source: RowHeader, reference: RowHeader, plan: Plan): void {

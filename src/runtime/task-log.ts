@@ -46,6 +46,11 @@ export class TaskLog {
     });
   };
 
+  /** Warn of each of these parameters that the user changed, since it has no effect `when`, as in "with kernel=bin". */
+  idle(names: readonly string[], when: string): void {
+    for (const name of names) if (this.call.changed.includes(name)) this.warning(`${name} has no effect ${when}.`);
+  }
+
   /** Lines of the answer that the user asked for: logged, and printed on standard output unless `json`. */
   result(text: string): void {
     this.#hold("result", text);

@@ -19,6 +19,8 @@ export interface Call {
   readonly task: string;
   readonly typed: Readonly<Record<string, string>>;
   readonly values: CommonParameters & Readonly<Record<string, Value | undefined>>;
+  /** Those whose value is not the .par's. */
+  readonly changed: readonly string[];
 }
 
 export interface Sources {
@@ -46,7 +48,10 @@ export async function resolveCall(parFile: ParFile, { given, saved = new Map(), 
     assign(parameter, await ask(parameter));
   }
   checkLogIsApart(parFile, values);
-  return { task: parFile.task, typed, values: values as Call["values"] };
+  const isChanged = (parameter: Parameter): boolean =>
+    settings.has(parameter.name) && `${values[parameter.name]}` !== `${parseValue(parameter, parameter.default)}`;
+  const changed = parFile.parameters.filter(isChanged).map(({ name }) => name);
+  return { task: parFile.task, typed, values: values as Call["values"], changed };
 }
 
 async function paramsFileSettings(parFile: ParFile, settings: Settings): Promise<Settings> {

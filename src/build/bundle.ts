@@ -1,14 +1,16 @@
 /** The JavaScript in dist/. Dependencies are bundled too, which cuts the start of a command to about a third. */
-import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 import { globSync } from "tinyglobby";
+import { writeExecutables } from "./executables.ts";
 import { lazyPackages } from "./lazy-packages.ts";
 import { precompile } from "./precompile.ts";
 
 /** Build the library and the commands, and return the source files that went into them. */
 export async function bundle(tasks: readonly string[]): Promise<string[]> {
-  const scripts = new Map([["command", 'export { ringlineCommand } from "./src/cli/ringline.ts";']]);
+  const command = 'export * from "./src/cli/ringline.ts"; export * from "./src/cli/task-command.ts";';
+  const scripts = new Map([["command", command]]);
   for (const task of tasks) {
     const imports = `import { serveTask } from "./src/cli/task-worker.ts"; import task from "./tasks/${task}.ts";`;
     scripts.set(`task-${task}`, `${imports} serveTask(task);`);
@@ -19,7 +21,7 @@ export async function bundle(tasks: readonly string[]): Promise<string[]> {
   }
   const sources = await Promise.all([bundleLibrary(), bundleScripts(scripts)]);
   await precompile([...scripts.keys()]);
-  writeExecutables(tasks);
+  await writeExecutables(tasks);
   return sources.flat();
 }
 
@@ -63,6 +65,9 @@ function bundleScripts(scripts: ReadonlyMap<string, string>): Promise<string[]> 
     outdir: "dist",
     outExtension: { ".js": ".cjs" },
     format: "cjs",
+    // Each thread reads its whole script. Names stay, for the sake of stack traces.
+    minifyWhitespace: true,
+    lineLimit: 200,
     banner: { js: '"use strict"; const moduleUrl = require("node:url").pathToFileURL(__filename).href;' },
     define: { "import.meta.url": "moduleUrl" },
   });
@@ -79,14 +84,4 @@ async function sourcesOf(options: BuildOptions): Promise<string[]> {
     metafile: true,
   });
   return Object.keys(metafile.inputs);
-}
-
-function writeExecutables(tasks: readonly string[]): void {
-  mkdirSync("dist/bin");
-  writeFileSync("dist/bin/package.json", '{ "type": "commonjs" }\n');
-  for (const name of ["ringline", ...tasks]) {
-    const words = name === "ringline" ? "process.argv.slice(2)" : `["${name}", ...process.argv.slice(2)]`;
-    const code = `#!/usr/bin/env node\nrequire("../command.cjs").ringlineCommand(${words});\n`;
-    writeFileSync(`dist/bin/${name}.js`, code, { mode: 0o755 });
-  }
 }

@@ -5,7 +5,7 @@ import { compile, compiledPaths } from "../cli/compiled-script.ts";
 
 const PARAMETERS = "require, module, exports, __filename, __dirname";
 /** Only a script that Node has loaded itself can import an ES module, so the loader does that for the code. */
-const IMPORT = /(await|return|=>) import\(/g;
+const IMPORT = /(await|return|=>)\s*import\(/g;
 const LOADER = `require("./src/cli/compiled-script.ts").compile(__filename).runInThisContext()(LOADER_ARGUMENTS);`;
 
 export async function precompile(names: readonly string[]): Promise<void> {

@@ -64,9 +64,20 @@ export function storedBytes(type: ColumnType, count: number): number {
   return count * valueBytes(BITPIX[type]) * (type === "C" || type === "M" ? 2 : 1);
 }
 
+/** Where each name first stands in a list of columns, which must never change. */
+const PLACES = new WeakMap<object, Record<"exact" | "folded", Map<string, number>>>();
+
 export function findColumn<C extends { readonly name: string }>(columns: readonly C[], name: string): C | undefined {
-  const wanted = name.trim().toUpperCase();
-  return columns.find((each) => each.name === name) ?? columns.find((each) => each.name.toUpperCase() === wanted);
+  let places = PLACES.get(columns);
+  if (!places) {
+    places = { exact: new Map(), folded: new Map() };
+    for (let at = columns.length - 1; at >= 0; at--) {
+      places.exact.set(columns[at].name, at);
+      places.folded.set(columns[at].name.toUpperCase(), at);
+    }
+    PLACES.set(columns, places);
+  }
+  return columns[places.exact.get(name) ?? places.folded.get(name.trim().toUpperCase()) ?? columns.length];
 }
 
 export function columnCount(path: string, header: Header): number {

@@ -5,7 +5,8 @@ import { type Cell, decodeCell, decodeString, numberReader } from "./cells.ts";
 import { type Column, findColumn, isNumeric, parseColumns, storedBytes } from "./columns.ts";
 import { countKeyword, damaged, type Hdu } from "./hdu.ts";
 import type { Header } from "./header.ts";
-import { copyBytes, type FloatArray, readNumbers, valueBytes } from "./numbers.ts";
+import { type FloatArray, readNumbers, valueBytes } from "./numbers.ts";
+import { ReadAhead, SHORT_READ_BYTES } from "./read-ahead.ts";
 
 /** A row stays valid for good, but its large and heap cells can be read only while the file is open, or once held. */
 export interface TableRow {
@@ -21,12 +22,14 @@ export interface VectorSlice {
   readonly count?: number;
 }
 
-type Reader = Pick<ByteSource, "readInto">;
-
 const SMALL_CELL_BYTES = 256;
-const SHORT_READ_BYTES = 2 ** 13;
 const WINDOW_BYTES = 2 ** 16;
+const KEPT_BYTES = 2 ** 22;
 const MAX_CELL_BYTES = 2 ** 28;
+const LIMITED_CELLS = `cells within the limit of ${MAX_CELL_BYTES} bytes`;
+
+/** The first rows of the last table of long rows to be started. Each would cost a system call to read again. */
+let kept: { readonly table: BinaryTable; readonly rows: TableRow[] } | undefined;
 
 export class BinaryTable {
   readonly path: string;
@@ -34,10 +37,10 @@ export class BinaryTable {
   readonly columns: readonly Column[];
   readonly rowCount: number;
   readonly #hdu: Hdu;
-  readonly #rowReader: Reader;
+  readonly #rowReader: ReadAhead;
   /** For rows taken in order. One read gets the last small cells of a long row and the first of the next. */
-  readonly #walkReader: Reader;
-  readonly #heapReader: Reader;
+  readonly #walkReader: ReadAhead;
+  readonly #heapReader: ReadAhead;
   readonly #heapOffset: number;
   /** The stretches of a row that hold small cells. */
   readonly #runs: { offset: number; width: number; packedAt: number }[] = [];
@@ -62,11 +65,12 @@ export class BinaryTable {
       );
     }
     this.#hdu = hdu;
-    this.#rowReader = rowBytes <= SHORT_READ_BYTES ? readingAhead(source) : source;
-    this.#heapReader = readingAhead(source);
+    const isShort = rowBytes <= SHORT_READ_BYTES;
+    this.#rowReader = new ReadAhead(source, isShort ? WINDOW_BYTES : 0);
+    this.#heapReader = new ReadAhead(source, WINDOW_BYTES);
     this.#heapOffset = Math.max(rowBytes * rowCount, countKeyword(source.path, hdu.header, "THEAP", 0));
     this.#packedAt = this.columns.map((column) => (column.width <= SMALL_CELL_BYTES ? this.#pack(column) : undefined));
-    this.#walkReader = rowBytes <= SHORT_READ_BYTES ? this.#rowReader : readingAhead(source, this.#packedBytes);
+    this.#walkReader = isShort ? this.#rowReader : new ReadAhead(source, this.#packedBytes);
   }
 
   /** The length of `TableRow.bytes`. */
@@ -84,13 +88,7 @@ export class BinaryTable {
     if (!(Number.isInteger(index) && index >= 0 && index < this.rowCount)) {
       throw new SaltFormatError(`${this.path} has no row ${index}: the table has ${this.rowCount}, counted from 0.`);
     }
-    const bytes = Buffer.allocUnsafe(this.#packedBytes);
-    const reader = index === this.#nextRow ? this.#walkReader : this.#rowReader;
-    this.#nextRow = index + 1;
-    for (const { offset, width, packedAt } of this.#runs) {
-      reader.readInto(bytes.subarray(packedAt, packedAt + width), this.#rowStart(index) + offset);
-    }
-    return { index, bytes };
+    return (kept?.table === this && kept.rows[index]) || this.#readRow(index);
   }
 
   /** Read these large and heap cells of a row now, so that they can be had after the file is closed. */
@@ -176,9 +174,22 @@ export class BinaryTable {
     readNumbers(reader, position + first * valueBytes(column.bitpix), column, target);
   }
 
+  #readRow(index: number): TableRow {
+    const bytes = Buffer.allocUnsafe(this.#packedBytes);
+    const reader = index === this.#nextRow ? this.#walkReader : this.#rowReader;
+    this.#nextRow = index + 1;
+    const start = this.#rowStart(index);
+    for (const { offset, width, packedAt } of this.#runs) reader.copyInto(bytes, packedAt, width, start + offset);
+    const row = { index, bytes };
+    if (index === 0 && this.#walkReader !== this.#rowReader) kept = { table: this, rows: [] };
+    if (kept?.table === this && kept.rows.length === index && index * (bytes.length + 256) < KEPT_BYTES)
+      kept.rows.push(row);
+    return row;
+  }
+
   #numberCount(row: TableRow, column: Column): number {
     this.#need(column, isNumeric(column), "numbers");
-    return storedBytes(column.type, this.#locate(row, column).count) / valueBytes(column.bitpix);
+    return storedBytes(column.type, this.cellLength(row, column)) / valueBytes(column.bitpix);
   }
 
   #checkSlice(column: Column, first: number, count: number, available: number): void {
@@ -189,10 +200,10 @@ export class BinaryTable {
     );
   }
 
-  #locate(row: TableRow, column: Column): { reader: Reader; position: number; count: number } {
+  #locate(row: TableRow, column: Column): { reader: ReadAhead; position: number; count: number } {
     const at = this.#packedAt[column.index];
     if (!column.heap || at === undefined) {
-      this.#need(column, column.width <= MAX_CELL_BYTES, `cells within the limit of ${MAX_CELL_BYTES} bytes`);
+      this.#need(column, column.width <= MAX_CELL_BYTES, LIMITED_CELLS);
       return { reader: this.#rowReader, position: this.#rowStart(row.index) + column.offset, count: column.repeat };
     }
     const word = (index: number): number =>
@@ -203,7 +214,7 @@ export class BinaryTable {
     if (start + bytes > this.#hdu.dataBytes) {
       throw damaged(this.path, `${column.name} in row ${row.index} points beyond the table's heap`);
     }
-    this.#need(column, bytes <= MAX_CELL_BYTES, `cells within the limit of ${MAX_CELL_BYTES} bytes`);
+    this.#need(column, bytes <= MAX_CELL_BYTES, LIMITED_CELLS);
     return { reader: this.#heapReader, position: this.#hdu.dataStart + start, count };
   }
 
@@ -246,27 +257,4 @@ function checkIsTable(path: string, hdu: Hdu): void {
 function agree(a: Uint8Array, b: Uint8Array, start: number, end: number): boolean {
   for (let at = start; at < end; at++) if (a[at] !== b[at]) return false;
   return true;
-}
-
-/** Serve short reads from a window, so that many of them cost one system call. */
-function readingAhead(source: ByteSource, windowBytes = WINDOW_BYTES): Reader {
-  let buffer: Buffer | undefined;
-  let start = 0;
-  let end = 0;
-  return {
-    readInto(target, position): void {
-      if (target.length > SHORT_READ_BYTES) {
-        source.readInto(target, position);
-        return;
-      }
-      buffer ??= Buffer.allocUnsafeSlow(windowBytes);
-      if (position < start || position + target.length > end) {
-        const length = Math.max(target.length, Math.min(windowBytes, source.size - position));
-        end = start;
-        source.readInto(buffer.subarray(0, length), position);
-        [start, end] = [position, position + length];
-      }
-      copyBytes(buffer, position - start, target, 0, target.length);
-    },
-  };
 }

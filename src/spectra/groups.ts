@@ -13,9 +13,22 @@ export class KeyTable {
   /** An open-addressed hash table of key numbers plus 1. */
   #slots = new Uint32Array(64);
   readonly #texts = new Map<string, number>();
+  /** Rows come in runs that have one key. */
+  #lastKey: Key | undefined;
+  #lastNumber = 0;
 
   /** The number of `key`, which is added if it is new. */
   add(key: Key): number {
+    let at = 0;
+    while (at < key.length && key[at] === this.#lastKey?.[at]) at++;
+    if (at < key.length || !this.#lastKey) {
+      this.#lastNumber = this.#insert(key);
+      this.#lastKey = key;
+    }
+    return this.#lastNumber;
+  }
+
+  #insert(key: Key): number {
     const parts = this.#encode(key);
     const slot = this.#slotOf(parts);
     if (this.#slots[slot] > 0) return this.#slots[slot] - 1;

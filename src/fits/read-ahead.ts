@@ -1,0 +1,42 @@
+/** Serves short reads from a window, so that many of them cost one system call. */
+import type { ByteSource } from "../files/byte-source.ts";
+import { copyBytes } from "./numbers.ts";
+
+export const SHORT_READ_BYTES = 2 ** 13;
+
+export class ReadAhead {
+  #window: Uint8Array | undefined;
+  #start = 0;
+  #end = 0;
+
+  constructor(
+    private readonly source: ByteSource,
+    private readonly windowBytes: number,
+  ) {}
+
+  readInto(target: Uint8Array, position: number): void {
+    if (this.#suits(target.length)) this.copyInto(target, 0, target.length, position);
+    else this.source.readInto(target, position);
+  }
+
+  /** Fill `count` bytes of `target` from `at` on. */
+  copyInto(target: Uint8Array, at: number, count: number, position: number): void {
+    if (!this.#suits(count)) {
+      this.source.readInto(target.subarray(at, at + count), position);
+      return;
+    }
+    this.#window ??= new Uint8Array(new ArrayBuffer(this.windowBytes));
+    if (position < this.#start || position + count > this.#end) {
+      const length = Math.max(count, Math.min(this.windowBytes, this.source.size - position));
+      this.#end = this.#start;
+      this.source.readInto(length === this.windowBytes ? this.#window : this.#window.subarray(0, length), position);
+      this.#start = position;
+      this.#end = position + length;
+    }
+    copyBytes(this.#window, position - this.#start, target, at, count);
+  }
+
+  #suits(count: number): boolean {
+    return count <= SHORT_READ_BYTES && count <= this.windowBytes;
+  }
+}

@@ -1,20 +1,22 @@
 /** The fitter: a scantable, a model, and the latest fit. */
 import { concerning, SaltError, SaltFitError, SaltParameterError } from "../errors.ts";
-import { fitListing } from "../formats/reports/summary-text.ts";
-import { lineFitPanel } from "../plot/spectra/line-fit-panel.ts";
 import type { Guess } from "../spectra/lines/fit-lines.ts";
-import { type Row, rowLabel } from "../spectra/row.ts";
+import { type Row, rowLabel, usableData } from "../spectra/row.ts";
 import { mapRows } from "../spectra/rows.ts";
 import { type Call, callable, Kind } from "./calling/calls.ts";
 import { choice, count, flag, index, integer, listOf, path, positive, real } from "./calling/checks.ts";
 import { defaulted, optional, required } from "./calling/parameters.ts";
 import { display, saved } from "./display.ts";
-import { lessSolution, type Model, type Solution, solve, withSolution } from "./fitting.ts";
+import { type LineModel, solveLines } from "./fitting/lines.ts";
+import { solvePolynomial } from "./fitting/polynomial.ts";
+import { type FitParameters, lessSolution, type Solution } from "./fitting/solution.ts";
 import { type ChannelMask, MASK } from "./masks.ts";
 import { remarking } from "./rc.ts";
 import { ALLAXES, changedAt, INSITU, settle } from "./scantable/changes.ts";
 import { type Contents, type Operand, operand } from "./scantable/contents.ts";
 import { type Scantable, scantableOf } from "./scantable/scantable.ts";
+
+type Model = LineModel | { readonly order: number };
 
 interface Fitting {
   scan?: Operand;
@@ -24,16 +26,8 @@ interface Fitting {
   latest?: Solution & { readonly place: number };
 }
 
-/** Each list has peak, centre and FWHM for one component after another. */
-export interface FitParameters {
-  readonly params: number[];
-  readonly errors: number[];
-  readonly fixed: boolean[];
-  /** The same as a table. */
-  readonly formatted: string;
-}
-
 const MAX_COMPONENTS = 100;
+const MAX_ORDER = 30;
 const fitters = new Kind<Fitting>("fitter");
 
 function need<T>(value: T | undefined, step: string): T {
@@ -46,8 +40,24 @@ function checkComponent(component: number, total: number): void {
   throw new SaltParameterError(`There is no component ${component}: the components are 0 to ${total - 1}.`);
 }
 
-function setGuesses(fitting: Fitting, first: number, guesses: readonly Guess[]): void {
+function lineModel(fitting: Fitting): LineModel {
   const model = need(fitting.model, "set_function");
+  if ("guesses" in model) return model;
+  throw new SaltParameterError("A polynomial needs no starting values, and none of its coefficients can be held.");
+}
+
+function solve(spectrum: Row, { mask, model }: Fitting): Solution {
+  const chosen = need(model, "set_function");
+  return "order" in chosen ? solvePolynomial(spectrum, mask, chosen.order) : solveLines(spectrum, mask, chosen);
+}
+
+function withSolution(target: Row, { storedIn }: Solution): Row {
+  if (storedIn) return storedIn(target);
+  throw new SaltParameterError("Only lines can be stored. For a polynomial, use get_parameters or commit.");
+}
+
+function setGuesses(fitting: Fitting, first: number, guesses: readonly Guess[]): void {
+  const model = lineModel(fitting);
   checkComponent(first + guesses.length - 1, model.guesses.length);
   for (const { values } of guesses) positive(values[2], "The FWHM");
   fitting.model = { ...model, guesses: model.guesses.toSpliced(first, guesses.length, ...guesses) };
@@ -71,8 +81,9 @@ const methods = {
   }),
 
   /**
-   * Choose the profile and the number of components, as in `set_function({ gauss: 2 })`. Any starting values are
-   * forgotten. `errors` is as in sdfit: auto, white, or correlated to allow for noise that channels share.
+   * Choose a number of `gauss` or `lorentz` components, as in `set_function({ gauss: 2 })`, or the order of a `poly`.
+   * Any starting values are forgotten. For lines, `errors` is as in sdfit: auto, white, or correlated to allow for noise
+   * that channels share.
    */
   set_function: fitters.method(
     "set_function",
@@ -80,14 +91,19 @@ const methods = {
       optional("gauss", count),
       optional("lorentz", count),
       defaulted("errors", choice(["auto", "white", "correlated"]), "auto"),
+      optional("poly", index),
     ],
-    (fitting, { gauss, lorentz, errors }): void => {
-      const length = gauss ?? lorentz;
-      if (!length || (gauss && lorentz))
-        throw new SaltParameterError("Give either gauss or lorentz, as in { gauss: 2 }.");
+    (fitting, { gauss, lorentz, errors, poly }): void => {
+      if ([gauss, lorentz, poly].filter((one) => one !== undefined).length !== 1)
+        throw new SaltParameterError("Give one of gauss, lorentz and poly, as in { gauss: 2 }.");
+      const length = gauss ?? lorentz ?? 0;
       if (length > MAX_COMPONENTS) throw new SaltParameterError(`At most ${MAX_COMPONENTS} components can be fitted.`);
+      if (poly !== undefined && poly > MAX_ORDER) throw new SaltParameterError(`poly is at most ${MAX_ORDER}.`);
+      if (poly !== undefined && errors === "correlated")
+        throw new SaltParameterError("Only lines can have correlated errors.");
       const correlated = errors === "auto" ? undefined : errors === "correlated";
-      fitting.model = { profile: gauss ? "gauss" : "lorentz", guesses: Array.from({ length }), correlated };
+      const lines: LineModel = { profile: gauss ? "gauss" : "lorentz", guesses: Array.from({ length }), correlated };
+      fitting.model = poly === undefined ? lines : { order: poly };
       fitting.latest = undefined;
     },
   ),
@@ -100,7 +116,8 @@ const methods = {
     "set_parameters",
     [required("params", listOf(real)), optional("fixed", listOf(flag)), optional("component", index)],
     (fitting, { params, fixed = params.map(() => false), component }): void => {
-      const length = component === undefined ? need(fitting.model, "set_function").guesses.length : 1;
+      const { guesses } = lineModel(fitting);
+      const length = component === undefined ? guesses.length : 1;
       if (params.length !== 3 * length || fixed.length !== params.length) {
         throw new SaltParameterError(
           `params, and fixed if given, need ${3 * length} values: a peak, centre and FWHM for each component.`,
@@ -135,43 +152,33 @@ const methods = {
     fitting.latest = undefined;
     const { contents } = need(fitting.scan, "set_scan");
     const place = contents.placeIn(row);
-    const solution = solve(contents.spectra[place], fitting.mask, need(fitting.model, "set_function"));
-    if (solution.fit.lines.length === 0) {
+    const solution = solve(contents.spectra[place], fitting);
+    if (solution.componentCount === 0) {
       throw new SaltFitError(
         `Row ${row} has no significant line. Check the mask, or force a fit with set_gauss_parameters.`,
       );
     }
-    for (const doubt of solution.fit.doubts) warn(doubt);
+    for (const doubt of solution.doubts) warn(doubt);
     fitting.latest = { ...solution, place };
   }),
 
   /**
    * The fitted values as `{ params, errors, fixed, formatted }`: peak, centre and FWHM of each component, or of one.
+   * A polynomial has its coefficients, lowest power first, in the unit of the fit.
    */
   get_parameters: fitters.method(
     "get_parameters",
     [optional("component", index)],
     (fitting, { component }): FitParameters => {
       const latest = need(fitting.latest, "fit");
-      if (component !== undefined) checkComponent(component, latest.fit.lines.length);
-      const lines = latest.fit.lines.filter((_, at) => component === undefined || at === component);
-      const bare = { ...latest.spectrum, header: { ...latest.spectrum.header, fits: [] } };
-      const table = fitListing([withSolution(bare, { ...latest, fit: { ...latest.fit, lines } }).header]);
-      const [params, errors] = [0, 1].map((at) =>
-        lines.flatMap(({ peak, centre, fwhm }) => [peak[at], centre[at], fwhm[at]]),
-      );
-      return remarking(
-        { params, errors, fixed: lines.flatMap(({ fixed }) => fixed), formatted: table.join("\n") },
-        () => table,
-      );
+      if (component !== undefined) checkComponent(component, latest.componentCount);
+      const parameters = latest.parameters(component);
+      return remarking(parameters, () => [parameters.formatted]);
     },
   ),
 
   /** The sum of the squared residuals over the channels that were fitted. */
-  get_chi2: fitters.method("get_chi2", [], (fitting) => {
-    const { fit } = need(fitting.latest, "fit");
-    return fit.rms ** 2 * fit.mask().filter(Boolean).length;
-  }),
+  get_chi2: fitters.method("get_chi2", [], (fitting) => need(fitting.latest, "fit").chiSquare()),
 
   /** Keep the fit with its spectrum, where `get_fit` finds it. The ASAP and SDFITS formats save it. */
   store_fit: fitters.method("store_fit", [], (fitting, _, call): void => {
@@ -186,13 +193,15 @@ const methods = {
     (fitting, _, call): Scantable => scantableOf(applied(fitting, lessSolution, call)),
   ),
 
-  /** Fit every spectrum and subtract its fit, and return the scantable. Each fit is stored, for `get_fit`. */
+  /** Fit every spectrum and subtract its fit, and return the scantable. Fits of lines are stored, for `get_fit`. */
   auto_fit: fitters.method("auto_fit", [INSITU, ALLAXES], (fitting, { insitu, allaxes }, call): Scantable => {
-    const [{ table, contents }, model] = [need(fitting.scan, "set_scan"), need(fitting.model, "set_function")];
+    const { table, contents } = need(fitting.scan, "set_scan");
     const fitted = (spectrum: Row): Row => {
-      const solution = concerning(rowLabel(spectrum.header), () => solve(spectrum, fitting.mask, model));
-      for (const doubt of solution.fit.doubts) call.warn(doubt);
-      return withSolution(lessSolution(spectrum, solution), solution);
+      if (!usableData(spectrum).some(Number.isFinite)) return spectrum;
+      const solution = concerning(rowLabel(spectrum.header), () => solve(spectrum, fitting));
+      for (const doubt of solution.doubts) call.warn(doubt);
+      const residual = lessSolution(spectrum, solution);
+      return solution.storedIn?.(residual) ?? residual;
     };
     const spectra = changedAt(contents, contents.places(allaxes), (rows) => mapRows(rows, fitted));
     return settle(table as Scantable, contents.after(call, spectra), insitu);
@@ -211,10 +220,10 @@ const methods = {
       defaulted("overwrite", flag, false),
     ],
     (fitting, { residual, components, filename, overwrite }, { warn }): void => {
-      const { spectrum, fit } = need(fitting.latest, "fit");
+      const latest = need(fitting.latest, "fit");
       const singles = components.filter((component) => component !== -1);
-      for (const component of singles) checkComponent(component, fit.lines.length);
-      const panels = [lineFitPanel(spectrum, fit, { residual, sum: components.includes(-1), components: singles })];
+      for (const component of singles) checkComponent(component, latest.componentCount);
+      const panels = [latest.panel({ residual, sum: components.includes(-1), components: singles })];
       if (filename) saved({ panels }, filename, overwrite, warn);
       else display(fitting, { panels });
     },
@@ -230,5 +239,5 @@ export type Fitter = typeof methods & typeof otherSpellings;
 
 export const fitterMethods: Fitter = { ...methods, ...otherSpellings };
 
-/** A tool that fits Gaussians or Lorentzians: call `set_scan`, `set_function`, `fit` and `get_parameters` in turn. */
+/** A tool that fits Gaussians, Lorentzians or a polynomial: call `set_scan`, `set_function`, `fit` and `get_parameters` in turn. */
 export const fitter = callable("fitter", [], (): Fitter => fitters.create(fitterMethods, {}));

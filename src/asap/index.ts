@@ -1,7 +1,8 @@
 /**
  * What `import ... from "ringline/asap"` gives: the ASAP cookbook's objects. Every name here is a promise to scripts.
  */
-export { type FitParameters, type Fitter, fitter } from "./fitter.ts";
+export { type Fitter, fitter } from "./fitter.ts";
+export type { FitParameters } from "./fitting/solution.ts";
 export { type Mask, mask_and, mask_not, mask_or } from "./masks.ts";
 export { average_time, quotient, simple_math } from "./math.ts";
 export { asapplotter, type Plotter, plotter } from "./plotter.ts";

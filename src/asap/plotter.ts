@@ -17,6 +17,7 @@ interface Plot {
   figure?: Figure;
 }
 
+const MAX_LAYOUT = 25;
 const plotters = new Kind<Plot>("plotter");
 
 function draw(plot: Plot, warn: (text: string) => void): Figure {
@@ -121,9 +122,12 @@ const methods = {
   set_abcissa: setting("set_abcissa", [optional("abcissa", text, "abscissa")], ({ abcissa }) => ({ xLabel: abcissa })),
 
   /** Set the rows and columns of panels on a page. With no arguments, they are chosen to suit. */
-  set_layout: setting("set_layout", [optional("rows", count), optional("cols", count)], ({ rows, cols }) => ({
-    grid: rows || cols ? { rows: rows ?? 1, columns: cols ?? 1 } : undefined,
-  })),
+  set_layout: setting("set_layout", [optional("rows", count), optional("cols", count)], ({ rows, cols }) => {
+    const grid = { rows: rows ?? 1, columns: cols ?? 1 };
+    if (Math.max(grid.rows, grid.columns) > MAX_LAYOUT)
+      throw new SaltParameterError(`rows and cols are at most ${MAX_LAYOUT}.`);
+    return { grid: rows || cols ? grid : undefined };
+  }),
 };
 
 const otherSpellings = {

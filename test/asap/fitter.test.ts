@@ -106,6 +106,32 @@ test("auto_fit subtracts and stores a fit for every spectrum", () => {
   expect(valuesOf(table)[0][140]).toBeCloseTo(3, 2);
 });
 
+test("a polynomial is fitted in the present unit, within the mask, and subtracted", () => {
+  const table = tableOf(makeRow([1.1, 2.9, 99, 7.2, 8.8, 11.3]), makeRow(Array(6).fill(Number.NaN), { scan: 2 }));
+  const f = fitterOf(table, 1, table.create_mask([2, 2], { invert: true }));
+  f.set_function({ poly: 1 });
+  f.fit();
+  // numpy.polyfit([0, 1, 3, 4, 5], y, 1, cov=True)
+  const { params, errors } = f.get_parameters();
+  expect([...params, ...errors, f.get_chi2()]).toEqual(near([0.996512, 2.024419, 0.178809, 0.055987, 0.161744], 5));
+  expect(valuesOf(f.commit())[0][2]).toBeCloseTo(99 - params[0] - 2 * params[1], 4);
+  expect(valuesOf(f.auto_fit(false))).toEqual(valuesOf(f.commit()));
+  f.plot({ residual: true, filename: join(scratch(), "fit.svg") });
+  expect(() => f.store_fit()).toThrow("Only lines");
+  expect(() => f.set_parameters([1, 2])).toThrow("no starting values");
+  table.set_freqframe("TOPO").set_unit("kHz");
+  f.fit();
+  expect(f.get_parameters().params[0]).toBeCloseTo(params[0] - 1_420_000 * params[1], 2);
+});
+
+test.each([
+  ["gauss", 100],
+  ["poly", 30],
+])("%s is at most %i", (name, limit) => {
+  fitter().set_function({ [name]: limit });
+  expect(() => fitter().set_function({ [name]: limit + 1 })).toThrow(String(limit));
+});
+
 test("a failed fit leaves no result behind", () => {
   const f = fitterOf(tableOf(makeRow(spectrum()), makeRow(spectrum(0), { scan: 2 })), 1);
   f.fit(0);

@@ -144,6 +144,20 @@ describe("the axis", () => {
     expect(() => s.create_mask([900 - 1023])).toThrow("a pair");
   });
 
+  test("a mask in frequency or velocity warns where its channels lie elsewhere, but not of a change of view", () => {
+    const { warnings } = words();
+    const near = makeRow(range(20), { restFrequencyHz: 1.42e9 });
+    const far = { ...near, header: { ...near.header, ifNumber: 1, restFrequencyHz: 1.42001e9 } };
+    const s = tableOf(near, far).set_freqframe("TOPO");
+    const inChannels = s.create_mask([5, 9]);
+    const inVelocity = s.set_unit("km/s").create_mask([-2, -1]);
+    s.stddev(inChannels);
+    s.set_restfreqs(1.421e9, { theif: 0 }).set_doppler("OPTICAL").stddev(inVelocity, false);
+    expect(warnings).toEqual([]);
+    s.poly_baseline(mask_or(inChannels, mask_not(inVelocity)));
+    expect(warnings).toEqual([expect.stringMatching(/made in km.s on .* IF 0 .* In .* IF 1 .* lie elsewhere/)]);
+  });
+
   test("masks combine channel by channel", () => {
     const [a, b] = [
       [true, true, false, false],

@@ -11,6 +11,7 @@ const COUNTERPARTS: Readonly<Record<string, string>> = {
   sprange: "set_range()",
   guess: "set_gauss_parameters()",
   nfit: "set_function()",
+  errors: "in set_function()",
   fitfunc: "set_function()",
   sdalign: "freq_align()",
   align: "freq_align()",
@@ -21,16 +22,18 @@ const COUNTERPARTS: Readonly<Record<string, string>> = {
   beamlist: "beam",
   reffile: "the reference scantable",
 };
-/** Words that are also plain English count only where they are given a value or asked for. */
+/** Words that are also plain English count only where they are given a value. */
+const PLAIN_WORDS = ["field", "align", "errors"];
 const MENTION = new RegExp(
-  `\\b(?:(field|align)(?==)|(${Object.keys(COUNTERPARTS)
-    .filter((word) => word !== "field" && word !== "align")
-    .join("|")})\\b)`,
+  Object.keys(COUNTERPARTS)
+    .map((word) => `\\b${word}${PLAIN_WORDS.includes(word) ? "(?==)" : "\\b"}`)
+    .join("|"),
   "g",
 );
 
+/** A message that passes through two calls, as from a script of `execfile`, gets its note once. */
 export function forScripts(message: string): string {
   const words = [...new Set(message.match(MENTION))];
-  if (words.length === 0) return message;
+  if (words.length === 0 || message.includes(" (Here ")) return message;
   return `${message} (Here ${words.map((word) => `${word} is ${COUNTERPARTS[word]}`).join("; ")}.)`;
 }

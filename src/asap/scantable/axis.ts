@@ -9,6 +9,7 @@ import { selectedIndices } from "../../spectra/select.ts";
 import { gathering } from "../calling/calls.ts";
 import { choice, flag, index, itemsOf, listOf, positive, real, refusal, text, textOr } from "../calling/checks.ts";
 import { type Check, defaulted, optional, required } from "../calling/parameters.ts";
+import { maskMadeOn } from "../masks.ts";
 import { frame, rc } from "../rc.ts";
 import { changedAt, changing, looking, operating } from "./changes.ts";
 import { tables } from "./contents.ts";
@@ -86,7 +87,8 @@ export const axisMethods = {
     [required("windows", windows), defaulted("invert", flag, false), defaulted("row", index, 0)],
     ({ windows, invert, row }, { self }): boolean[] => {
       const { contents } = tables.stateOf(self);
-      return Array.from(channelMask(contents.spectra[contents.placeIn(row)].header, windows, { invert }), Boolean);
+      const { header } = contents.spectra[contents.placeIn(row)];
+      return maskMadeOn(header, channelMask(header, windows, { invert }));
     },
   ),
 };

@@ -68,7 +68,7 @@ export const quotientMethods = {
       const isReferenceName = (source: string): boolean => reference.test(source);
       if (!contents.spectra.some(({ header }) => isReferenceName(header.source))) {
         throw new SaltError(
-          `No source name matches ${reference.source}, so there is no reference. ` +
+          `No source name matches ${reference.source.slice("^(?:".length, -")$".length)}, so there is no reference. ` +
             "Use get_scan and quotient, or set scantable.reference in .asaprc.",
         );
       }

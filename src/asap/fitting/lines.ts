@@ -1,0 +1,89 @@
+/** One line fit as the fitter asks for it: a number of components, a mask of channels, and starts for any of them. */
+import { SaltFitError } from "../../errors.ts";
+import { fitListing } from "../../formats/reports/summary-text.ts";
+import { lineFitPanel } from "../../plot/spectra/line-fit-panel.ts";
+import type { ProfileName } from "../../spectra/lines/component.ts";
+import { type FittedLine, fitLines, type Guess, type LineFit, withStoredFit } from "../../spectra/lines/fit-lines.ts";
+import type { Row } from "../../spectra/row.ts";
+import { type ChannelMask, maskedData } from "../masks.ts";
+import type { FitParameters, Solution } from "./solution.ts";
+
+export interface LineModel {
+  readonly profile: ProfileName;
+  /** One for each component; undefined where the start is to be found. */
+  readonly guesses: readonly (Guess | undefined)[];
+  /** Whether errors allow for correlation between channels. If left out, they do for smoothed spectra. */
+  readonly correlated?: boolean;
+}
+
+export function solveLines(spectrum: Row, mask: ChannelMask | undefined, model: LineModel): Solution {
+  const { header } = spectrum;
+  const fit = fitInOrder({ header, data: maskedData(spectrum, mask) }, model);
+  /** The fit keeps the unit in which it was made. */
+  const stored = (lines: readonly FittedLine[]): Row["header"] =>
+    withStoredFit({ ...spectrum, header: { ...header, fits: [] } }, { ...fit, lines }, model.profile).header;
+  return {
+    spectrum,
+    componentCount: fit.lines.length,
+    doubts: fit.doubts,
+    chiSquare: () => fit.rms ** 2 * fit.mask().filter(Boolean).length,
+    model: () => fit.model(),
+    parameters(component): FitParameters {
+      const lines = component === undefined ? fit.lines : [fit.lines[component]];
+      const [params, errors] = [0, 1].map((at) =>
+        lines.flatMap(({ peak, centre, fwhm }) => [peak[at], centre[at], fwhm[at]]),
+      );
+      const formatted = fitListing([stored(lines)]).join("\n");
+      return { params, errors, fixed: lines.flatMap(({ fixed }) => fixed), formatted };
+    },
+    panel: (view) => lineFitPanel(spectrum, fit, view),
+    storedIn: (target) => ({
+      ...target,
+      header: { ...target.header, fits: [...target.header.fits, ...stored(fit.lines).fits] },
+    }),
+  };
+}
+
+/** Its lines are in the order of the model's components. It has none if the spectrum has none. */
+function fitInOrder(masked: Row, { guesses, ...options }: LineModel): LineFit {
+  const unaided = (): LineFit => {
+    const fit = fitLines(masked, { ...options, plan: { kind: "list", counts: [guesses.length] } });
+    return inOrder(
+      fit,
+      [...fit.lines].sort((a, b) => Math.abs(b.peak[0]) - Math.abs(a.peak[0])),
+    );
+  };
+  if (!guesses.some(Boolean)) return unaided();
+
+  const starts = completed(guesses, guesses.every(Boolean) ? [] : unaided().lines);
+  const fit = fitLines(masked, { ...options, plan: { kind: "guess", guesses: starts } });
+  // A line keeps the very `fixed` array of its start.
+  const lines = starts.flatMap(({ fixed }) => fit.lines.filter((line) => line.fixed === fixed));
+  return inOrder(fit, lines);
+}
+
+function inOrder(fit: LineFit, lines: readonly FittedLine[]): LineFit {
+  return { ...fit, lines, model: (indices) => fit.model(indices?.map((at) => fit.lines.indexOf(lines[at]))) };
+}
+
+/**
+ * A guess takes the place of the found line that it lies on, or else of the one with its number. The rest fill the
+ * gaps.
+ */
+function completed(guesses: LineModel["guesses"], found: readonly FittedLine[]): Guess[] {
+  const spare = new Set(found);
+  for (const [number, guess] of guesses.entries()) {
+    if (!guess) continue;
+    const distance = ({ centre, fwhm }: FittedLine): number => Math.abs(centre[0] - guess.values[1]) / fwhm[0];
+    const [nearest] = [...spare].filter((line) => distance(line) < 0.5).sort((a, b) => distance(a) - distance(b));
+    if (!spare.delete(nearest)) spare.delete(found[number]);
+  }
+  const left = [...spare];
+  return guesses.map((guess, number) => {
+    if (guess) return guess;
+    const line = left.shift();
+    if (!line)
+      throw new SaltFitError(`No start was found for component ${number}. Give one with set_gauss_parameters.`);
+    return { values: [line.peak[0], line.centre[0], line.fwhm[0]], fixed: [false, false, false] };
+  });
+}

@@ -1,5 +1,5 @@
 /** File templates: a name, a comma list, a wildcard or `@list`. */
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { extname } from "node:path";
 import { globSync } from "tinyglobby";
@@ -8,22 +8,16 @@ import { readText } from "./text.ts";
 
 /** Trailing `[ext]` and `[section]` parts, which belong to the reader and not to the file's name. */
 const QUALIFIERS = /(\[[^[\]]*\]){1,2}$/;
-/** `@list`, with IRAF's optional `prefix//` and `//suffix`. */
-const LIST = /^(?:([^@]*)\/\/)?@(.+?)(?:\/\/([^/]*))?$/;
+/** IRAF's `%old%new%`. */
+const SUBSTITUTION = /%([^%]*)%([^%]*)%/;
+const WILDCARD = /[*?]|\[.*\]/;
 
 /** The names that a template stands for, in order. Whether a plain name exists is left to its reader. */
 export function expandTemplate(template: string): string[] {
   const items = existsSync(template) && !template.startsWith("@") ? [template] : splitItems(template);
   if (items.length === 0)
     throw new SaltParameterError(`"${template}" names no file. Give a name, a wildcard or @list.`);
-  return items.flatMap((item) => {
-    const list = LIST.exec(item);
-    if (!list) return expandWildcard(expandHome(item));
-    const [, prefix = "", path, suffix = ""] = list;
-    return readList(path)
-      .flatMap((name) => expandWildcard(expandHome(name)))
-      .map((name) => prefix + withSuffix(name, suffix));
-  });
+  return items.flatMap(expandItem);
 }
 
 /** The template that stands for exactly these items. */
@@ -53,20 +47,71 @@ function splitItems(template: string): string[] {
     .filter((item) => item !== "");
 }
 
+/** `prefix//names//suffix`, where either end may be left out. Elsewhere `//` is part of a path. */
+function expandItem(item: string): string[] {
+  const parts = item.split("//");
+  const listAt = parts.findIndex((part) => part.startsWith("@"));
+  if (listAt >= 0) {
+    const hasSuffix = listAt < parts.length - 1 && !parts[parts.length - 1].includes("/");
+    const suffix = hasSuffix ? parts.pop() : "";
+    const names = readList(parts.splice(listAt).join("//").slice(1));
+    return affixed(parts.join("//"), names.map(expandHome).flatMap(expandWildcard), suffix);
+  }
+  const patternAt = parts.findIndex((part) => WILDCARD.test(part.replace(QUALIFIERS, "")));
+  const isJoined = patternAt >= 0 && patternAt <= 1 && parts.length > 1 && parts.length <= patternAt + 2;
+  if (!isJoined || leadsToFolder(expandHome(parts[0]))) return expandPattern(expandHome(item));
+  return affixed(patternAt > 0 ? parts[0] : "", expandPattern(expandHome(parts[patternAt])), parts[patternAt + 1]);
+}
+
+/** Scripts often write `$folder//name`. */
+function leadsToFolder(start: string): boolean {
+  const names = WILDCARD.test(start) ? matchesOf(start) : [start || "/"];
+  return names.some((name) => existsSync(name) && statSync(name).isDirectory());
+}
+
+/** With `%old%new%`, the files that match with `old` in that place are named with `new` there instead. */
+function expandPattern(item: string): string[] {
+  const pieces = item.split(SUBSTITUTION);
+  if (pieces.length === 1 || existsSync(item.replace(QUALIFIERS, ""))) return expandWildcard(item);
+  const qualifiers = QUALIFIERS.exec(pieces[pieces.length - 1])?.[0] ?? "";
+  const old = pieces.filter((_, at) => at % 3 < 2);
+  old[0] = old[0].replace(/^(\.\/)+/, "");
+  old[old.length - 1] = old[old.length - 1].replace(QUALIFIERS, "");
+  const pattern = old.join("");
+  if (!WILDCARD.test(pattern) && !existsSync(pattern)) return [item];
+  const shape = new RegExp(`^${old.map((piece) => `(${wildcardSource(piece)})`).join("")}$`, "s");
+  return expandWildcard(pattern).map((name) => {
+    const found = shape.exec(name)?.slice(1);
+    if (!found) throw new SaltParameterError(`${item} cannot rename ${name}. Write its folder as it stands there.`);
+    return found.map((text, at) => (at % 2 ? pieces[(3 * at + 1) / 2] : text)).join("") + qualifiers;
+  });
+}
+
+/** The files are known to match, so a set of characters stands for any one. */
+function wildcardSource(pattern: string): string {
+  const meanings: Record<string, string> = { "**/": "(?:.*/)?", "*": "[^/]*", "?": "." };
+  return pattern.replace(/\*\*\/|\[[^\]]+\]|\W/g, (part) => meanings[part] ?? (part.length > 1 ? "." : `\\${part}`));
+}
+
 function expandWildcard(item: string): string[] {
   const pattern = item.replace(QUALIFIERS, "");
-  if (!/[*?]|\[.*\]/.test(pattern) || existsSync(item) || existsSync(pattern)) return [item];
-  const matches = globSync(pattern.replace(/[(){}|+@]|^!/g, "\\$&"), {
-    absolute: pattern.startsWith("/"),
-    expandDirectories: false,
-    onlyFiles: false,
-  });
+  if (!WILDCARD.test(pattern) || existsSync(item) || existsSync(pattern)) return [item];
+  const matches = matchesOf(pattern);
   if (matches.length === 0) throw new SaltIOError(`No file matches ${pattern}. Check the pattern and the folder.`);
-  return matches.map((match) => match.replace(/\/$/, "") + item.slice(pattern.length)).sort();
+  return matches.map((match) => match + item.slice(pattern.length));
+}
+
+function matchesOf(pattern: string): string[] {
+  const options = { absolute: pattern.startsWith("/"), expandDirectories: false, onlyFiles: false };
+  return globSync(pattern.replace(/[(){}|+@]|^!/g, "\\$&"), options)
+    .map((match) => match.replace(/\/$/, ""))
+    .sort();
 }
 
 /** As in IRAF, a suffix goes before the extension and a section after it. */
-function withSuffix(name: string, suffix: string): string {
-  const extension = suffix.startsWith("[") ? "" : extname(name);
-  return name.slice(0, name.length - extension.length) + suffix + extension;
+function affixed(prefix: string, names: readonly string[], suffix = ""): string[] {
+  return names.map((name) => {
+    const extension = suffix.startsWith("[") ? "" : extname(name);
+    return prefix + name.slice(0, name.length - extension.length) + suffix + extension;
+  });
 }

@@ -26,6 +26,15 @@ test.each([
   ["@list,z", ["a1.fits", "night 2.fits", "z"]],
   ["new//@list//_x", ["newa1_x.fits", "newnight 2_x.fits"]],
   ["@list//[1:2,3:4]", ["a1.fits[1:2,3:4]", "night 2.fits[1:2,3:4]"]],
+  ["a?.fits//_x", ["a1_x.fits", "a2_x.fits"]],
+  ["new//a?.fits//[1]", ["newa1.fits[1]", "newa2.fits[1]"]],
+  ["night (1)//*.fits", ["night (1)/b.fits"]],
+  ["nig*//b.fits", ["night (1)/b.fits"]],
+  ["%a%c%*.fits", ["c1.fits", "c10.fits", "c2.fits"]],
+  ["./a[12].%fits%txt%", ["a1.txt", "a2.txt"]],
+  ["a1%%_n%.fits[SCI]", ["a1_n.fits[SCI]"]],
+  ["%night (1)%out%/*%%_$&%.fits", ["out/b_$&.fits"]],
+  ["a%20b%20c%20d.fits", ["a%20b%20c%20d.fits"]],
 ])("%s", (template, names) => {
   expect(expandTemplate(template)).toEqual(names);
 });

@@ -1,7 +1,7 @@
 import { SaltError } from "../src/errors.ts";
 import { expandTemplate } from "../src/files/templates.ts";
 import { type RunRecord, runLine, runRecord, scriptWriter, wholeRun } from "../src/runtime/audit/run-text.ts";
-import { selectRuns } from "../src/runtime/audit/select.ts";
+import { inOrderOfWork, selectRuns } from "../src/runtime/audit/select.ts";
 import { taskNames } from "../src/runtime/installation.ts";
 import { defineTask } from "../src/runtime/task.ts";
 
@@ -9,10 +9,12 @@ import { defineTask } from "../src/runtime/task.ts";
 export default defineTask("saltlog", (par, log) => {
   const { task, status, since, file, id, trace } = par;
   if (!par.chdir && !par.commands) log.warning("chdir has no effect without commands=yes.");
-  const commandOf = par.commands ? scriptWriter(taskNames(), par.chdir) : undefined;
+  const script = { tasks: taskNames(), chdir: par.chdir, failures: Boolean(status ?? id) };
+  const commandOf = par.commands ? scriptWriter(script) : undefined;
+  const selected = selectRuns(expandTemplate(par.infile), { task, status, since, file, id, trace }, log);
   const runs: (RunRecord & { command?: string })[] = [];
   let count = 0;
-  for (const run of selectRuns(expandTemplate(par.infile), { task, status, since, file, id, trace }, log.warning)) {
+  for (const run of par.commands ? inOrderOfWork(selected) : selected) {
     const command = commandOf?.(run);
     log.result(command ?? (id ? wholeRun(run) : runLine(run)));
     if (log.wantsResult) runs.push({ ...runRecord(run), command });

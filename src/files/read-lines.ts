@@ -1,28 +1,48 @@
-import { StringDecoder } from "node:string_decoder";
 import { SaltFormatError } from "../errors.ts";
-import { openBytes } from "./byte-source.ts";
+import { type ByteSource, openBytes } from "./byte-source.ts";
+import { decodeNarrow, utf16Order } from "./text.ts";
 
 const CHUNK_BYTES = 1 << 16;
-const MAX_LINE_CHARACTERS = 1 << 24;
+const MAX_LINE_BYTES = 1 << 24;
 
-/** The lines of a UTF-8 file of any size, gzipped or not. */
+/** The lines of a text file of any size, gzipped or not. It is decoded as by `readText`, but zero bytes are dropped. */
 export function* readLines(path: string): Generator<string> {
   const source = openBytes(path);
-  const decoder = new StringDecoder("utf8");
-  let open = "";
   try {
-    for (let at = 0; at < source.size; at += CHUNK_BYTES) {
-      const text = decoder.write(source.read(at, Math.min(CHUNK_BYTES, source.size - at)));
-      const lines = (at === 0 ? text.replace(/^\ufeff/, "") : text).split("\n");
-      lines[0] = open + lines[0];
-      open = lines.pop() ?? "";
-      if (open.length > MAX_LINE_CHARACTERS) {
-        throw new SaltFormatError(`${path} has a line of over ${MAX_LINE_CHARACTERS} characters. Check the name.`);
+    let open: Buffer[] = [];
+    for (const chunk of narrowChunks(source)) {
+      // A carriage return at the very end may be half of a line end.
+      const end = Math.max(chunk.lastIndexOf("\n"), chunk.subarray(0, -1).lastIndexOf("\r")) + 1;
+      if (end > 0) {
+        yield* linesOf(Buffer.concat([...open, chunk.subarray(0, end)]));
+        open = [];
       }
-      for (const line of lines) yield line.endsWith("\r") ? line.slice(0, -1) : line;
+      open.push(chunk.subarray(end));
+      if (open.reduce((bytes, part) => bytes + part.length, 0) > MAX_LINE_BYTES) {
+        throw new SaltFormatError(`${path} has a line of over ${MAX_LINE_BYTES / 2 ** 20} MB. Check the name.`);
+      }
     }
-    if (open !== "") yield open;
+    yield* linesOf(Buffer.concat(open));
   } finally {
     source.close();
   }
+}
+
+/** UTF-16 comes out as UTF-8. */
+function* narrowChunks(source: ByteSource): Generator<Buffer> {
+  const chunkAt = (at: number): Buffer => source.read(at, Math.min(CHUNK_BYTES, source.size - at));
+  const order = utf16Order(chunkAt(0));
+  const wide = order && new TextDecoder(order);
+  for (let at = 0; at < source.size; at += CHUNK_BYTES) {
+    yield wide ? Buffer.from(wide.decode(chunkAt(at), { stream: true })) : chunkAt(at);
+  }
+}
+
+/** A crash can leave a run of zeros in a file that was being appended to. */
+function linesOf(bytes: Buffer): string[] {
+  const lines = decodeNarrow(bytes)
+    .replaceAll("\0", "")
+    .replaceAll("\ufeff", "")
+    .split(/\r\n?|\n/);
+  return lines.at(-1) === "" ? lines.slice(0, -1) : lines;
 }

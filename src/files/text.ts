@@ -1,4 +1,5 @@
 /** Text files as people save them: UTF-8, UTF-16 or Windows-1252, with or without a BOM, with any line end. */
+import { isUtf8 } from "node:buffer";
 import { closeSync, openSync, readSync } from "node:fs";
 import { SaltFormatError } from "../errors.ts";
 import { noteFile } from "./activity.ts";
@@ -21,7 +22,8 @@ export function readText(path: string): string {
 
 /** Decode the bytes of the file called `name`, with every line end as `\n`. */
 export function decodeText(bytes: Uint8Array, name: string): string {
-  const text = decode(bytes);
+  const wide = utf16Order(bytes);
+  const text = wide ? new TextDecoder(wide).decode(bytes) : decodeNarrow(bytes);
   if (text.includes("\0")) {
     throw new SaltFormatError(
       `${name} is not a text file in UTF-8, UTF-16 or Windows-1252. Check the name, or save it as UTF-8.`,
@@ -48,19 +50,19 @@ function readCapped(path: string): Buffer {
   }
 }
 
-function decode(bytes: Uint8Array): string {
-  const wide = utf16Order(bytes);
-  if (wide) return new TextDecoder(wide).decode(bytes);
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    const latin1 = Buffer.from(bytes).toString("latin1");
-    return latin1.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]);
-  }
+/** UTF-8, but Windows-1252 for any line that is not, since a file may be joined from both. */
+export function decodeNarrow(bytes: Uint8Array): string {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (isUtf8(buffer)) return buffer.toString();
+  return buffer.toString("latin1").replace(/[^\r\n]+/g, (line) => {
+    const raw = Buffer.from(line, "latin1");
+    if (isUtf8(raw)) return raw.toString();
+    return line.replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]);
+  });
 }
 
 /** UTF-16 shows by its BOM or, in mostly Latin text, by a zero in every other byte. */
-function utf16Order(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
+export function utf16Order(bytes: Uint8Array): "utf-16le" | "utf-16be" | undefined {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
   const sample = bytes.subarray(0, 512);

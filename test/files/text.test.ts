@@ -1,6 +1,10 @@
+import { truncateSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { decodeText } from "../../src/files/text.ts";
+import { readLines } from "../../src/files/read-lines.ts";
+import { decodeText, readText } from "../../src/files/text.ts";
+import { scratch } from "../support/scratch.ts";
 
 const utf16be = (text: string) => Buffer.from(text, "utf16le").swap16();
 
@@ -25,6 +29,29 @@ test("UTF-16 with no BOM, and Windows-1252", () => {
   expect(decodeText(Buffer.from("café.fits\r\n", "utf16le"), "f")).toBe("café.fits\n");
   expect(decodeText(utf16be("café.fits\r\n"), "f")).toBe("café.fits\n");
   expect(decodeText(Uint8Array.of(0x80, 0x35, 0x96, 0xe9, 0x9f, 0x1a), "f")).toBe("€5–éŸ");
+});
+
+test("a file joined from UTF-8 and Windows-1252 is read line by line", () => {
+  const joined = Buffer.concat([Buffer.from("café\n"), Buffer.from("café\n", "latin1")]);
+  expect(decodeText(joined, "f")).toBe("café\ncafé\n");
+});
+
+test("lines are whole across the chunks in which a long file is read, up to 16 MB", () => {
+  const path = join(scratch(), "long");
+  for (const encoding of ["utf8", "utf16le"] as const) {
+    const lines = ["a".repeat(65535), `${"b".repeat(65534)}é`, "", "last"];
+    writeFileSync(path, lines.join("\r\n"), encoding);
+    expect([...readLines(path)]).toEqual(lines);
+  }
+  writeFileSync(path, Buffer.alloc(2 ** 24 + 1, "a"));
+  expect(() => [...readLines(path)]).toThrow(/line of over 16 MB/);
+});
+
+test("a text file is limited to 256 MB", () => {
+  const path = join(scratch(), "huge");
+  writeFileSync(path, "");
+  truncateSync(path, 2 ** 28 + 1);
+  expect(() => readText(path)).toThrow(/over 256 MB/);
 });
 
 test("binary data are refused by name", () => {

@@ -1,10 +1,11 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { SaltError } from "../../src/errors.ts";
 import { scriptWriter } from "../../src/runtime/audit/run-text.ts";
 import { readAllRuns } from "../../src/runtime/audit/runs.ts";
+import { selectRuns } from "../../src/runtime/audit/select.ts";
 import { logging } from "../../src/runtime/log/logging.ts";
 import { scratch } from "../support/scratch.ts";
 import { shell } from "../support/shell.ts";
@@ -53,7 +54,65 @@ test("a pipeline that is replayed from its trace gives the same data", () => {
   expect(sh.json("saltlog trace=a.fits").runs.map(({ task }) => task)).toEqual(["sdsim", "sdaverage", "sdbaseline"]);
   sh.ok("saltlog trace=a.fits commands+ chdir- > again.sh; mkdir again; cd again; bash -e ../again.sh");
   expect(sh.json("sdstat again/a.fits")).toEqual(sh.json("sdstat a.fits"));
-  expect(sh.run("echo >> a.fits; saltlog trace=a.fits").stderr).toContain("a.fits has been changed");
+  expect(sh.run("touch a.fits; saltlog trace=a.fits").stderr).toMatch(/^a\.fits: the size is as logged/);
+  expect(sh.run("echo >> a.fits; saltlog trace=a.fits").stderr).toContain("WARNING: a.fits has been changed");
+});
+
+test("the logs of a cluster's jobs replay each run once and in order, whatever their names and time zones", () => {
+  const sh = shell();
+  sh.ok(`TZ=UTC-9 sdsim a.fits nchan=8 logfile=z.log; sdscale a.fits a.fits factor=3 logfile=y.log || true
+    TZ=UTC+9 sdscale a.fits a.fits factor=3 overwrite+ logfile=y.log; sdsmooth a.fits b.fits logfile=x.log
+    cat ?.log > merged.log`);
+  const tasksIn = (script: string) => script.match(/^sd\w+/gm);
+  expect(tasksIn(sh.ok("saltlog '*.log' commands+"))).toEqual(["sdsim", "sdscale", "sdsmooth"]);
+  expect(tasksIn(sh.ok("saltlog merged.log commands+ status=aborted"))).toEqual(["sdscale"]);
+  const quiet = { message: expect.unreachable, warning: expect.unreachable };
+  const traced = selectRuns([sh.path("merged.log"), sh.path("y.log")], { trace: sh.path("b.fits") }, quiet);
+  expect([...traced].map(({ task }) => task)).toEqual(["sdsim", "sdscale", "sdsmooth"]);
+});
+
+test("a trace prefers the file that is here to a newer one of its name, and follows a time that lost its fraction", () => {
+  const run = (id: string, directory: string, ...files: string[]) =>
+    [`Starting t\nVersion: ringline 0.1.0, log format 1\nDirectory: "${directory}"`, `Files of t\n${files.join("\n")}`]
+      .map((body) => `2026-01-01 00:00:00 MESSAGE ${"-".repeat(42)} ${id}\n${body}\n`)
+      .join("");
+  const file = (role: string, name: string, seconds: string) =>
+    `${role}: "${name}" 9 bytes 2026-01-01T00:00:${seconds}Z`;
+  const path = join(scratch(), "salt.log");
+  const runs = [
+    run("first", process.cwd(), file("Output", "a", "01.700")),
+    run("second", process.cwd(), file("Input", "a", "01.000"), file("Output", "b", "05.000")),
+    run("elsewhere", "/elsewhere", file("Output", "b", "09.000")),
+  ];
+  writeFileSync(path, runs.join(""));
+  const traced = selectRuns([path], { trace: "b" }, { message: () => {}, warning: expect.unreachable });
+  expect([...traced].map(({ id }) => id)).toEqual(["first", "second"]);
+});
+
+test.each([
+  ["UTF-16", Buffer.from(`\ufeff${STORED.replaceAll("\n", "\r\n")}`, "utf16le")],
+  ["old Macintosh line ends", STORED.replaceAll("\n", "\r")],
+  ["padded lines", STORED.replaceAll("\n", "  \n")],
+  ["a BOM or zeros at a joint", STORED.replace("SDAVERAGE", "\ufeffSDAVERAGE").replace("SDFIT", "\0\0SDFIT")],
+])("a log saved with %s has the same runs", (_, content) => {
+  const path = join(scratch(), "salt.log");
+  writeFileSync(path, content);
+  expect([...readAllRuns([path])]).toEqual([...readAllRuns(["test/stored/salt-1.log"])]);
+});
+
+test("text that the reader would tidy into an ending or a header stays text", async () => {
+  const path = join(scratch(), "salt.log");
+  const forged = [
+    "job completed ",
+    "\ufeffjob completed",
+    `\ufeff2026-01-01 00:00:00 MESSAGE ${"-".repeat(42)}\nStarting x`,
+  ];
+  const job = (log) => {
+    for (const text of forged) log.message(text);
+    throw new SaltError("stop");
+  };
+  await expect(logging(path, false, job, { verbose: false })).rejects.toThrow("stop");
+  expect([...readAllRuns([path])].map(({ status }) => status)).toEqual(["aborted"]);
 });
 
 test("a trace follows every run that added to a ring table", () => {
@@ -69,7 +128,7 @@ test("any value survives the log and the shell", async () => {
   for (const value of values) await logging(path, false, () => 0, { name: "show", parameters: { value } });
   const runs = [...readAllRuns([path])];
   expect(runs.map(({ params }) => params.value)).toEqual(values);
-  const script = runs.map(scriptWriter(["show"], false)).join("\n");
+  const script = runs.map(scriptWriter({ tasks: ["show"], chdir: false, failures: false })).join("\n");
   expect(shell().ok(`show() { printf '%s\\0' "$1"; }\n${script}`)).toBe(
     values.map((value) => `value=${value}\0`).join(""),
   );

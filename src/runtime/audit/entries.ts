@@ -12,7 +12,7 @@ export interface LogEntry {
   readonly body: string[];
 }
 
-const HEADER = /^(\d{4}-\d\d-\d\d \d\d:\d\d:\d\d) (MESSAGE|WARNING|ERROR) -{40,}(?: (\w+))? *$/;
+const HEADER = /^(\d{4}-\d\d-\d\d \d\d:\d\d:\d\d) (MESSAGE|WARNING|ERROR) -{40,}(?: (\w+))?$/;
 const CALL = /^[A-Z][A-Z0-9_]*( \w+=|$)/;
 const MAX_BODY_LINES = 1_000_000;
 
@@ -20,7 +20,8 @@ export function* logEntries(lines: Iterable<string>): Generator<LogEntry> {
   let open: Omit<LogEntry, "body"> | undefined;
   let body: string[] = [];
   let lineNumber = 0;
-  for (const line of lines) {
+  for (const padded of lines) {
+    const line = padded.trimEnd();
     lineNumber++;
     const header = HEADER.exec(line);
     if (!header) {

@@ -30,13 +30,24 @@ export function wholeRun({ task, params, entries }: LoggedRun): string {
   return [call, ...entries.map(({ time, level, body }) => `\n${time} ${level}\n${body.join("\n")}`)].join("\n");
 }
 
+interface ScriptOptions {
+  /** The commands that exist. */
+  readonly tasks: readonly string[];
+  readonly chdir: boolean;
+  /** Whether to repeat a run that failed and wrote nothing. It could succeed now, and so do its work twice. */
+  readonly failures: boolean;
+}
+
 /** Turns runs into a shell script. Every parameter is spelt out, so that neither saved values nor `params` can differ. */
-export function scriptWriter(tasks: readonly string[], chdir: boolean): (run: LoggedRun) => string {
+export function scriptWriter({ tasks, chdir, failures }: ScriptOptions): (run: LoggedRun) => string {
   let here: string | undefined;
-  return ({ id, started, status, task, version, directory, params }) => {
+  return ({ id, started, status, task, version, directory, params, files }) => {
     const lines = [`# ${id} ${started} ${status}`];
-    if (!version || !tasks.includes(task))
-      return `${lines[0]}: ${task} was not run as a ringline task, and is left out`;
+    const obstacle =
+      ((!version || !tasks.includes(task)) && "was not run as a ringline task") ||
+      (Object.keys(params).length === 0 && "has lost its parameters") ||
+      (!failures && status !== "completed" && !files.some(({ role }) => role === "Output") && "logged no output");
+    if (obstacle) return `${lines[0]}: ${task} ${obstacle}, and is left out`;
     if (chdir && directory && directory !== here) lines.push(`cd ${shellWord(directory)} || exit`);
     here = directory;
     const words = Object.entries({ ...params, params: "" }).map(

@@ -93,6 +93,21 @@ function fileRecord(line: string): FileRecord[] {
   return [{ role, path: JSON.parse(path), bytes: Number(bytes), modifiedMs: Date.parse(modified) }];
 }
 
+/** Log by log, with the unfinished runs last. A run counts once, though a merged log and its parts both hold it. */
 export function* readAllRuns(paths: readonly string[], keepsEntries?: (id: string) => boolean): Generator<LoggedRun> {
-  for (const path of paths) yield* readRuns(path, keepsEntries);
+  const seen = new Set<string>();
+  const isNew = ({ id, version }: LoggedRun): boolean => !version || seen.size < seen.add(detached(id)).size;
+  const unfinished: LoggedRun[] = [];
+  for (const path of paths) {
+    for (const run of readRuns(path, keepsEntries)) {
+      if (run.status === "unfinished") unfinished.push(run);
+      else if (isNew(run)) yield run;
+    }
+  }
+  yield* unfinished.filter(isNew);
+}
+
+/** A copy to keep, since a part of a string holds the whole of it in memory. */
+export function detached(text: string): string {
+  return Buffer.from(text).toString();
 }

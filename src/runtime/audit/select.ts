@@ -1,7 +1,8 @@
 /** Choosing runs from logs. */
 import { SaltParameterError } from "../../errors.ts";
+import type { FileRecord } from "../log/layout.ts";
 import { type LoggedRun, readAllRuns } from "./runs.ts";
-import { namesFile, traceFile } from "./trace.ts";
+import { namesFile, type Remarks, traceFile } from "./trace.ts";
 
 export interface RunSelection {
   readonly task?: string;
@@ -14,21 +15,41 @@ export interface RunSelection {
 }
 
 /** The runs that pass every filter that is set. */
-export function* selectRuns(
-  paths: readonly string[],
-  selection: RunSelection,
-  warn: (text: string) => void,
-): Generator<LoggedRun> {
+export function* selectRuns(paths: readonly string[], selection: RunSelection, remarks: Remarks): Generator<LoggedRun> {
   const { task, status, file, id, trace } = selection;
   const since = sinceTime(selection.since);
   const hasId = (runId: string): boolean =>
     id !== undefined && (runId === id || (!id.startsWith("line") && runId.startsWith(id)));
   const runs = readAllRuns(paths, hasId);
-  for (const run of trace ? inOrder(runs, traceFile(readAllRuns(paths), trace, warn)) : runs) {
+  for (const run of trace ? inOrder(runs, traceFile(readAllRuns(paths), trace, remarks)) : runs) {
     if (task && run.task.toLowerCase() !== task.toLowerCase()) continue;
     if ((status && run.status !== status) || run.started < since || (id && !hasId(run.id))) continue;
     if (!file || touches(run, file)) yield run;
   }
+}
+
+/**
+ * The runs in an order in which they can be repeated. One log has that order, and merged logs need not. Their clocks may
+ * disagree, so each run is then placed by its newest output or, if it only read, just after its newest input.
+ */
+export function inOrderOfWork(runs: Iterable<LoggedRun>): LoggedRun[] {
+  const placed = Array.from(runs, (run) => {
+    const writtenMs = newestMs(run, "Output");
+    return { run: structuredClone(run), writtenMs, place: writtenMs || newestMs(run, "Input") + 0.5 };
+  });
+  let latest = 0;
+  const isInOrder = placed.every(({ writtenMs, place }) => {
+    latest = Math.max(latest, place);
+    return writtenMs === 0 || writtenMs === latest;
+  });
+  return (isInOrder ? placed : placed.sort((a, b) => a.place - b.place)).map(({ run }) => run);
+}
+
+function newestMs({ files }: LoggedRun, wanted: FileRecord["role"]): number {
+  return files.reduce(
+    (newest, { role, modifiedMs }) => (role === wanted && modifiedMs > newest ? modifiedMs : newest),
+    0,
+  );
 }
 
 function inOrder(runs: Iterable<LoggedRun>, ids: readonly string[]): LoggedRun[] {

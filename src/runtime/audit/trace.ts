@@ -3,7 +3,15 @@ import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { SaltError } from "../../errors.ts";
 import type { FileRecord } from "../log/layout.ts";
-import type { LoggedRun } from "./runs.ts";
+import { detached, type LoggedRun } from "./runs.ts";
+
+/** Archives and some file systems keep a time only to so many milliseconds. */
+const COARSEST_TIME_MS = 2000;
+
+export interface Remarks {
+  message(text: string): void;
+  warning(text: string): void;
+}
 
 /** One state of a file, and the run that left it so. */
 interface Version {
@@ -24,34 +32,67 @@ export function namesFile(name: string, run: LoggedRun, { path }: FileRecord): b
  * The ids of the runs behind `name`, each after those that made its inputs. An input is matched to the run that wrote
  * it by its size and time, so the runs may come from several logs in any order.
  */
-export function traceFile(runs: Iterable<LoggedRun>, name: string, warn: (text: string) => void): string[] {
+export function traceFile(runs: Iterable<LoggedRun>, name: string, remarks: Remarks): string[] {
+  const { versions, named } = writtenVersions(runs, name);
+  // The file of that name here, or else the one that a run elsewhere called so.
+  const last = (versions.get(resolve(name)) ?? named).toSorted(byTime).at(-1);
+  if (!last)
+    throw new SaltError(`No run in the log wrote ${name}. Check the name, or add the log of the run that did.`);
+
+  const touched = new Set<string>();
+  const compare = (version: Version, { path, bytes, modifiedMs }: FileState): void => {
+    if (bytes !== version.bytes) remarks.warning(`${path} has been changed by something that is not in the log.`);
+    else if (!isSame(version, { bytes, modifiedMs })) touched.add(path);
+  };
+  const now = statSync(name, { throwIfNoEntry: false });
+  if (now?.isFile()) compare(last, { path: name, bytes: now.size, modifiedMs: now.mtimeMs });
+  const ids = makersFirst(last, ({ runId, inputs }) =>
+    inputs.flatMap((input) => {
+      const maker = makerOf(input, versions.get(input.path)?.filter((version) => version.runId !== runId) ?? []);
+      if (maker) compare(maker, input);
+      return maker ?? [];
+    }),
+  );
+  if (touched.size > 0) {
+    const [first] = touched;
+    const files = touched.size > 1 ? `${first} and ${touched.size - 1} more` : first;
+    remarks.message(`${files}: the size is as logged, but not the time, as after a copy, a touch or an edit in place.`);
+  }
+  return ids;
+}
+
+/** Every version by its full path, and those that their runs called `name`. */
+function writtenVersions(
+  runs: Iterable<LoggedRun>,
+  name: string,
+): { versions: Map<string, Version[]>; named: Version[] } {
   const versions = new Map<string, Version[]>();
-  let latest: Version | undefined;
+  const named: Version[] = [];
   for (const run of runs) {
     const located = (file: FileRecord): FileState => ({ ...file, path: resolve(run.directory ?? "", file.path) });
     const inputs = run.files.filter(({ role }) => role === "Input").map(located);
     for (const file of run.files.filter(({ role }) => role === "Output")) {
       const { path, bytes, modifiedMs } = located(file);
-      // The id is copied, since a part of a string keeps the whole of it in memory.
-      const version = { runId: Buffer.from(run.id).toString(), bytes, modifiedMs, inputs };
+      const version = { runId: detached(run.id), bytes, modifiedMs, inputs };
       if (!versions.get(path)?.push(version)) versions.set(path, [version]);
-      if (namesFile(name, run, file) && !(latest && latest.modifiedMs > modifiedMs)) latest = version;
+      if (namesFile(name, run, file)) named.push(version);
     }
   }
-  if (!latest)
-    throw new SaltError(`No run in the log wrote ${name}. Check the name, or add the log of the run that did.`);
-  const now = statSync(name, { throwIfNoEntry: false });
-  if (now?.isFile() && !isSame(latest, { bytes: now.size, modifiedMs: now.mtimeMs })) {
-    warn(`${name} has been changed or copied since the last run that wrote it.`);
-  }
+  return { versions, named };
+}
 
-  const makerOf = (input: FileState): Version | undefined => {
-    const earlier = versions.get(input.path)?.filter(({ modifiedMs }) => modifiedMs <= input.modifiedMs) ?? [];
-    const exact = earlier.findLast((version) => isSame(version, input));
-    if (!exact && earlier.length > 0) warn(`${input.path} was changed or touched by something that is not in the log.`);
-    return exact ?? earlier.at(-1);
-  };
-  return makersFirst(latest, ({ inputs }) => inputs.flatMap((input) => makerOf(input) ?? []));
+/** The version that was read or, if none fits, the last before it. */
+function makerOf(input: FileState, versions: readonly Version[]): Version | undefined {
+  const exact = versions.findLast((version) => isSame(version, input));
+  if (exact) return exact;
+  const isRounded = input.modifiedMs % 1000 === 0;
+  const isEarlier = ({ bytes, modifiedMs }: Version): boolean =>
+    modifiedMs <= input.modifiedMs + (isRounded && bytes === input.bytes ? COARSEST_TIME_MS : 0);
+  return versions.filter(isEarlier).sort(byTime).at(-1);
+}
+
+function byTime(a: Version, b: Version): number {
+  return a.modifiedMs - b.modifiedMs;
 }
 
 /** The log keeps whole milliseconds. */

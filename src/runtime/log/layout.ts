@@ -17,7 +17,8 @@ const RULES: Record<Level, string> = {
   error: `ERROR ${"-".repeat(44)}`,
 };
 /** Lines that a reader would take for the log's own: a header, a call, a run's start, files or end, an escaped line. */
-const RESERVED = /^(?=\d{4}-\d\d-\d\d |[A-Z]\w*( \w+=|$)|Starting \S+$|Files of \S+$|\S+ (completed|aborted)$|\\)/gm;
+const RESERVED =
+  /^(?=\d{4}-\d\d-\d\d |[A-Z]\w* \w+=|([A-Z]\w*|Starting \S+|Files of \S+|\S+ (completed|aborted))[^\S\n]*$|\\)/gm;
 
 export function entry(level: Level, runId: string, body: string): string {
   return `${level === "message" ? "\n" : ""}${localTime(new Date())} ${RULES[level]} ${runId}\n${body}\n`;
@@ -30,7 +31,7 @@ export function inert(text: string): string {
 
 /** Show control characters, which could move a terminal's cursor or end a line, as escapes. */
 export function printable(text: string): string {
-  return text.replace(/[^\P{Cc}\n\t]|[\u2028\u2029]/gu, (character) => {
+  return text.replace(/[^\P{Cc}\n\t]|[\u2028\u2029\ufeff]/gu, (character) => {
     return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
   });
 }

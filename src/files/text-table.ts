@@ -189,7 +189,12 @@ export function findColumn(wanted: string, headings: readonly string[][], count:
   throw new SaltFormatError(`${path} has no column called ${wanted}. ${known}.`);
 }
 
-/** Part the comments from the other lines, and drop blank lines, rules, code fences and rows of bare separators. */
+/** A blank line, a code fence, a rule, or a row of bare separators or of dashes, such as one that gives no units. */
+function isDecoration(line: string): boolean {
+  return /^[-\s,;|"]*$|^```/.test(line) || (/^[-=+|:\s]*$/.test(line) && /---|===/.test(line));
+}
+
+/** Part the comments from the other lines. */
 function sortLines(
   text: string,
   path: string,
@@ -207,8 +212,7 @@ function sortLines(
         `${path}, line ${number}: a text table is limited to ${MAX_LINES} lines of ${MAX_LINE_LENGTH} characters. Use a FITS table.`,
       );
     }
-    if (number <= skipLines || /^[\s,;|"]*$|^```/.test(line) || (/^[-=+|:\s]*$/.test(line) && /---|===/.test(line)))
-      continue;
+    if (number <= skipLines || isDecoration(line)) continue;
     const comment = commentOf(line);
     // Excel reads its separator from a first line such as `sep=;`.
     const named = number === 1 && DELIMITERS.find((name) => line.replaceAll('"', "") === `sep=${SEPARATORS[name]}`);

@@ -24,6 +24,7 @@ it.each([
   ["a labelled comment", "# Columns: wave flux\n.5,2.\n1.5,-4\n"],
   ["units beside the names", "Wave (A)  Flux [erg s-1]\n0.5 2\n1.5 -4\n"],
   ["units under the names", "wave,flux\nA,Jy\n0.5,2\n1.5,-4\n"],
+  ["dashes for units", "wave,flux\n-,-\n0.5,2\n1.5,-4\n"],
   ["export details", "Exported,2024-01-05\nRows,2\n\nwave,flux\n0.5,2\n1.5,-4\n"],
   ["a separator line", "sep=;\nwave;flux;\n0.5;2;\n1.5;-4;\n"],
   ["Markdown", "```\n| wave | flux |\n|---|---|\n| 0.5 | 2 |\n| 1.5 | -4 |\n```\n"],
@@ -128,4 +129,10 @@ it("fails on rubbish only with a format error", () => {
     }),
     { numRuns: 2000 },
   );
+});
+
+it("takes 5 million lines of up to 100000 characters, and no more", () => {
+  const table = (lines: number, length: number) => `${"\n".repeat(lines - 1)}${"1 2".padEnd(length)}\n`;
+  expect(read(table(5e6, 1e5))).toEqual([[1], [2]]);
+  for (const text of [table(5e6 + 1, 3), table(1, 1e5 + 1)]) expect(() => read(text)).toThrow(/limited to/);
 });

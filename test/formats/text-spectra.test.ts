@@ -43,6 +43,13 @@ describe("two-column text", () => {
     ]);
   });
 
+  it("takes a rest frequency as people write it, and refuses one that is unclear", () => {
+    const restHz = (line: string) => read(`${line}\nv (km/s);T\n1;2\n2;4\n`).header.restFrequencyHz;
+    const lines = ["# Rest Freq.: 115,25 GHz", '"# Rest Freq.: 1.1525D5 MHz";', "# restfreq=115,250,000,000"];
+    expect(lines.map(restHz)).toEqual([115.25e9, 115.25e9, 115.25e9]);
+    for (const text of ["115,271 GHz", "1420.4"]) expect(() => restHz(`# Rest Freq.: ${text}`)).toThrow(/unclear/);
+  });
+
   it("has no frequencies if x counts channels", () => {
     const { header, warnings } = read("0 5\n1 6\n2 7\n");
     expect([header.axis.referenceHz, warnings]).toEqual([Number.NaN, []]);

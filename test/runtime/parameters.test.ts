@@ -133,14 +133,21 @@ describe("values", () => {
     ["method", "m", /Max or Moment/],
     ["method", "best", /Fit, Max, Moment or None/],
     ["scans", "-1", /least allowed/],
-    ["scans", "0~999999999", /at most/],
+    ["scans", "0~1000000", /1000000 values at most/],
     ["waves", "1,,2", /missing/],
     ["waves", "[1,2", /brackets/],
     ["waves", "[[1,2]]", /plain list/],
     ["mask", "[1,2,3]", /two ends/],
+    ["mask", "[10:20,40:50]", /range is written as 10~20/],
+    ["scans", "1:00", /range is written/],
+    ["waves", "0,05", /decimal point/],
   ])("%s=%s is refused", (name, text, message) => {
     expect(() => value(name, text)).toThrow(SaltParameterError);
     expect(() => value(name, text)).toThrow(message);
+  });
+
+  test("a list may hold a million items", () => {
+    expect(value("scans", "1~1000000")).toHaveLength(1e6);
   });
 
   test("numbers from a script arrive unchanged", () => {
@@ -155,7 +162,7 @@ describe("values", () => {
 
   test("a list of numbers can come from a file", () => {
     const path = join(scratch(), "waves");
-    writeFileSync(path, "# neon\n6598.953\n6532.882\n");
+    writeFileSync(path, "# neon\n6598.953  # strong\n6532.882\n");
     expect(value("waves", `@${path}`)).toEqual([6598.953, 6532.882]);
   });
 });
@@ -236,6 +243,14 @@ describe("saved values", () => {
         expect([...readSaved(par)]).toEqual([["comment", text]]);
       }),
     );
+  });
+
+  test("a file edited by hand keeps ; and # within a value, and a bad value is traced to it", async () => {
+    vi.stubEnv("XDG_CONFIG_HOME", scratch());
+    mkdirSync(dirname(savedPath("demo")));
+    writeFileSync(savedPath("demo"), "FORMAT = 1\n[Values]\nMask = 1~2;4~5 ; two\ncomment = NGC#3 # note\n");
+    expect(Object.fromEntries(readSaved(par))).toEqual({ mask: "1~2;4~5", comment: "NGC#3" });
+    await expect(resolved("a", { niter: "x" })).rejects.toThrow(/saved by "ringline pset demo": niter=x/);
   });
 
   test("format 1 is read, and a later format is refused", () => {

@@ -41,6 +41,10 @@ export function readRingTable(path: string): { rows: ReadRingRow[]; warnings: st
       `${path} has ${table.rowCount} rings, and the limit is ${MOST_RINGS}. Split it by night.`,
     );
   }
+  const titles = RING_TABLE_TITLES.split(/\s+/).slice(1);
+  if (titles.some((_, n) => ![-1, n].includes(titles.indexOf(table.nameOf(n).toLowerCase())))) {
+    throw new SaltFormatError(`${path} has its columns in another order. Put them as ${titles.join(", ")}.`);
+  }
   const [radius, error, xc, yc, z, ut, wave, dn] = Array.from({ length: FILE_COLUMN }, (_, n) => table.numbers(n));
   const warnings = [...table.warnings];
   const rows = table.texts(FILE_COLUMN).flatMap((file, index) => {

@@ -3,6 +3,7 @@ import { SaltError, SaltFormatError } from "../../errors.ts";
 import type { ByteSource } from "../../files/byte-source.ts";
 import { decodeText } from "../../files/text.ts";
 import { TextTable } from "../../files/text-table.ts";
+import { parseNumber } from "../../files/text-table-cells.ts";
 import { abscissaOf } from "../../spectra/axes/abscissa.ts";
 import { newHeader, type Row, type RowHeader } from "../../spectra/row.ts";
 import { rowsOf, type Warn } from "../../spectra/rows.ts";
@@ -70,8 +71,8 @@ export function readTextSpectra(source: ByteSource, { input, warn }: ReadContext
 
 function trimMarks(line: string): string {
   let end = line.length;
-  while (end > 0 && "# \t,;".includes(line[end - 1])) end--;
-  return line.slice(0, end).replace(/^[#\s]+/, "");
+  while (end > 0 && '# \t,;"'.includes(line[end - 1])) end--;
+  return line.slice(0, end).replace(/^[#"\s]+/, "");
 }
 
 /** The table reader's advice names parameters that only saltfit has. */
@@ -132,10 +133,8 @@ function describe(table: TextTable, preamble: Preamble, values: Float64Array, wa
   // SALSA describes both columns in one sentence.
   const [salsaX, salsaY] = preamble.lines.find((line) => /Col\. 1 is/.test(line))?.split("Col. 2") ?? [];
   const label = preamble.first("Abs?cissa") || salsaX || xHeading(preamble.heading);
-  const [, rest, restUnit = "Hz"] =
-    /([\d.]+(?:e[-+]?\d+)?)\W*([kmg]?hz)?/i.exec(preamble.first("Rest[ _]?Freq(?:\\.|uency)?")) ?? [];
   const isSalsa = preamble.lines.some((line) => line.includes("SALSA"));
-  const restFrequencyHz = positiveOrUnknown(Number(rest) * (hertzPer(restUnit) ?? 1) || (isSalsa ? HYDROGEN_HZ : 0));
+  const restFrequencyHz = positiveOrUnknown(statedRestHz(preamble, table.path) || (isSalsa ? HYDROGEN_HZ : 0));
   const coordinate = (name: string): number => Number(preamble.first(name) || Number.NaN);
   const yUnit = /[([_](K|Jy)(?![a-z ])/i.exec(salsaY ?? preamble.heading)?.[1] ?? "";
   return newHeader({
@@ -147,6 +146,18 @@ function describe(table: TextTable, preamble: Preamble, values: Float64Array, wa
     beam: Math.max(0, coordinate("Beam No") | 0),
     ifNumber: Math.max(0, coordinate("IF No") | 0),
   });
+}
+
+/** NaN if no line gives one. Without a unit it is in Hz, which a number under a million cannot have meant. */
+function statedRestHz(preamble: Preamble, path: string): number {
+  const stated = preamble.first("Rest[ _]?Freq(?:\\.|uency)?");
+  const [, digits, unit] = /(\.?\d[\d.,]*(?:[de][-+]?\d+)?)\W*([kmg]?hz)?/i.exec(stated) ?? [];
+  if (digits === undefined) return Number.NaN;
+  const [point, comma] = [parseNumber(digits, "point"), parseNumber(digits, "comma")];
+  const hertz = (Number.isNaN(point) ? comma : point) * (hertzPer(unit ?? "Hz") ?? 1);
+  const isAmbiguous = digits.includes(",") && !Number.isNaN(point + comma);
+  if (!isAmbiguous && (hertz === 0 || hertz >= (unit ? 0 : 1e6))) return hertz;
+  throw new SaltFormatError(`${path}: the rest frequency "${stated}" is unclear. Write it as in 115.2712 GHz.`);
 }
 
 /** A heading up to its first unit of x, which leaves out what it says of later columns. */

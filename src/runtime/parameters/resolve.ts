@@ -1,6 +1,6 @@
 /** Deciding each parameter's value for one run. */
 import { resolve } from "node:path";
-import { SaltParameterError } from "../../errors.ts";
+import { concerning, SaltParameterError } from "../../errors.ts";
 import type { Settings } from "./arguments.ts";
 import type { Parameter, ParFile } from "./par-file.ts";
 import { parseValue, type Value } from "./values.ts";
@@ -40,7 +40,12 @@ export async function resolveCall(parFile: ParFile, { given, saved = new Map(), 
     typed[parameter.name] = text;
     values[parameter.name] = parseValue(parameter, text);
   };
-  for (const parameter of parFile.parameters) assign(parameter, settings.get(parameter.name) ?? parameter.default);
+  for (const parameter of parFile.parameters) {
+    const { name } = parameter;
+    const take = (): void => assign(parameter, settings.get(name) ?? parameter.default);
+    if (given.has(name) || fromFile.has(name) || !saved.has(name)) take();
+    else concerning(`The value saved by "ringline pset ${parFile.task}"`, take);
+  }
 
   const missing = parFile.parameters.filter(({ name, optional }) => !optional && values[name] === undefined);
   for (const parameter of missing) {

@@ -20,7 +20,7 @@ export function savedPath(task: string): string {
 export function readSaved(parFile: ParFile): Settings {
   const path = savedPath(parFile.task);
   if (!existsSync(path)) return new Map();
-  const { format, values, ...strays } = decode(readText(path));
+  const { format, values, ...strays } = decode(forIniReader(readText(path)));
   const refuse = (cause: string): SaltError =>
     new SaltFormatError(`${path}: ${cause} Mend the file, or run "ringline unlearn ${parFile.task}".`);
   if (Number(format) > FORMAT) throw refuse("a later release of ringline wrote it.");
@@ -32,6 +32,13 @@ export function readSaved(parFile: ParFile): Settings {
   } catch (error) {
     throw error instanceof SaltError ? refuse(error.message) : error;
   }
+}
+
+/** The reader minds letter case, and cuts a bare value at ; or #, which start a comment here only after a blank. */
+function forIniReader(text: string): string {
+  return text.replace(/^([^=\n]*)(.*)$/gm, (_, name: string, rest: string) => {
+    return name.toLowerCase() + (/^=\s*["']/.test(rest) ? rest : rest.replace(/(?<=[^\s\\])[;#]/g, "\\$&"));
+  });
 }
 
 /** Keep those of `settings` that differ from the defaults. */

@@ -19,7 +19,7 @@ const PARSERS: Record<Kind, (text: string, parameter: Parameter) => Value> = {
   file: expandHome,
   files: (text) => text,
   words: parseWordList,
-  reals: (text, parameter) => flat(numberList(text)).map((item) => parseReal(item, parameter)),
+  reals: parseReals,
   integers: parseIntegers,
   ranges: parseRanges,
 };
@@ -96,10 +96,22 @@ function parseInteger(text: string, parameter: Parameter): number {
   return value;
 }
 
+/** No list holds angles or times, so a colon there was meant as a range. */
+function listItem(text: string): string {
+  if (text.includes(":")) throw new SaltParameterError(`"${text}" is not a number; a range is written as 10~20`);
+  return text;
+}
+
+function parseReals(text: string, parameter: Parameter): number[] {
+  if (/^[^@]*\d,0\d/.test(text))
+    throw new SaltParameterError("commas separate the numbers; write each with a decimal point and no grouping");
+  return flat(numberList(text)).map((item) => parseReal(listItem(item), parameter));
+}
+
 function parseIntegers(text: string, parameter: Parameter): number[] {
   const values: number[] = [];
   for (const item of flat(numberList(text))) {
-    const ends = item.split("~").map((end) => parseInteger(end, parameter));
+    const ends = item.split("~").map((end) => parseInteger(listItem(end), parameter));
     if (ends.length > 2) throw new SaltParameterError(`write a range as 1~3, not ${item}`);
     const [first, last] = [Math.min(...ends), Math.max(...ends)];
     if (values.length + last - first >= MAX_LIST_LENGTH) {
@@ -116,14 +128,16 @@ function parseRanges(text: string, parameter: Parameter): [number, number][] {
   const plain = items.length > 0 && items.every((item) => typeof item === "string" && !item.includes("~"));
   const pairs = plain ? [flat(items)] : items.map((item) => (typeof item === "string" ? item.split("~") : item));
   return pairs.map((pair) => {
-    if (pair.length !== 2) throw new SaltParameterError("each range needs two ends, as in [[10,20],[40,50]]");
-    return [parseReal(pair[0], parameter), parseReal(pair[1], parameter)];
+    const ends = pair.map(listItem);
+    if (ends.length !== 2) throw new SaltParameterError("each range needs two ends, as in [[10,20],[40,50]]");
+    return [parseReal(ends[0], parameter), parseReal(ends[1], parameter)];
   });
 }
 
 /** A list of numbers as typed, or from `@file` with one item a line. */
 function numberList(text: string): ListItem[] {
-  return text.startsWith("@") ? readList(text.slice(1)) : parseNumberList(text);
+  if (!text.startsWith("@")) return parseNumberList(text);
+  return readList(text.slice(1)).map((line) => line.split("#")[0].trim());
 }
 
 function flat(items: ListItem[]): string[] {

@@ -82,12 +82,6 @@ test("firstBlank", () => compare(loops.firstBlank, ({ singles }) => [singles()])
 test("addWeighted", () =>
   compare(loops.addWeighted, ({ doubles, singles, random }) => [doubles(), doubles(), singles(), random()]));
 
-test("addFourWeighted", () =>
-  compare(loops.addFourWeighted, ({ doubles, singles }) => {
-    const endToEnd = Float32Array.from([1, 2, 3, 4].flatMap(() => [...singles()]));
-    return [doubles(), doubles(), endToEnd, doubles(4)];
-  }));
-
 test("copyUsed", () => compare(loops.copyUsed, ({ doubles, singles, mask }) => [doubles(), singles(), mask()]));
 
 test("projectOnColumns", () =>

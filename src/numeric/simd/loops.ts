@@ -32,18 +32,6 @@ export const addWeighted = accelerate(
   },
 );
 
-/** `addWeighted` for four arrays at once, which passes over the sums a quarter as often. */
-export const addFourWeighted = accelerate(
-  "addFourWeighted",
-  ["updated", "updated", "terms", "terms"],
-  (sums: Float64Array, missed: Float64Array, endToEnd: Float32Array, weights: Float64Array) => {
-    const { length } = sums;
-    for (let k = 0; k < 4; k++) {
-      addWeighted.plain(sums, missed, endToEnd.subarray(k * length, (k + 1) * length), weights[k]);
-    }
-  },
-);
-
 /** Fill the first half of `values` with the means of its pairs. A NaN is replaced by its partner. */
 export const averagePairs = accelerate("averagePairs", ["updated"], (values: Float32Array) => {
   for (let i = 0; i < values.length >> 1; i++) {

@@ -31,11 +31,12 @@ export function meanOfRows(rows: Rows, options: MeanOptions, storage?: Float32Ar
 function meanInto(data: Float32Array, rows: Rows, options: MeanOptions, scratch: Scratch): Row {
   const { weighting, warn } = options;
   const channels = new WeightedMean(data.length, scratch);
+  const member = scratch.singles(data.length);
   const totals = new HeaderTotals(weighting);
   let first: RowHeader | undefined;
   let unweighted = 0;
   for (let index = 0; index < rows.length; index++) {
-    const row = rows.row(index, channels.storage);
+    const row = rows.row(index, member);
     first ??= row.header;
     const usable = usableData(row);
     const blank = isBlank(usable);

@@ -44,41 +44,6 @@ export function addWeighted(sums: usize, missed: usize, values: usize, weight: f
   }
 }
 
-/** The sums at i and i + 1 with four arrays added, in order. They start `count` elements apart. */
-function withFour(sums: usize, values: usize, weights: usize, i: usize, count: usize): v128 {
-  let sum = addProduct(v128.load(sums + 8 * i), v128.load64_splat(weights), widened(values, i));
-  sum = addProduct(sum, v128.load64_splat(weights, 8), widened(values, i + count));
-  sum = addProduct(sum, v128.load64_splat(weights, 16), widened(values, i + 2 * count));
-  return addProduct(sum, v128.load64_splat(weights, 24), widened(values, i + 3 * count));
-}
-
-export function addFourWeighted(
-  sums: usize,
-  missed: usize,
-  values: usize,
-  _valueCount: usize,
-  weights: usize,
-  _weightCount: usize,
-  count: usize,
-): void {
-  let i: usize = 0;
-  while (i < count) {
-    for (; i + 4 <= count; i += 4) {
-      const low = inline.always(withFour(sums, values, weights, i, count));
-      const high = inline.always(withFour(sums, values, weights, i + 2, count));
-      const both = f64x2.add(low, high);
-      if (v128.any_true(f64x2.sub(both, both))) break;
-      v128.store(sums + 8 * i, low);
-      v128.store(sums + 8 * i, high, 16);
-    }
-    const length = min(16, count - i);
-    for (let k: usize = 0; k < 4; k++) {
-      addWeighted(sums + 8 * i, missed + 8 * i, values + 4 * (k * count + i), doubleAt(weights, k), length);
-    }
-    i += length;
-  }
-}
-
 export function averagePairs(values: usize, count: usize): void {
   const pairs = count >> 1;
   let i: usize = 0;

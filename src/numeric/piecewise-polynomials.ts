@@ -30,7 +30,8 @@ export function piecewiseMatrix(basis: PolynomialBasis, pointCount: number): Tal
     factor: gramFactoriser(shares, powers),
     project: (values, used) =>
       withScratch((scratch) => {
-        const [moments, projection] = [scratch.doubles(powers * pieces), new Float64Array(termCount)];
+        const moments = scratch.doubles(powers * pieces);
+        const projection = new Float64Array(termCount);
         projectPieces(values, used, moments);
         projectOnColumns(moments, shares, projection);
         return projection;

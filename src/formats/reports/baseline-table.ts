@@ -21,15 +21,26 @@ export function writeBaselineTable<T>(
   produce: (add: AddRow) => T,
 ): T {
   const names = termNames(shape);
-  const joined = (cells: readonly (string | number)[]): string => cells.join(csv ? "," : " ");
+  const gap = csv ? "," : " ";
   return writeLines(output, (writeLine) => {
     writeLine(`# ${shape.kind} baseline at the 0-based channel x: ${FORMULAS[shape.kind]}`);
-    writeLine((csv ? "" : "# ") + joined([...COLUMNS, ...names]));
+    writeLine((csv ? "" : "# ") + [...COLUMNS, ...names].join(gap));
     return produce((index, { scan, cycle, beam, ifNumber, pol, axis }, fit) => {
+      const labels = [
+        index,
+        scan,
+        cycle,
+        beam,
+        ifNumber,
+        pol,
+        axis.channels,
+        fit?.usedCount ?? 0,
+        fit?.clippedCount ?? 0,
+      ];
       const outcome = fit
-        ? [fit.usedCount, fit.clippedCount, fit.rms.toPrecision(8), ...termValues(fit)]
-        : [0, 0, "nan", ...names.map(() => "nan")];
-      writeLine(joined([index, scan, cycle, beam, ifNumber, pol, axis.channels, ...outcome]));
+        ? `${fit.rms.toPrecision(8)}${gap}${termValues(fit).join(gap)}`
+        : `nan${`${gap}nan`.repeat(names.length)}`;
+      writeLine(`${labels.join(gap)}${gap}${outcome}`);
     });
   });
 }
@@ -41,9 +52,8 @@ function termNames(shape: BaselineShape): string[] {
   return numbered("c", shape.order + 1);
 }
 
-function termValues(fit: BaselineFit): number[] {
-  const { coefficients, knots = [], waves } = fit.terms();
-  return (
-    waves?.flatMap((wave, k) => [wave, coefficients[2 * k], coefficients[2 * k + 1]]) ?? [...knots, ...coefficients]
-  );
+function termValues(fit: BaselineFit): readonly number[] {
+  const { coefficients, knots, waves } = fit.terms();
+  if (waves) return waves.flatMap((wave, k) => [wave, coefficients[2 * k], coefficients[2 * k + 1]]);
+  return knots ? [...knots, ...coefficients] : coefficients;
 }

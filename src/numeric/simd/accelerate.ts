@@ -14,6 +14,7 @@ type Argument = NumberArray | readonly Float64Array[] | number;
 
 /** Below this length the passing costs more than SIMD saves. */
 const MIN_LENGTH = 256;
+const TINY_BYTES = 64;
 
 export type Accelerated<Loop> = Loop & { readonly plain: Loop };
 
@@ -40,7 +41,7 @@ export function accelerate<Arguments extends [NumberArray, ...Argument[]], Resul
 
 /** The arguments as numbers and addresses, with the common length last. Undefined if they do not fit. */
 function passed(
-  { buffer }: Machine,
+  simd: Machine,
   roles: readonly Role[],
   given: readonly [NumberArray, ...Argument[]],
   copiesBack: (() => void)[],
@@ -56,7 +57,7 @@ function passed(
     }
     const isArray = ArrayBuffer.isView(argument);
     if (role !== "terms" && (isArray ? argument : argument[0]).length !== length) return undefined;
-    const address = isArray ? arrayAddress(buffer, argument, role, copiesBack) : tableAddress(buffer, argument);
+    const address = isArray ? arrayAddress(simd, argument, role, copiesBack) : tableAddress(simd.buffer, argument);
     if (address < 0) return undefined;
     numbers.push(address);
     if (role === "terms") numbers.push(argument.length);
@@ -65,13 +66,15 @@ function passed(
   return numbers;
 }
 
-function arrayAddress(buffer: ArrayBuffer, array: NumberArray, role: Role, copiesBack: (() => void)[]): number {
-  if (array.buffer === buffer) return array.byteOffset;
+function arrayAddress(simd: Machine, array: NumberArray, role: Role, copiesBack: (() => void)[]): number {
+  // A tiny array has no buffer until it is asked for one, and making that takes longer than the loop.
+  const isTiny = array.byteLength <= TINY_BYTES;
+  if (!isTiny && array.buffer === simd.buffer) return array.byteOffset;
   const address = reserve(array.byteLength);
   if (address < 0) return address;
-  const own = new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
-  const copy = new Uint8Array(buffer, address, array.byteLength);
-  if (role !== "written") copy.set(own);
-  if (role !== "read") copiesBack.push(() => own.set(copy));
+  const memory = simd.views[array.BYTES_PER_ELEMENT];
+  const first = address / array.BYTES_PER_ELEMENT;
+  if (role !== "written") memory.set(array, first);
+  if (role !== "read") copiesBack.push(() => array.set(memory.subarray(first, first + array.length)));
   return address;
 }

@@ -11,6 +11,8 @@ declare const WebAssembly: {
 export interface Machine {
   readonly loops: Readonly<Record<string, (...numbers: number[]) => number>>;
   readonly buffer: ArrayBuffer;
+  /** The whole memory, by the bytes of an element. */
+  readonly views: Readonly<Record<number, Uint8Array | Float32Array | Float64Array>>;
 }
 
 /** Arrays that hold rubbish at first, and must not be used once the `withScratch` that gave them has returned. */
@@ -49,7 +51,9 @@ function start(): Machine | undefined {
     const pages = (STACK_BYTES + TABLE_BYTES) / PAGE_BYTES;
     const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
     const { exports } = new WebAssembly.Instance(new WebAssembly.Module(Uint8Array.from(BINARY)), { env: { memory } });
-    return { loops: exports, buffer: memory.buffer };
+    const { buffer } = memory;
+    const views = { 1: new Uint8Array(buffer), 4: new Float32Array(buffer), 8: new Float64Array(buffer) };
+    return { loops: exports, buffer, views };
   } catch {
     return undefined;
   }
@@ -67,15 +71,18 @@ export function withScratch<T>(work: (scratch: Scratch) => T): T {
 
 const SCRATCH: Scratch = {
   singles(length): Float32Array {
-    const [buffer, address] = [machine()?.buffer, reserve(4 * length)];
+    const buffer = machine()?.buffer;
+    const address = reserve(4 * length);
     return buffer && address >= 0 ? new Float32Array(buffer, address, length) : new Float32Array(length);
   },
   doubles(length): Float64Array {
-    const [buffer, address] = [machine()?.buffer, reserve(8 * length)];
+    const buffer = machine()?.buffer;
+    const address = reserve(8 * length);
     return buffer && address >= 0 ? new Float64Array(buffer, address, length) : new Float64Array(length);
   },
   integers(length): Int32Array {
-    const [buffer, address] = [machine()?.buffer, reserve(4 * length)];
+    const buffer = machine()?.buffer;
+    const address = reserve(4 * length);
     return buffer && address >= 0 ? new Int32Array(buffer, address, length) : new Int32Array(length);
   },
 };

@@ -10,10 +10,17 @@ const MAX_VALUES = 2e6;
 
 export class BaselineCache {
   private readonly bases = new Map<string, Basis>();
+  private last: { settings: object; used: Uint8Array; basis: Basis } | undefined;
   private values = 0;
   private fits: MaskedFit[] = [];
   private readonly counts = new WeakMap<Uint8Array, number>();
   private memory = new Float64Array(0);
+
+  /** The basis that was chosen last time, if `settings` and the mask are the same objects. */
+  chosen(settings: object, used: Uint8Array, choose: () => Basis): Basis {
+    if (this.last?.settings !== settings || this.last.used !== used) this.last = { settings, used, basis: choose() };
+    return this.last.basis;
+  }
 
   /** The basis that `key` names, made only if it is not kept. */
   basis(key: string, channels: number, make: () => Basis): Basis {
@@ -39,7 +46,9 @@ export class BaselineCache {
 
   /** The number of channels that a mask uses. */
   countOf(mask: Uint8Array): number {
-    const count = this.counts.get(mask) ?? mask.reduce((sum, one) => sum + one, 0);
+    let count = this.counts.get(mask);
+    if (count !== undefined) return count;
+    count = mask.reduce((sum, one) => sum + one, 0);
     this.counts.set(mask, count);
     return count;
   }

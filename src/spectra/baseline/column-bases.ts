@@ -22,8 +22,8 @@ export function polynomialBasis(kind: PolynomialKind, order: number, span: reado
     shares ??=
       kind === "power" ? fitted.rawPowers() : sharesIn(new PolynomialBasis(kind, order, 0, channels - 1), fitted);
     const converted = new Float64Array(order + 1);
-    for (const [n, share] of shares.entries()) addScaled(converted, share, coefficients[n]);
-    return { coefficients: [...converted] };
+    for (let n = 0; n <= order; n++) addScaled(converted, shares[n], coefficients[n]);
+    return { coefficients: Array.from(converted) };
   };
   const matrix = piecewiseMatrix(fitted, channels) ?? tabulated(fitted, channels);
   return { ...matrix, termCount: fitted.termCount, terms, at: (channel, values) => fitted.at(channel, values) };

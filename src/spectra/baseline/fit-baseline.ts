@@ -130,8 +130,10 @@ function basisFor(shape: BaselineShape, values: Float32Array, { used, count }: C
   }
   const { kind, order } = shape;
   requireChannels(count, order + 1, shape);
-  const span = roundedSpan(used);
-  return kept([order, ...span], () => polynomialBasis(kind === "poly" ? "power" : kind, order, span, channels));
+  return cache.chosen(shape, used, () => {
+    const span = roundedSpan(used);
+    return kept([order, ...span], () => polynomialBasis(kind === "poly" ? "power" : kind, order, span, channels));
+  });
 }
 
 /** From the first used channel to the last, widened a little so that like masks share a basis. */

@@ -18,6 +18,7 @@ export default defineTask("saltfit", async (par, log) => {
   if (par.xerrcol && !par.yerrcol)
     throw new SaltParameterError("Errors in x are weighed against errors in y. Give yerrcol as well as xerrcol.");
   if (par.order !== 3 && !hasOrder(par.function)) log.warning(`order has no effect on function=${par.function}.`);
+  if (par.thresh !== 3 && par.niter === 0) log.warning("thresh has no effect with niter=0, which rejects nothing.");
   const [output] = checkedOutputs(par.outfile ? [par.outfile] : [], par);
   const plot = plotterOf(par, log, [par.outfile]);
 

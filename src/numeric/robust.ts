@@ -2,7 +2,7 @@
 import { finiteValues, medianInPlace, moments } from "./statistics.ts";
 
 /** 1 / Φ⁻¹(3/4): the standard deviation of a normal distribution whose median absolute deviation is 1. */
-const SIGMA_PER_MAD = 1.482602218505602;
+export const SIGMA_PER_MAD = 1.482602218505602;
 
 export interface ClipOptions {
   /** In standard deviations from the median; 3 by default. */

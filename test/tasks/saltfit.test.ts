@@ -1,6 +1,10 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { saltfit } from "../../src/cli/library.ts";
 import { expectClose } from "../support/numbers.ts";
 import { hasCommand, hasPython, python } from "../support/peers.ts";
+import { scratch } from "../support/scratch.ts";
 import { shell } from "../support/shell.ts";
 
 it("gives York's line through Pearson's points", () => {
@@ -49,6 +53,35 @@ it.each([
   const sh = shell();
   sh.write("t.txt", "1 2\n2 4.1\n3 6\n");
   expect(sh.fails(`saltfit t.txt ${words}`, status)).toContain(message);
+});
+
+const GRID = Array.from(
+  { length: 25 },
+  (_, i) => `${i % 5} ${(1 + (i % 5)) * (2 + Math.floor(i / 5))} ${Math.floor(i / 5)}`,
+);
+const CURVE = Array.from({ length: 21 }, (_, i) => `${i} ${Math.abs(i - 8)}`);
+const LINE = Array.from({ length: 21 }, (_, i) => `${i} ${6 / (1 + (i - 8) ** 2) + 2 + (i - 8) / 4}`);
+const near = (...values: number[]) => values.map((value) => expect.closeTo(value, 6));
+
+it.each<[object, string[], object]>([
+  [{ x2col: "3", order: 1, xterms: "full" }, GRID, { coef: near(2, 2, 1, 1) }],
+  [{ x2col: "3", order: 2, xterms: "none" }, GRID, { names: ["c0_0", "c1_0", "c0_1", "c2_0", "c0_2"] }],
+  [{ function: "spline", order: 1, knots: [8] }, CURVE, { coef: near(8, 0, 12) }],
+  [{ function: "spline", order: 1, pieces: 5 }, CURVE, { coef: near(8, 4, 0, 4, 8, 12) }],
+  [{ function: "spline", s: 2 }, CURVE, { chisq: expect.closeTo(2, 2) }],
+  [{ function: "chebyshev", order: 2 }, ["2 1", "3 0", "4 1", "3 0"], { coef: near(0.5, 0, 0.5), domain: [[2, 4]] }],
+  [{ function: "legendre", order: 2 }, ["2 1", "3 0", "4 1", "3 0"], { coef: near(1 / 3, 0, 2 / 3) }],
+  [{ function: "lorentz", background: "linear" }, LINE, { coef: near(6, 8, 2, 2, 0.25) }],
+  [{ order: 0, niter: 1, thresh: 2 }, ["1 1", "2 2", "3 3", "4 4", "5 7"], { rejected: [4] }],
+  [{ order: 0, niter: 1, thresh: 3 }, ["1 1", "2 2", "3 3", "4 4", "5 7"], { rejected: [] }],
+  [{ order: 0, delimiter: "comma" }, ["1,200", "2,400"], { coef: near(300) }],
+  [{ order: 0, decimal: "comma" }, ["1;1,200", "2;1,400"], { coef: near(1.3) }],
+  [{ order: 0, decimal: "point" }, ["1;1,200", "2;1,400"], { coef: near(1300) }],
+  [{ order: 0, skiplines: 1 }, ["2026 12", "1 3", "2 5"], { coef: near(4) }],
+])("obeys %j", async (values, lines, expected) => {
+  const infile = join(scratch(), "t.txt");
+  writeFileSync(infile, lines.join("\n"));
+  expect(await saltfit({ infile, logfile: "", json: true, ...values })).toMatchObject(expected);
 });
 
 it("is also a library, which shares the package's error classes", () => {

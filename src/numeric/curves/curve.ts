@@ -49,6 +49,10 @@ export interface Fitter {
   minimumPoints: number;
   /** Fit the points whose `kept` is 1, or throw a SaltFitError. `previous` is a fit to nearly the same points. */
   solve(kept: Uint8Array, previous?: Solution): Solution;
+  /** Whether the function may have a peak as narrow as a spike. */
+  sharp?: boolean;
+  /** Reasons to doubt the last fit that are too costly to look for in every round of rejection. */
+  doubts?(solution: Solution, kept: Uint8Array): string[];
 }
 
 export function countKept(kept: Uint8Array): number {
@@ -57,11 +61,15 @@ export function countKept(kept: Uint8Array): number {
   return count;
 }
 
+export function indicesOf(kept: Uint8Array): number[] {
+  const indices: number[] = [];
+  for (let i = 0; i < kept.length; i++) if (kept[i]) indices.push(i);
+  return indices;
+}
+
 /** The indices of the kept points, by rising x. */
 export function orderByX(x: ArrayLike<number>, kept: Uint8Array): number[] {
-  const order: number[] = [];
-  for (let i = 0; i < kept.length; i++) if (kept[i]) order.push(i);
-  return order.sort((a, b) => x[a] - x[b]);
+  return indicesOf(kept).sort((a, b) => x[a] - x[b]);
 }
 
 /** The least and greatest of the kept values. */
@@ -82,7 +90,7 @@ export function uncertainty(covariance: Float64Array): Pick<Solution, "variances
 }
 
 /** The result of `attempt`, or the SaltFitError that it throws. */
-export function solutionOrFailure(attempt: () => Solution): Solution | SaltFitError {
+export function solutionOrFailure<T>(attempt: () => T): T | SaltFitError {
   try {
     return attempt();
   } catch (error) {

@@ -6,7 +6,7 @@ import { expressionFitter } from "./expression.ts";
 import type { Guesses } from "./guesses.ts";
 import { type CrossTerms, polynomialFitter } from "./polynomial.ts";
 import { type Background, profileFitter } from "./profile.ts";
-import { fitWithRejection, type Rejection } from "./rejection.ts";
+import { doubtRejection, fitWithRejection, type Rejection } from "./rejection.ts";
 import { type SplineOptions, splineFitter } from "./spline.ts";
 
 const POWERS = ["polynomial", "poly", "power"] as const;
@@ -87,7 +87,12 @@ export function fitCurve(
     variances: solution.variances.map((variance) => variance * scale),
     errors: solution.variances.map((variance) => Math.sqrt(variance * scale)),
     covariance: () => solution.covariance().map((value) => value * scale),
-    warnings: [...solution.warnings, ...exact],
+    warnings: [
+      ...solution.warnings,
+      ...(fitter.doubts?.(solution, kept) ?? []),
+      ...doubtRejection(points, usable, rejected),
+      ...exact,
+    ],
     rms: Math.sqrt(squares / (count - rejected.length)),
     kept,
     rejected,

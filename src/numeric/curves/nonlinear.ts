@@ -33,6 +33,12 @@ export function descend(form: Form, points: Points, kept: Uint8Array, start: Sta
   return levenbergMarquardt(condensedModel(form, points, kept, start), values, options);
 }
 
+/** A few rough steps on all the points, to see where a start leads. */
+export function glance(form: Form, points: Points, start: Start, maxIterations: number): NonlinearFit {
+  const model = condensedModel(form, points, new Uint8Array(points.y.length).fill(1), start);
+  return levenbergMarquardt(model, start.values, { fixed: start.fixed, maxIterations, tolerance: 0.1 });
+}
+
 /** From a poor start, steps scaled by the Jacobian can run onto a plateau. Steps scaled by the start itself then do not. */
 export function minimise(model: NonlinearModel, { values, fixed }: Start): NonlinearFit {
   const maxIterations = Math.max(300, Math.min(10_000, 1e7 / (model.observationCount ?? model.pointCount)));

@@ -42,7 +42,7 @@ export function profileFitter(points: Points, profile: Profile, background: Back
       .map((name) => `${name} is held at zero, as the data ask for no such width.`);
     return { ...solution, warnings: [...limits, ...doubts(solution, profile, points, kept)] };
   };
-  return { form, minimumPoints: Math.max(1, fixed.filter((held) => !held).length), solve };
+  return { form, minimumPoints: Math.max(1, fixed.filter((held) => !held).length), solve, sharp: true };
 }
 
 /** The lowest chi-square, preferring a converged fit to one that is no more than a little better. */

@@ -1,6 +1,6 @@
 /** Iterative rejection of outliers, for any fitter. */
 import { SaltFitError } from "../../errors.ts";
-import { madSigma, madSigmaInPlace } from "../robust.ts";
+import { madSigma, madSigmaInPlace, SIGMA_PER_MAD } from "../robust.ts";
 import { median, medianInPlace } from "../statistics.ts";
 import {
   type Curve,
@@ -8,13 +8,15 @@ import {
   type Fitter,
   orderByX,
   type Points,
-  rangeOf,
   type Solution,
   solutionOrFailure,
 } from "./curve.ts";
 import { footOf } from "./orthogonal-distance.ts";
+import { roundingError, stepOf } from "./rounding.ts";
 
 const FEW_POINTS = 40;
+/** So many neighbours are not rejected by chance. */
+const LEAST_RUN = 3;
 
 export interface Rejection {
   /** In robust standard deviations. */
@@ -35,7 +37,28 @@ interface Selection {
  */
 export function fitWithRejection(fitter: Fitter, points: Points, usable: Uint8Array, rejection: Rejection): Selection {
   if (rejection.niter === 0) return { solution: fitter.solve(usable), kept: usable };
-  let { solution, kept } = withoutDominantPoint(fitter, firstFit(fitter, points, usable));
+  const iterated = (first: Selection): Selection =>
+    iterate(fitter, points, usable, withoutDominantPoint(fitter, first), rejection);
+  const fromAll = (): Selection => iterated({ solution: fitter.solve(usable), kept: usable });
+  // A huge outlier can bend a first fit until it hides, so lone spikes wait outside for the first round.
+  const kept = points.x2 ? usable : withoutSpikes(points, usable);
+  if (kept === usable || countKept(kept) <= fitter.minimumPoints) return fromAll();
+  const wary = solutionOrFailure(() => iterated({ solution: fitter.solve(kept), kept }));
+  if (wary instanceof SaltFitError) return fromAll();
+  if (!fitter.sharp) return wary;
+  // The spike may have been the core of a narrow line.
+  const trusting = solutionOrFailure(fromAll);
+  return trusting instanceof SaltFitError ? wary : closerOf([wary, trusting], points, usable, rejection.thresh);
+}
+
+function iterate(
+  fitter: Fitter,
+  points: Points,
+  usable: Uint8Array,
+  first: Selection,
+  rejection: Rejection,
+): Selection {
+  let { solution, kept } = first;
   for (let round = 0; round < rejection.niter; round++) {
     const next = judge(solution.curve, points, usable, kept, rejection.thresh);
     if (next.every((flag, i) => flag === kept[i])) break;
@@ -49,14 +72,32 @@ export function fitWithRejection(fitter: Fitter, points: Points, usable: Uint8Ar
   return { solution, kept };
 }
 
-/** A huge outlier can bend a first fit until it hides, so lone spikes wait outside for the first round. */
-function firstFit(fitter: Fitter, points: Points, usable: Uint8Array): Selection {
-  const kept = points.x2 ? usable : withoutSpikes(points, usable);
-  if (kept !== usable && countKept(kept) > fitter.minimumPoints) {
-    const solution = solutionOrFailure(() => fitter.solve(kept));
-    if (!(solution instanceof SaltFitError)) return { solution, kept };
+/** The lower Σ min(r², limit²) over all usable points, with the tighter fit's limit for both. A tie goes to the first. */
+function closerOf(pair: [Selection, Selection], points: Points, usable: Uint8Array, thresh: number): Selection {
+  const distances = pair.map(({ solution }) => distancesTo(solution.curve, points, usable));
+  const limit = thresh * Math.min(...distances.map((values) => madSigma(values)));
+  const [first, second] = distances.map((values) =>
+    values.reduce((sum, value, i) => sum + usable[i] * (Math.abs(value) < limit ? value : limit) ** 2, 0),
+  );
+  return second < first ? pair[1] : pair[0];
+}
+
+/** Warnings, if what was rejected looks like part of the data and not like accidents. */
+export function doubtRejection({ x, x2 }: Points, usable: Uint8Array, rejected: readonly number[]): string[] {
+  if (rejected.length < LEAST_RUN) return [];
+  const advice = "If they are sound, the function or the weights do not suit them, and niter=0 keeps them.";
+  const count = countKept(usable);
+  if (rejected.length > LEAST_RUN && rejected.length > count / 4)
+    return [`${rejected.length} of ${count} points were rejected. ${advice}`];
+  if (x2) return [];
+  const isRejected = new Set(rejected);
+  const order = orderByX(x, usable);
+  for (let k = 0, run = 0; k <= order.length; k++) {
+    if (isRejected.has(order[k])) run++;
+    else if (run < LEAST_RUN) run = 0;
+    else return [`${run} neighbours, from x = ${x[order[k - run]]} to ${x[order[k - 1]]}, were rejected. ${advice}`];
   }
-  return { solution: fitter.solve(usable), kept: usable };
+  return [];
 }
 
 /** Among few points, an outlier draws the fit to itself and hides. It shows as a great fall in chi-square when left out. */
@@ -94,7 +135,8 @@ function withoutSpikes({ x, y }: Points, usable: Uint8Array): Uint8Array {
   return kept;
 }
 
-function judge(curve: Curve, points: Points, usable: Uint8Array, kept: Uint8Array, thresh: number): Uint8Array {
+/** In units of each point's errors; NaN for a point that is not usable. */
+function distancesTo(curve: Curve, points: Points, usable: Uint8Array): Float64Array {
   const { x, x2, y, xerr, yerr } = points;
   const distances = new Float64Array(usable.length).fill(Number.NaN);
   for (let i = 0; i < usable.length; i++) {
@@ -103,43 +145,26 @@ function judge(curve: Curve, points: Points, usable: Uint8Array, kept: Uint8Arra
       ? footOf(curve, points, i).distance
       : (curve.at(x[i], x2 ? x2[i] : 0) - y[i]) / (yerr ? yerr[i] : 1);
   }
+  return distances;
+}
+
+function judge(curve: Curve, points: Points, usable: Uint8Array, kept: Uint8Array, thresh: number): Uint8Array {
+  const { y, yerr } = points;
+  const distances = distancesTo(curve, points, usable);
   const centre = median(distances);
-  const limit = thresh * madSigma(distances, centre);
+  const sigma = madSigma(distances, centre);
   const rounding = roundingError(points, kept);
-  const next = new Uint8Array(usable.length);
-  for (let i = 0; i < usable.length; i++) {
-    if (Math.abs(distances[i] - centre) <= limit || Math.abs(distances[i]) * (yerr ? yerr[i] : 1) <= rounding)
-      next[i] = 1;
-  }
-  return next;
-}
-
-/** The residual that rounding alone can leave: in the fit, and in x and y as they were stored or printed. */
-export function roundingError({ x, y }: Points, kept: Uint8Array): number {
-  const [xMin, xMax] = rangeOf(x, kept);
-  const [yMin, yMax] = rangeOf(y, kept);
-  const ySize = Math.max(-yMin, yMax);
-  const slope = (yMax - yMin) / (xMax - xMin);
-  const fromX = Number.isFinite(slope) ? slope * lastPlace(x, Math.max(-xMin, xMax)) : 0;
-  return 1e-13 * ySize + 2 * (lastPlace(y, ySize) + fromX);
-}
-
-/** One unit in the last place at `size`, for values that all fit in 6 or more decimal digits, or in a 32-bit float. */
-function lastPlace(values: ArrayLike<number>, size: number): number {
-  const stride = Math.ceil(values.length / 200);
-  const sample = Array.from({ length: Math.floor(values.length / stride) }, (_, k) => values[k * stride]).filter(
-    Number.isFinite,
-  );
-  const digits = Math.max(
-    ...sample.map(
-      (value) =>
-        Math.abs(value)
-          .toExponential()
-          .replace(/\.|e.*/g, "").length,
-    ),
-  );
-  // Short numbers and whole numbers are counts, or are exact.
-  if (digits < 6 || sample.every(Number.isInteger)) return Number.EPSILON * size;
-  const decimal = 10 ** (Math.floor(Math.log10(size)) + 1 - digits);
-  return Math.max(decimal, size * (sample.every((value) => Math.fround(value) === value) ? 2 ** -23 : Number.EPSILON));
+  const within = (leastScatter: number): Uint8Array => {
+    const next = new Uint8Array(usable.length);
+    for (let i = 0; i < usable.length; i++) {
+      const error = yerr ? yerr[i] : 1;
+      const limit = thresh * Math.max(sigma, leastScatter / error);
+      if (Math.abs(distances[i] - centre) <= limit || Math.abs(distances[i]) * error <= rounding) next[i] = 1;
+    }
+    return next;
+  };
+  const next = within(0);
+  const count = countKept(usable);
+  // Among small counts half the values can be equal. The MAD is then near zero, and stands for up to half a step.
+  return count - countKept(next) > Math.max(3, count / 20) ? within((SIGMA_PER_MAD * stepOf(y)) / 2) : next;
 }

@@ -1,5 +1,5 @@
 import { SaltParameterError } from "../../errors.ts";
-import { roundingError } from "../curves/rejection.ts";
+import { roundingError } from "../curves/rounding.ts";
 import { type Numbers, namedArguments, numbersOf, onePerPoint } from "./calling.ts";
 import { type CurFitArguments, NAMED, POSITIONAL } from "./curfit.ts";
 import type { CurFit, CurFitOptions } from "./curfit-types.ts";

@@ -1,6 +1,6 @@
 import { SaltParameterError } from "../../errors.ts";
 import { fitCurve } from "../curves/fit-curve.ts";
-import { roundingError } from "../curves/rejection.ts";
+import { roundingError } from "../curves/rounding.ts";
 import { type Numbers, numbersOf, type Vectorised, vectorised } from "./calling.ts";
 
 /** The function xⁿ, for the whole part of `n`. */

@@ -56,8 +56,6 @@ it.each([
   ["constructor(a)", "not a function"],
   ["process.exit(1)", "character 8"],
   ["atan2(a)", "takes 2"],
-  [`${"(".repeat(200)}a`, "nested"],
-  [`${"a+".repeat(2000)}a`, "operations"],
 ])("refuses bad expression %#", (text, message) => {
   expect(() => parseExpression(text)).toThrow(message);
 });

@@ -88,6 +88,15 @@ describe("expressions", () => {
     expect(() => fit.fit()).toThrow(/singular.*cannot separate a, b\./);
   });
 
+  it("warns of a local minimum with a guess that leads lower, and of a function that does not suit", () => {
+    const warnings = (expression: string, guess: Record<string, number>) =>
+      curfit(x, y, { function: "expr", expression, guess }).fit().warnings;
+    const [, a, w] = /local minimum: guess='a=(\S+),w=(\S+)'/.exec(warnings("a*sin(w*x)", { a: 1, w: 1.6 })[0]) ?? [];
+    expectClose([Math.abs(+a), Math.abs(+w)], [3, 0.5], 0.02);
+    expect(warnings("a*sin(w*x)", { a: +a, w: +w })).toEqual([]);
+    expect(warnings("a+b*x", { a: 1, b: 1 })).toEqual([expect.stringContaining("residuals follow a pattern")]);
+  });
+
   it("refuses a minimum that lies at infinity", () => {
     const fit = curfit(x, x, { function: "expr", expression: "a*(1-exp(-b*x))", coef: [1, 1] });
     expect(() => fit.fit()).toThrow(SaltFitError);

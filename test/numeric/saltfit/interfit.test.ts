@@ -42,6 +42,39 @@ it.each([
   expectClose([fit(5)], [2], 0.06);
 });
 
+it("keeps the core of a line that is as narrow as a spike", () => {
+  for (const centre of [4.9, 5, 5.04]) {
+    const y = x.map((v, i) => 9 * 16 ** -(((v - centre) / 0.18) ** 2) + wobble(i));
+    const fit = interfit(x, y, { function: "gauss" }).interfit();
+    expect(dropped(fit.mask)).toEqual([]);
+    expectClose(fit.coef.slice(0, 3), [9, centre, 0.18], 0.02);
+  }
+});
+
+it("keeps the ordinary values among small counts, most of which are equal", () => {
+  const counts = x.map((_, i) => [10, 10, 11, 10, 10, 9, 10, 11, 10][i % 9]);
+  for (const gain of [1, 2.7]) {
+    const y = counts.with(4, 30).map((count) => gain * count);
+    const fit = interfit(x, y, { order: 0 }).interfit();
+    expect(dropped(fit.mask)).toEqual([4]);
+    expectClose(fit.coef, [(gain * 809) / 80], 1e-12);
+  }
+  const twoLevels = x.map((_, i) => (i % 9 === 4 ? 100 : 5));
+  expectClose(interfit(x, twoLevels, { order: 0 }).interfit().coef, [5], 1e-12);
+});
+
+it("warns when it rejects neighbours, or a quarter of the points", () => {
+  const warnings = (isOff: (i: number) => boolean) =>
+    interfit(
+      x,
+      x.map((_, i) => wobble(i) + (isOff(i) ? 9 * (-1) ** i : 0)),
+      { order: 0 },
+    ).interfit().warnings;
+  expect(warnings((i) => i % 20 < 2)).toEqual([]);
+  expect(warnings((i) => i >= 8 && i <= 12)).toEqual([expect.stringContaining("5 neighbours, from x = 1 to 1.5")]);
+  expect(warnings((i) => i % 3 === 0)).toEqual([expect.stringContaining("27 of 81")]);
+});
+
 it("finds a modest outlier at the end of a short table", () => {
   const at = linspace(0, 9, 10);
   const y = at.map((v, i) => 3 * v + wobble(i) + (i === 9 ? 1.5 : 0));

@@ -17,8 +17,8 @@ export default defineTask("saltfit", async (par, log) => {
     throw new SaltParameterError(`infile names ${more.length + 1} files, and saltfit fits one. Run it on each.`);
   if (par.xerrcol && !par.yerrcol)
     throw new SaltParameterError("Errors in x are weighed against errors in y. Give yerrcol as well as xerrcol.");
-  if (par.order !== 3 && !hasOrder(par.function)) log.warning(`order has no effect on function=${par.function}.`);
-  if (par.thresh !== 3 && par.niter === 0) log.warning("thresh has no effect with niter=0, which rejects nothing.");
+  if (!hasOrder(par.function)) log.idle(["order"], `with function=${par.function}`);
+  if (par.niter === 0) log.idle(["thresh"], "with niter=0, which rejects nothing");
   const [output] = checkedOutputs(par.outfile ? [par.outfile] : [], par);
   const plot = plotterOf(par, log, [par.outfile]);
 
@@ -30,6 +30,8 @@ export default defineTask("saltfit", async (par, log) => {
   });
   const { points, image } = data;
   data.warnings.forEach(log.warning);
+  if (!data.isText) log.idle(["delimiter", "decimal", "skiplines"], "on a FITS file");
+  if (!image || !output) log.idle(["outtype"], "unless an image is written");
   const fit = concerning(file, () => fitCurve(points, options, { thresh: par.thresh, niter: par.niter }));
   fit.warnings.forEach(log.warning);
   if (fit.skipped > 0 && !image)

@@ -4,6 +4,8 @@ import fc from "fast-check";
 import { beforeEach, expect, test, vi } from "vitest";
 import { SaltIOError } from "../../src/errors.ts";
 import { logging } from "../../src/runtime/log/logging.ts";
+import { defineTask } from "../../src/runtime/task.ts";
+import { callTask } from "../../src/runtime/task-function.ts";
 import { scratch } from "../support/scratch.ts";
 
 const HEADER = /^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d (MESSAGE|WARNING|ERROR) -+ ([0-9a-f]{12})$/gm;
@@ -68,4 +70,28 @@ test("no text can forge an entry, a call or an ending", async () => {
       ]);
     }),
   );
+});
+
+test("a password is not logged, and an error that is only logged does not end the run", async () => {
+  const path = join(scratch(), "salt.log");
+  const parameters = { sdbpass: "secret", password: "secret", bandpass: 3 };
+  await logging(path, false, (log) => log.error("frame 3 is bad"), { parameters });
+  expect(readFileSync(path, "utf8")).toMatch(
+    /^SCRIPT sdbpass=\*{4} password=\*{4} bandpass=3\n.*ERROR -+ \w+\nframe 3 is bad\n.*script completed/s,
+  );
+});
+
+test("a run logs 1000 different warnings and about 1 MB of results", async () => {
+  const logfile = join(scratch(), "salt.log");
+  const silenced = vi.spyOn(process.stderr, "write").mockReturnValue(true);
+  const wordy = defineTask("saltlog", (_, log) => {
+    for (let at = 0; at < 3000; at++) log.warning(`doubt ${at >> 1}`);
+    for (let at = 0; at < 2000; at++) log.result("r".repeat(999));
+    return {};
+  });
+  await callTask(wordy, { logfile, json: true }).finally(() => silenced.mockRestore());
+  const text = readFileSync(logfile, "utf8");
+  expect(text.match(/^doubt/gm)).toHaveLength(1000);
+  expect(text.match(/^r{999}$/gm)?.length).toBe(1056);
+  expect(text).toMatch(/over 1000 warnings.*Further results are not logged/s);
 });

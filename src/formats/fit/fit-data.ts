@@ -27,6 +27,7 @@ export interface FitData {
   quantities: Record<"x" | "y" | "x2", Quantity>;
   /** If the points are an image's pixels, in their order, with 0-based coordinates. */
   image?: FitsImage<Float64Array>;
+  isText?: boolean;
   warnings: string[];
 }
 
@@ -75,6 +76,7 @@ function fromText(table: TextTable, columns: ColumnChoice): FitData {
       const [, label = name, unit] = /^(.*\S)\s+[([]([^()[\]]+)[)\]]$/.exec(name) ?? [];
       return { label, unit };
     }),
+    isText: true,
     warnings: table.warnings,
   };
 }

@@ -23,7 +23,9 @@ export function surfacePanels(data: FitData, x2: ArrayLike<number>, fit: CurveFi
     : binning(points.x, x2, fit);
   const layerOf = (cells: Cells, range?: Range): ImageLayer =>
     reducedImage({ kind: "image", ...cells, map: "sequential", scale: { ...quantities.y, range } }, SIDE);
-  const measured = layerOf(cellsOf(points.y));
+  // Outliers must not set the scale that the model shares.
+  const ofKept = fit.rejected.length > 0 ? model.map((_, at) => (fit.kept[at] ? points.y[at] : Number.NaN)) : undefined;
+  const measured = layerOf(cellsOf(points.y), ofKept && layerOf(cellsOf(ofKept)).scale.range);
   const smooth = layerOf(image ? cellsOf(model) : sampled(fit, measured), measured.scale.range);
   const residual = layerOf(cellsOf(model.map((value, at) => (fit.kept[at] ? points.y[at] - value : Number.NaN))));
   const reach = quantile(Float64Array.from(residual.values, Math.abs), 0.99);

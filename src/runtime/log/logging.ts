@@ -2,18 +2,22 @@ import { SaltParameterError } from "../../errors.ts";
 import { observeFiles } from "../../files/activity.ts";
 import { fileEvents } from "../execute.ts";
 import { withJournal } from "./journal.ts";
-import { printable } from "./layout.ts";
+import { type Level, printable } from "./layout.ts";
+
+const PASSWORD = /(?<!band)pass(w|$)/i;
 
 /** Writes entries to the log, and shows them on standard error. */
 export interface SaltLog {
   message(text: string): void;
   warning(text: string): void;
+  /** For a failure that the work outlasts. To end the run, throw a SaltError instead. */
+  error(text: string): void;
 }
 
 export interface LoggingOptions {
   /** The name under which the run is logged. By default it is the name of `work`, or else `script`. */
   readonly name?: string;
-  /** Values to log as the call. */
+  /** Values to log as the call. One whose name says that it is a password is logged as `****`. */
   readonly parameters?: Readonly<Record<string, unknown>>;
   /** Whether messages are shown as well as logged (true). Warnings always are. */
   readonly verbose?: boolean;
@@ -33,19 +37,19 @@ export async function logging<T>(
   const odd = [name, ...Object.keys(parameters)].find((word) => !/^[a-z]\w*$/i.test(word));
   if (odd !== undefined)
     throw new SaltParameterError(`The logged name "${odd}" must be a letter, then letters, digits or _.`);
-  const typed = Object.fromEntries(Object.entries(parameters).map(([key, value]) => [key, String(value ?? "")]));
+  const typed = Object.fromEntries(
+    Object.entries(parameters).map(([key, value]) => [key, PASSWORD.test(key) ? "****" : String(value ?? "")]),
+  );
   return withJournal({ task: name, typed, logfile, debug }, (journal) => {
     const files = fileEvents((event) => event.type === "file" && journal.file(event.record));
-    const log: SaltLog = {
-      message(text: string): void {
-        journal.write("message", String(text));
-        if (verbose) console.error(printable(String(text)));
-      },
-      warning(text: string): void {
-        journal.write("warning", String(text));
-        console.error(`WARNING: ${printable(String(text))}`);
-      },
-    };
+    const writer =
+      (level: Level) =>
+      (text: string): void => {
+        journal.write(level, String(text));
+        if (level !== "message") console.error(`${level.toUpperCase()}: ${printable(String(text))}`);
+        else if (verbose) console.error(printable(String(text)));
+      };
+    const log: SaltLog = { message: writer("message"), warning: writer("warning"), error: writer("error") };
     return observeFiles(files, () => work(log));
   });
 }

@@ -27,6 +27,13 @@ const SHARED = [
 
 const tasks = taskNames();
 const source = (path: string) => readFileSync(path, "utf8");
+const anchorsOf = (path: string) =>
+  [...source(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-"),
+  );
 const sections = (task: string) =>
   new Map(
     helpSourceOf(task)
@@ -88,7 +95,16 @@ describe.each(tasks)("%s", (task) => {
     const positional = parameters.filter(({ hidden }) => !hidden).map(({ name }) => name);
     expect(page.get("USAGE")?.match(/\w+/g)).toEqual([task, ...positional]);
     expect([...(page.get("PARAMETERS") ?? "").matchAll(/^\.ls (\S+)/gm)].map((match) => match[1])).toEqual(names);
-    expect(tasks).toEqual(expect.arrayContaining((page.get("SEE ALSO") ?? "").split(", ")));
+  });
+
+  test("has a help page that IRAF can render, whose SEE ALSO is one line of other pages", () => {
+    // lroff drops any other line that starts with a stop.
+    const directives = helpSourceOf(task)
+      .match(/^\.\S*/gm)
+      ?.join(" ");
+    expect(directives).toMatch(/^\.help( \.ih| \.ls( \.nf \.fi)* \.le| \.nf \.fi)+ \.endhelp$/);
+    const others = (page.get("SEE ALSO") ?? "").split(", ");
+    expect(others.filter((name) => name === task || !existsSync(`doc/${name}.hlp`))).toEqual([]);
   });
 
   test("has examples that run", () => {
@@ -111,7 +127,12 @@ describe.each([
       if (language === "js") sh.write("example.mjs", code);
       sh.ok(language === "js" ? "node example.mjs" : code);
     }
-    const links = [...source(path).matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map((match) => match[1]);
-    expect(links.filter((link) => !existsSync(path.replace(/[^/]*$/, link)))).toEqual([]);
+    const isBroken = (link: string) => {
+      const [name, anchor] = link.split("#");
+      const target = name ? path.replace(/[^/]*$/, name) : path;
+      return !existsSync(target) || (anchor !== undefined && !anchorsOf(target).includes(anchor));
+    };
+    const links = [...source(path).matchAll(/\]\((?!https?:)([^)]+)/g)].map((match) => match[1]);
+    expect(links.filter(isBroken)).toEqual([]);
   });
 });

@@ -60,8 +60,12 @@ function textOf(key: Key): string {
 function readSettings(): Map<string, string> {
   const folders = [".", process.env.ASAPRC, homedir()];
   const path = folders.flatMap((folder) => (folder ? join(folder, ".asaprc") : [])).find(existsSync);
+  return path ? readRcFile(path) : new Map();
+}
+
+export function readRcFile(path: string): Map<string, string> {
   const found = new Map<string, string>();
-  for (const [at, whole] of (path ? readText(path).split("\n") : []).entries()) {
+  for (const [at, whole] of readText(path).split("\n").entries()) {
     const line = whole.replace(/#.*/, "").trim();
     try {
       if (line) found.set(...parseSetting(line));

@@ -2,8 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import fc from "fast-check";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { SaltError, SaltParameterError } from "../../src/errors.ts";
-import { renderHelp } from "../../src/runtime/help/help-page.ts";
+import { SaltParameterError } from "../../src/errors.ts";
 import { parseArguments } from "../../src/runtime/parameters/arguments.ts";
 import { findParameter } from "../../src/runtime/parameters/names.ts";
 import { parsePar } from "../../src/runtime/parameters/par-file.ts";
@@ -262,39 +261,4 @@ describe("saved values", () => {
     writeFileSync(savedPath("demo"), stored.replace("format = 1", "format = 2"));
     expect(() => readSaved(par)).toThrow(/later release.*unlearn demo/);
   });
-});
-
-test("no text makes a reader throw anything but a SaltError", () => {
-  const pieces = [
-    ..."[](),~;:=+-\"'\\# \n1.e",
-    "niter",
-    "--",
-    ".ls ",
-    ".le",
-    ".ih",
-    ".in 9",
-    ".ce",
-    ".nf",
-    ",r,h,",
-    ",ar,",
-    "#: ",
-  ];
-  fc.assert(
-    fc.property(fc.string({ unit: fc.constantFrom(...pieces), maxLength: 30 }), (text) => {
-      const readers = [
-        () => parsePar(text, "t"),
-        () => renderHelp(`.help\n${text}`, "t"),
-        () => parseArguments(par, text.split(" ")),
-        ...par.parameters.map((parameter) => () => parseValue(parameter, text)),
-      ];
-      for (const read of readers) {
-        try {
-          read();
-        } catch (error) {
-          expect(error).toBeInstanceOf(SaltError);
-        }
-      }
-    }),
-    { numRuns: 500 },
-  );
 });

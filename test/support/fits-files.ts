@@ -1,5 +1,7 @@
 /** Making and checking FITS files in tests. */
+
 import { spawnSync } from "node:child_process";
+import type { ByteSource } from "../../src/files/byte-source.ts";
 import { type ByteSink, writeSafely } from "../../src/files/safe-write.ts";
 
 export function writeFile(path: string, produce: (sink: ByteSink) => void) {
@@ -18,4 +20,9 @@ export function fitsverify(path: string) {
 export function rawHeader(...cards: string[]) {
   const text = [...cards, "END"].map((card) => card.padEnd(80)).join("");
   return Buffer.from(text.padEnd(Math.ceil(text.length / 2880) * 2880), "latin1");
+}
+
+/** Enough of a file for its headers to be listed. */
+export function inMemory(bytes: Buffer) {
+  return { path: "memory", size: bytes.length, read: (at, length) => bytes.subarray(at, at + length) } as ByteSource;
 }

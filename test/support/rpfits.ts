@@ -76,11 +76,11 @@ export function scanHeader({
 
 export function dataGroup(
   values: number[],
-  { ut = 100, beam = 1, partner = 0, ifNumber = 1, flag = 0, words = 1, count = 11 } = {},
+  { ut = 100, beam = 1, partner = 0, ifNumber = 1, flag = 0, bin = 1, words = 1, count = 11 } = {},
 ) {
   const leading = [
     ...[1, -0.5, ut, 256 * beam + (partner || beam), ut].map(vax),
-    ...[flag, 1, ifNumber, 1].map(integer),
+    ...[flag, bin, ifNumber, 1].map(integer),
     vax(2),
     integer(words),
   ];

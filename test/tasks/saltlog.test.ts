@@ -133,21 +133,3 @@ test("any value survives the log and the shell", async () => {
     values.map((value) => `value=${value}\0`).join(""),
   );
 });
-
-test("a damaged log gives runs or a SaltError", () => {
-  const sh = shell();
-  const edit = fc.tuple(fc.nat(STORED.length), fc.nat(40), fc.constantFrom("", "\n", '"', "\\", "\0", "="));
-  fc.assert(
-    fc.property(fc.array(edit, { maxLength: 6 }), (edits) => {
-      sh.write(
-        "x.log",
-        edits.reduce((text, [at, cut, put]) => text.slice(0, at) + put + text.slice(at + cut), STORED),
-      );
-      try {
-        expect([...readAllRuns([sh.path("x.log")])].length).toBeLessThanOrEqual(4);
-      } catch (error) {
-        expect(error).toBeInstanceOf(SaltError);
-      }
-    }),
-  );
-});

@@ -161,7 +161,8 @@ function readIndex(stream: StreamReader, bucketBytes: number, bucketCount: numbe
     const [lastRows, buckets] = [stream.block(version > 1).subarray(0, used), stream.block()];
     const fits =
       rowsPerBucket <= 8 * bucketBytes && used <= bucketCount && (lastRows.at(-1) ?? -1) < used * rowsPerBucket;
-    if (!fits || lastRows.length < used || !isRising(lastRows)) throw damaged(stream.path, "its index is in disorder");
+    if (!fits || Math.min(lastRows.length, buckets.length) < used || !isRising(lastRows))
+      throw damaged(stream.path, "its index is in disorder");
     return { lastRows, buckets };
   });
 }

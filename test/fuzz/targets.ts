@@ -1,0 +1,206 @@
+/** Every kind of input that ringline parses. */
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { gzipSync } from "node:zlib";
+import { listen } from "../../src/asap/output.ts";
+import { readRcFile } from "../../src/asap/rc.ts";
+import { expandTemplate, readList } from "../../src/files/templates.ts";
+import { readText } from "../../src/files/text.ts";
+import { readSolution } from "../../src/formats/fabry-perot/solution-file.ts";
+import { readGainTable } from "../../src/formats/gain-table.ts";
+import { parseExpression } from "../../src/numeric/expression/parse.ts";
+import { Tape } from "../../src/numeric/expression/tape.ts";
+import { helpSummary, renderHelp } from "../../src/runtime/help/help-page.ts";
+import { parFileOf } from "../../src/runtime/installation.ts";
+import { parseArguments } from "../../src/runtime/parameters/arguments.ts";
+import { parsePar } from "../../src/runtime/parameters/par-file.ts";
+import { readParamsFile } from "../../src/runtime/parameters/params-file.ts";
+import { readSaved } from "../../src/runtime/parameters/saved.ts";
+import { parseValue } from "../../src/runtime/parameters/values.ts";
+import { parseRestFrequency } from "../../src/spectra/axes/rest-frequency.ts";
+import { hasCommand, hasPython } from "../support/peers.ts";
+import { save } from "../support/spectra-files.ts";
+import * as samples from "./samples.ts";
+import type { Target, Use } from "./trials.ts";
+import { readFits, readSpectra, saveAs, task } from "./uses.ts";
+
+/** Samples by name: their text, or a function that writes them. */
+function files(contents: Record<string, string | ((path: string) => unknown)>): Target["make"] {
+  return (folder) => {
+    for (const [name, content] of Object.entries(contents)) {
+      mkdirSync(dirname(join(folder, name)), { recursive: true });
+      if (typeof content === "string") writeFileSync(join(folder, name), content);
+      else content(join(folder, name));
+    }
+  };
+}
+
+const copies = (...paths: string[]) =>
+  files(Object.fromEntries(paths.map((from) => [basename(from), (path: string) => copyFileSync(from, path)])));
+const saved = (format, count?: number) => (path: string) => save(samples.ownRows().slice(0, count), { path, format });
+const gzipped = (write: (path: string) => unknown) => (path: string) => {
+  write(path);
+  writeFileSync(path, gzipSync(readFileSync(path)));
+};
+const ofText =
+  (read: (text: string) => unknown): Use =>
+  (path) =>
+    read(readText(path));
+
+const FRAME = [readFits, task("saltfpprep IN OUT.fits"), task("saltfpmask IN OUT.fits axc=12 ayc=10 arad=8")];
+const SPECTRA = [
+  readSpectra,
+  ...(["SDFITS", "FITS", "ASCII", "ASAP", "MS2"] as const).map(saveAs),
+  task("sdlist IN setups+ history+ fits+"),
+  task("sdcoadd IN,IN OUT timeaverage+ align+"),
+  task("sdaverage IN OUT scanaverage+"),
+  task("sdstat IN specunit=km/s frame=LSRK"),
+  task("sdbaseline IN OUT order=1"),
+  task("sdsmooth IN OUT kernel=boxcar kwidth=3"),
+  task("sdfit IN"),
+  task("sdplot IN OUT.svg specunit=GHz"),
+];
+const QUOTIENT = [...SPECTRA, task("sdcal IN OUT calmode=quotient tau=0.1 polaverage+")];
+const SWITCHED = [...SPECTRA, task("sdcal IN OUT calmode=ps fluxunit=Jy")];
+const PLAIN = SPECTRA.slice(0, 7);
+
+const FLAGS = "[header]\nversion = 1.0\n[flags]\n#RECNUM,SCAN\n0:1|1|*|*|0|0|0,2|0,3|spurs\n*|0:1|*|*|*|*|*|1|edge\n";
+const LIST = '# the night\na.fits\n"b c.fits"\nd.fits[SCI,2][1:10,*]\ne*.fits,f.fits\n';
+const WORDS = `a.fits,b.fits[1]\nmasklist=[[10,20],[40,5e1]]\n--order\n3\nscanlist=1~3,7\noverwrite+\n--no-verbose
+restfreq=['86.243GHz', NH3(1,1), H110a]\nblfunc=cheb\nthresh=1:30\nedge=(4 5)`;
+const YAML = `# a run\ninfile: [a.fits, "b.fits"]\norder: &n 3\nnpiece: *n\nmasklist:\n  - [10, 20]\n  - [40, 50]\nfield: >\n  Orion*\n`;
+
+function readValues(settings: Iterable<[string, string]>, name: string) {
+  const { parameters } = parFileOf(name);
+  for (const [key, text] of settings) {
+    const value = parseValue(parameters.filter((parameter) => parameter.name === key)[0], text);
+    if (key === "restfreq") (value as string[] | undefined)?.forEach(parseRestFrequency);
+  }
+}
+
+/** Each item is moved into `out`, and kept there, so that no wildcard searches the rest of the disk. */
+function expandList(path: string, out: string) {
+  writeFileSync(join(out, "e1.fits"), "");
+  for (const item of readList(path))
+    expandTemplate(`${out}/${item.replace(/\.\.|@/g, "").replaceAll(",", `,${out}/`)}`);
+}
+
+function readSavedIn(folder: string) {
+  const before = process.env.XDG_CONFIG_HOME;
+  process.env.XDG_CONFIG_HOME = folder;
+  try {
+    readValues(readSaved(parFileOf("saltfpcalring")), "saltfpcalring");
+  } finally {
+    process.env.XDG_CONFIG_HOME = before ?? "";
+  }
+}
+
+function evaluate(text: string) {
+  const tape = new Tape(parseExpression(text), 1, () => 0);
+  return [tape.value(), tape.derivatives()];
+}
+
+function readRc(path: string) {
+  listen({ warning: () => undefined });
+  readRcFile(path);
+}
+
+const points = (row: (x: number) => string) => [1, 2, 3, 4, 5, 6, 7].map(row).join("\n");
+const ring = (z: number) => {
+  const wave = z % 2 ? 6598.953 : 6532.882;
+  const [gap, name] = [wave + 2 * z, `night 1/arc${z}.fits`];
+  return ` ${2870 * Math.sqrt((gap / wave) ** 2 - 1)} 0.01 261.7 264.5 ${(gap - 6685) / 0.117} 23.${z} ${wave} 0 ${name}`;
+};
+
+export const TARGETS: Record<string, Target> = {
+  image: { make: files({ "a.fits": samples.frame }), uses: FRAME },
+  fpack: {
+    skip: () => !hasCommand("fpack"),
+    make: (folder) => {
+      for (const [at, options] of ["-r -q1 4", "-r -qz1 4 -t 7,5", "-g2 -q 0", "-g -q0 4"].entries()) {
+        samples.packedFrame(join(folder, `${at}.fz`), options);
+      }
+    },
+    uses: FRAME,
+  },
+  table: {
+    make: files({
+      "binary.fits": samples.binaryTable,
+      "ascii.fits": samples.asciiTable,
+      "heap.fits": samples.heapTable,
+    }),
+    uses: [readFits, task("saltfit IN order=1 outfile=OUT.txt")],
+  },
+  gzip: { make: files({ "a.fits.gz": gzipped(saved("SDFITS")), "b.gz": gzipped(saved("ASCII", 2)) }), uses: PLAIN },
+  sdfits: { make: files({ "own.fits": saved("SDFITS"), "atnf.fits": samples.atnfSdfits }), uses: QUOTIENT },
+  greenbank: { make: files({ "raw.fits": samples.greenBank }), uses: SWITCHED },
+  flag: { make: files({ "banks/A.fits": samples.greenBank, "banks/A.flag": FLAGS }), uses: [readSpectra] },
+  class: {
+    make: files({
+      "own.fits": saved("FITS", 1),
+      "frequency.fits": (path) => samples.classSpectrum(path, { CTYPE1: "FREQ", CRVAL1: 0, CDELT1: 1e5 }),
+      "velocity.fits": (path) => samples.classSpectrum(path, { CTYPE1: "VRAD", CRVAL1: 9e3, CDELT1: 260 }),
+    }),
+    uses: SPECTRA,
+  },
+  rpfits: { make: files({ "a.rpf": samples.recording }), uses: SPECTRA },
+  scantable: { make: files({ "a.asap": saved("ASAP") }), uses: QUOTIENT },
+  ms: { make: files({ "a.ms": saved("MS2") }), uses: QUOTIENT },
+  casacore: { skip: () => !hasPython("casacore"), make: samples.foreignTable, uses: PLAIN },
+  spectrum: {
+    make: files({
+      "own.txt": saved("ASCII", 2),
+      "a.csv": samples.textSpectrum("# Rest Freq.: 1.4 GHz\nv (km/s), T (K)", (x, y) => `${x / 2}, ${y}`),
+      "salsa.txt": samples.textSpectrum(
+        "# SALSA\n# DATE=2020/3/1 06:00:00\n# GLON=80\n# GLAT=0\n# Col. 1 is velocity [km/s]. Col. 2 is [K].",
+        (x, y) => `${-x} ${y}`,
+      ),
+    }),
+    uses: SPECTRA,
+  },
+  columns: {
+    make: files({
+      "a.txt": `Run 5 of 9\n# x y\n${points((x) => `${x}  ${x * x}.5D0  0.1 # note`)}\n8 INDEF 1\n`,
+      "b.csv": `sep=;\r\n"x (s)";"y";name\r\n${points((x) => `${x},5;${x * x},25;"a;""b"""`)}`,
+      "c.md": `| x | y |\n|---|---|\n${points((x) => `| ${x} | ${x % 3} |`)}`,
+    }),
+    uses: [task("saltfit IN order=1"), task("saltfit IN function=legendre order=2 niter=2 plotfile=OUT.svg")],
+  },
+  gain: {
+    make: files({ "gain.txt": "TIME ELEVATION FACTOR\nR R R\n0.1 0 0.7\n0.2 45 1.0\n0.3 90 0.9\n" }),
+    uses: [(path) => readGainTable(path, { warn: () => undefined })],
+  },
+  rings: {
+    make: files({ "rings.out": `#Comment\n# radius err xc yc z ut wave dn file\n${points(ring)}\n` }),
+    uses: [task("saltfpcalibrate IN OUT"), task("saltfpcalibrate IN OUT plotfile=OUT.svg")],
+  },
+  solution: { make: copies("test/stored/solution-1.out"), uses: [readSolution] },
+  log: {
+    make: copies("test/stored/salt-1.log"),
+    uses: [task("saltlog IN"), task("saltlog IN commands+"), task("saltlog IN file=rings.out since=2020-01-01")],
+  },
+  par: { make: copies("par/sdfit.par", "par/saltfit.par"), uses: [ofText((text) => parsePar(text, "task"))] },
+  hlp: { make: copies("doc/sdlist.hlp"), uses: [ofText((text) => renderHelp(text, "task")), ofText(helpSummary)] },
+  list: { make: files({ list: LIST }), uses: [expandList] },
+  values: {
+    make: files({ list: "# scans\n1\n4~6\n" }),
+    uses: [(path) => readValues([["scanlist", `@${path}`]], "sdbaseline")],
+  },
+  arguments: {
+    make: files({ words: WORDS }),
+    uses: [ofText((text) => readValues(parseArguments(parFileOf("sdbaseline"), text.split("\n")), "sdbaseline"))],
+  },
+  expression: {
+    make: files({ a: "b1*(1-exp(-b2*x))**2 + .5e-3/atan2(x, [pi^-2])", b: `"a.fits" - 1.05 * 'b.fits'` }),
+    uses: [ofText(evaluate)],
+  },
+  params: { make: files({ "run.yaml": YAML }), uses: [(path) => readParamsFile(parFileOf("sdbaseline"), path)] },
+  saved: {
+    make: files({ "config/ringline/saltfpcalring.ini": (path) => copyFileSync("test/stored/saved-1.ini", path) }),
+    uses: [readSavedIn],
+  },
+  asaprc: {
+    make: files({ rc: "# mine\nverbose : False\nscantable.save = 'SDFITS'\nscantable.reference : .*_(R|ref)1\n" }),
+    uses: [readRc],
+  },
+};

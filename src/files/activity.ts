@@ -19,3 +19,14 @@ export function observeFiles<T>(observer: FileObserver, work: () => T): T {
 export function noteFile(action: FileAction, path: string): void {
   observers.getStore()?.(action, path);
 }
+
+const doubters = new AsyncLocalStorage<(text: string) => void>();
+
+/** Hear of doubts about a file from readers that lie too deep to be handed the log. */
+export function observeDoubts<T>(warn: (text: string) => void, work: () => T): T {
+  return doubters.run(warn, work);
+}
+
+export function noteDoubt(text: string): void {
+  doubters.getStore()?.(text);
+}

@@ -21,7 +21,10 @@ export interface TextCard {
 
 export type Card = ValueCard | TextCard;
 
-const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)([ED][+-]?\d+)?$/i;
+/** What follows a keyword. */
+type Field = Omit<ValueCard, "keyword">;
+
+const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)([ED][+-]?\d+)?$/i;
 // The string ends at the first lone quote before a comment or the card's end, which forgives 'O'Brien'.
 const QUOTED = /^'((?:''|[^']|'(?!'))*?)'\s*(?:\/(.*))?$/s;
 const LOOSELY_QUOTED = /^'((?:''|[^'])*)'?(.*)$/s;
@@ -39,24 +42,33 @@ export function parseNumber(text: string): number | undefined {
 /** Parse the cards before END, joining long strings. */
 export function parseCards(lines: readonly string[]): Card[] {
   const cards: Card[] = [];
-  for (const line of lines) {
-    const last = cards.at(-1);
-    const joined = last && line.startsWith("CONTINUE") ? continued(last, line) : undefined;
-    if (joined) cards[cards.length - 1] = joined;
-    else if (line.trim()) cards.push(parseCard(line));
+  for (let at = 0; at < lines.length; at++) {
+    if (!lines[at].trim()) continue;
+    const card = parseCard(lines[at]);
+    const parts = "text" in card ? [] : [card, ...continuations(card, lines, at + 1)];
+    cards.push(parts.length > 1 ? joined(card.keyword, parts) : card);
+    at += Math.max(0, parts.length - 1);
   }
   return cards;
 }
 
-function continued(card: Card, line: string): ValueCard | undefined {
-  if ("text" in card || typeof card.value !== "string" || !card.value.endsWith("&")) return undefined;
-  const { value, comment } = parseValue(line.slice(8));
-  if (typeof value !== "string") return undefined;
-  return {
-    keyword: card.keyword,
-    value: (card.value.slice(0, -1) + value).trimEnd(),
-    comment: `${card.comment} ${comment}`.trim(),
-  };
+/** The CONTINUE cards from the line `first` on that carry on a string. */
+function continuations(card: Field, lines: readonly string[], first: number): Field[] {
+  const parts: Field[] = [];
+  for (let { value } = card; typeof value === "string" && value.endsWith("&"); ) {
+    const line = lines[first + parts.length];
+    const part = line?.startsWith("CONTINUE") ? parseValue(line.slice(8)) : undefined;
+    if (typeof part?.value !== "string") break;
+    parts.push(part);
+    value = part.value;
+  }
+  return parts;
+}
+
+function joined(keyword: string, parts: readonly Field[]): ValueCard {
+  const pieces = parts.map(({ value }, at) => String(value).slice(0, at < parts.length - 1 ? -1 : undefined));
+  const comments = parts.map(({ comment }) => comment).filter(Boolean);
+  return { keyword, value: pieces.join("").trimEnd(), comment: comments.join(" ") };
 }
 
 function parseCard(line: string): Card {
@@ -70,7 +82,7 @@ function parseCard(line: string): Card {
   return { keyword: line.slice(0, equals).trim().toUpperCase(), ...parseValue(line.slice(equals + 1)) };
 }
 
-function parseValue(field: string): Omit<ValueCard, "keyword"> {
+function parseValue(field: string): Field {
   const text = field.trim();
   const quoted = QUOTED.exec(text) ?? LOOSELY_QUOTED.exec(text);
   if (quoted) return { value: quoted[1].replaceAll("''", "'").trimEnd(), comment: quoted[2]?.trim() ?? "" };

@@ -17,7 +17,7 @@ export function primaryOf(hdus: readonly Hdu[]): Hdu {
 export function chooseImage(path: string, hdus: readonly Hdu[], extension?: Extension): Hdu {
   const images = hdus.filter(hasPixels);
   if (images.length === 0) throw new SaltFormatError(`${path} holds no image. Check the name.`);
-  const matches = extension === undefined ? scienceImages(hdus) : matching(hdus, extension).filter(hasPixels);
+  const matches = extension === undefined ? scienceImages(hdus) : hdusNamed(hdus, extension).filter(hasPixels);
   if (matches.length === 1) return matches[0];
   if (matches.length > 1) {
     throw new SaltFormatError(
@@ -33,12 +33,12 @@ function scienceImages(hdus: readonly Hdu[]): Hdu[] {
   if (hasPixels(primary)) return [primary];
   const images = hdus.filter(hasPixels);
   // AMP1 and AMP2 are as much alike as two extensions called SCI.
-  const family = (hdu: Hdu): string => hdu.name.replace(/[\d_.-]+$/, "");
+  const family = (hdu: Hdu): string => /^.*[^\d_.-]/s.exec(hdu.name)?.[0] ?? "";
   const wanted = images.some((hdu) => family(hdu) === "SCI") ? "SCI" : family(images[0]);
   return images.filter((hdu) => family(hdu) === wanted);
 }
 
-function matching(hdus: readonly Hdu[], extension: Extension): Hdu[] {
+export function hdusNamed(hdus: readonly Hdu[], extension: Extension): Hdu[] {
   if (extension === 0) return [primaryOf(hdus)];
   if (typeof extension === "number") return hdus.slice(extension, extension + 1);
   const { name, version } = extension;

@@ -5,7 +5,8 @@ import { CARD_BYTES, parseCards } from "./cards.ts";
 import { Header } from "./header.ts";
 
 const BLOCK_BYTES = 2880;
-const MAX_HEADER_BLOCKS = 10_000;
+/** In all the headers of a file, which are held in memory. */
+const MAX_HEADER_BLOCKS = 20_000;
 const MAX_AXES = 999;
 const BITPIX_VALUES = [8, 16, 32, 64, -32, -64] as const;
 
@@ -36,9 +37,11 @@ export function listHdus(source: ByteSource): Hdu[] {
   if (!isFits(source)) throw notFits(source);
   const hdus: Hdu[] = [];
   let position = 0;
+  let blocksLeft = MAX_HEADER_BLOCKS;
   do {
-    const hdu = readHdu(source, position, hdus.length);
+    const hdu = readHdu(source, position, hdus.length, blocksLeft);
     hdus.push(hdu);
+    blocksLeft -= (hdu.dataStart - position) / BLOCK_BYTES;
     position = hdu.dataStart + hdu.dataBytes + paddingAfter(hdu.dataBytes);
   } while (extensionFollows(source, position));
   return hdus;
@@ -100,9 +103,9 @@ function extensionFollows(source: ByteSource, position: number): boolean {
   return false;
 }
 
-function readHdu(source: ByteSource, position: number, index: number): Hdu {
+function readHdu(source: ByteSource, position: number, index: number, maxBlocks: number): Hdu {
   const { path } = source;
-  const lines = headerLines(source, position, index);
+  const lines = headerLines(source, position, index, maxBlocks);
   const header = new Header(parseCards(lines));
   const headerBytes = (lines.length + 1) * CARD_BYTES;
   const dataStart = position + headerBytes + paddingAfter(headerBytes);
@@ -130,19 +133,20 @@ function kindOf(header: Header, index: number): Hdu["kind"] {
   return header.boolean("ZIMAGE") ? "compressed-image" : "binary-table";
 }
 
-function headerLines(source: ByteSource, position: number, index: number): string[] {
+function headerLines(source: ByteSource, position: number, index: number, maxBlocks: number): string[] {
   const lines: string[] = [];
-  const noEnd = (): SaltFormatError => damaged(source.path, `the header of HDU ${index} has no END card`);
-  for (let count = 0; count < MAX_HEADER_BLOCKS; count++) {
+  for (let count = 0; count < maxBlocks; count++) {
     const block = blockAt(source, position + count * BLOCK_BYTES).replaceAll("\0", " ");
-    if (!block || (count > 0 && block.startsWith("XTENSION="))) throw noEnd();
+    if (!block || (count > 0 && block.startsWith("XTENSION="))) {
+      throw damaged(source.path, `the header of HDU ${index} has no END card`);
+    }
     for (let at = 0; at < block.length; at += CARD_BYTES) {
       const line = block.slice(at, at + CARD_BYTES);
       if (line.slice(0, 9).trimEnd() === "END") return lines;
       lines.push(/[\x80-\xff]/.test(line) ? asUtf8(line) : line);
     }
   }
-  throw noEnd();
+  throw damaged(source.path, `its headers pass the limit of ${MAX_HEADER_BLOCKS} blocks before HDU ${index} has ended`);
 }
 
 /** Text that breaks the ASCII rule is UTF-8 if it can be, else Latin-1. */

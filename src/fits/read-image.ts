@@ -1,6 +1,7 @@
 import { SaltFormatError } from "../errors.ts";
 import { type ByteSource, withBytes } from "../files/byte-source.ts";
 import { chooseImage, hasPixels, primaryOf } from "./choose-image.ts";
+import { checkDataSum } from "./data-sum.ts";
 import { type Hdu, listHdus, product } from "./hdu.ts";
 import type { Header } from "./header.ts";
 import { parseImageName } from "./image-name.ts";
@@ -68,6 +69,7 @@ export function readPixels<P extends Precision = "single">(
   if (count > MAX_PIXELS) {
     throw new SaltFormatError(`${source.path} has ${count} pixels, over the limit of ${MAX_PIXELS}. Read a section.`);
   }
+  checkDataSum(source, hdu);
   const pixels = storage?.(count) ?? (precision === "double" ? new Float64Array(count) : new Float32Array(count));
   if (hdu.kind === "compressed-image") readTiles(source, hdu, slices, pixels);
   else if (section) readSection(source, hdu, section, pixels);

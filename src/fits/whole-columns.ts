@@ -1,21 +1,24 @@
 /** Tables of either kind, binary or ASCII, read one whole column at a time. */
+
 import type { ByteSource } from "../files/byte-source.ts";
 import { parseNumber } from "./cards.ts";
 import { type Cell, decodeString } from "./cells.ts";
 import { columnCount, columnEncoding, columnLabels } from "./columns.ts";
+import { checkDataSum } from "./data-sum.ts";
 import { countKeyword, damaged, type Hdu } from "./hdu.ts";
 import { BinaryTable, checkTableShape } from "./read-table.ts";
 
 export interface WholeColumn {
   readonly name: string;
   readonly unit?: string;
-  /** One cell for each row. The file must still be open. */
-  read(): Cell[];
+  /** One cell for each row, made on demand: many rows may point to one large array. The file must still be open. */
+  read(): Iterable<Cell>;
 }
 
 const CHUNK_BYTES = 2 ** 20;
 
 export function wholeColumns(source: ByteSource, hdu: Hdu): WholeColumn[] {
+  checkDataSum(source, hdu);
   if (hdu.kind === "ascii-table") {
     checkTableShape(source.path, hdu);
     return Array.from({ length: columnCount(source.path, hdu.header) }, (_, i) => asciiColumn(source, hdu, i + 1));
@@ -24,7 +27,9 @@ export function wholeColumns(source: ByteSource, hdu: Hdu): WholeColumn[] {
   return table.columns.map((column) => ({
     name: column.name,
     unit: column.unit,
-    read: () => Array.from({ length: table.rowCount }, (_, index) => table.cell(table.row(index), column)),
+    *read(): Generator<Cell> {
+      for (let index = 0; index < table.rowCount; index++) yield table.cell(table.row(index), column);
+    },
   }));
 }
 

@@ -1,9 +1,11 @@
 /** Opens files of spectra, whatever their format, as one sequence of rows. */
+
 import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { SaltFormatError } from "../errors.ts";
 import type { ByteSource } from "../files/byte-source.ts";
 import { fileAccess } from "../files/system-error.ts";
+import { checkDataSum } from "../fits/data-sum.ts";
 import { isFits, listHdus } from "../fits/hdu.ts";
 import { concatRows, type Rows, sliceOf } from "../spectra/rows.ts";
 import { isTable } from "./casacore/read-table.ts";
@@ -110,5 +112,6 @@ function readFile(source: ByteSource, context: ReadContext): SpectraFile {
 
 function readFits(source: ByteSource, context: ReadContext): SpectraFile {
   const hdus = listHdus(source);
+  for (const hdu of hdus) checkDataSum(source, hdu, context.warn);
   return (hdus.some(isSpectraTable) ? readSdfits : readFitsSpectrum)(source, hdus, context);
 }

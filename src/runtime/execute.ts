@@ -1,5 +1,5 @@
 /** The working side of a run: a task and its parameters in, events and an outcome out. */
-import { type FileObserver, observeFiles } from "../files/activity.ts";
+import { type FileObserver, observeDoubts, observeFiles } from "../files/activity.ts";
 import { holdOutputsAsync } from "../files/held-outputs.ts";
 import { measure } from "../files/safe-folder.ts";
 import type { Emit, Outcome } from "./events.ts";
@@ -21,7 +21,8 @@ export async function execute<Name extends TaskName, Result extends object>(
   // The values were checked against the same .par from which their type was generated.
   const par = call.values as unknown as Par<Name>;
   try {
-    const result = await observeFiles(fileEvents(emit), () => holdOutputsAsync(() => task.run(par, log)));
+    const run = (): Promise<Result> => holdOutputsAsync(() => task.run(par, log));
+    const result = await observeFiles(fileEvents(emit), () => observeDoubts(log.warning, run));
     return { result, failure: log.finish() };
   } catch (error) {
     log.finish();

@@ -24,7 +24,9 @@ function open(path, index = 1) {
 const openTable = (path, index = 1) => new BinaryTable(...open(path, index));
 const plain = (cell) => (cell instanceof Float64Array ? [...cell] : cell);
 const contents = (path, index = 1) =>
-  Object.fromEntries(wholeColumns(...open(path, index)).map((column) => [column.name, column.read().map(plain)]));
+  Object.fromEntries(
+    wholeColumns(...open(path, index)).map((column) => [column.name, Array.from(column.read(), plain)]),
+  );
 
 function writeTable(columns, rows, path = join(scratch(), "t.fits")) {
   return writeFile(path, (sink) => {

@@ -36,7 +36,7 @@ print(json.dumps({name: brief(table[name][-1]) for name in table.names}))`,
             ? 0
             : cell;
     const read = withBytes(path, (source) =>
-      wholeColumns(source, listHdus(source)[1]).map((column) => [column.name, brief(column.read().at(-1))]),
+      wholeColumns(source, listHdus(source)[1]).map((column) => [column.name, brief([...column.read()].at(-1))]),
     );
     expect(Object.fromEntries(read)).toEqual(expected);
   });

@@ -1,7 +1,9 @@
 /** Writes a changed copy of a frame's file. What is not changed stays: data types, cards and other extensions. */
+
 import { SaltFormatError } from "../../errors.ts";
 import type { ByteSource } from "../../files/byte-source.ts";
 import { type ByteSink, type OutputFile, writeSafely } from "../../files/safe-write.ts";
+import { checkDataSum } from "../../fits/data-sum.ts";
 import { arrayLayout, type Hdu, paddingAfter } from "../../fits/hdu.ts";
 import { Header } from "../../fits/header.ts";
 import { bytesOf, type Encoding, encodingOf, type FloatArray, storedArray, swapBytes } from "../../fits/numbers.ts";
@@ -132,7 +134,9 @@ function encode(values: FloatArray, { bitpix, scale, zero, blank }: Encoding): B
   return bytes;
 }
 
-function copyData(sink: ByteSink, source: ByteSource, { dataStart, dataBytes, kind }: Hdu): void {
+function copyData(sink: ByteSink, source: ByteSource, hdu: Hdu): void {
+  const { dataStart, dataBytes, kind } = hdu;
+  checkDataSum(source, hdu);
   copyBytes(sink, source, dataStart, dataBytes);
   sink.write(Buffer.alloc(paddingAfter(dataBytes), kind === "ascii-table" ? " " : 0));
 }

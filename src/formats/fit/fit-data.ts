@@ -6,7 +6,7 @@ import { fileAccess } from "../../files/system-error.ts";
 import { decodeText, MAX_TEXT_BYTES } from "../../files/text.ts";
 import { findColumn, readTextTable, TextTable, type TextTableOptions } from "../../files/text-table.ts";
 import type { Cell } from "../../fits/cells.ts";
-import { hasPixels } from "../../fits/choose-image.ts";
+import { hasPixels, hdusNamed } from "../../fits/choose-image.ts";
 import { type Hdu, isFits, listHdus } from "../../fits/hdu.ts";
 import { type ImageName, parseImageName } from "../../fits/image-name.ts";
 import { type FitsImage, readImage } from "../../fits/read-image.ts";
@@ -95,11 +95,11 @@ function fromFitsTable(
   { path, extension, section }: ImageName,
   columns: ColumnChoice,
 ): FitData | undefined {
-  const candidates = listHdus(source).filter((hdu) => {
-    if (extension === undefined) return isTable(hdu) || (hasPixels(hdu) && !asksForColumns(columns));
-    if (typeof extension === "number") return hdu.index === extension;
-    return hdu.name === extension.name && [undefined, hdu.header.number("EXTVER") ?? 1].includes(extension.version);
-  });
+  const hdus = listHdus(source);
+  const candidates =
+    extension === undefined
+      ? hdus.filter((hdu) => isTable(hdu) || (hasPixels(hdu) && !asksForColumns(columns)))
+      : hdusNamed(hdus, extension);
   const [hdu] = candidates;
   if (!hdu || !isTable(hdu)) return undefined;
   if (section)
@@ -111,7 +111,7 @@ function fromFitsTable(
     all[findColumn(wanted, [all.map(({ name }) => name)], all.length, path)];
   const points = pick(columns, (wanted) => {
     const column = find(wanted);
-    return numbersIn(column.read(), `${path}: column ${column.name}`);
+    return numbersIn(column.read(), hdu.shape[1], `${path}: column ${column.name}`);
   });
   if (Object.values(points).some((values) => values && values.length !== points.y.length)) {
     throw new SaltFormatError(`${path}: the chosen columns hold different numbers of values. Choose others.`);
@@ -125,12 +125,17 @@ function fromFitsTable(
 }
 
 /** One number a row, or one row whose cell holds them all, as in many archives' spectra. */
-function numbersIn(cells: Cell[], subject: string): Float64Array {
-  if (cells.length === 1 && cells[0] instanceof Float64Array) return cells[0];
-  return Float64Array.from(cells, (cell) => {
-    if (typeof cell === "number" || typeof cell === "bigint") return Number(cell);
-    throw new SaltFormatError(`${subject} does not hold one number in each row. Choose another.`);
-  });
+function numbersIn(cells: Iterable<Cell>, rowCount: number, subject: string): Float64Array {
+  const numbers = new Float64Array(rowCount);
+  let row = 0;
+  for (const cell of cells) {
+    if (rowCount === 1 && cell instanceof Float64Array) return cell;
+    if (typeof cell !== "number" && typeof cell !== "bigint") {
+      throw new SaltFormatError(`${subject} does not hold one number in each row. Choose another.`);
+    }
+    numbers[row++] = Number(cell);
+  }
+  return numbers;
 }
 
 function fromImage(name: string, columns: ColumnChoice): FitData {

@@ -4,47 +4,18 @@ import { openSpectra } from "../../src/formats/open-spectra.ts";
 import { horizontalOf } from "../../src/spectra/axes/directions.ts";
 import { positionOf } from "../../src/spectra/switching.ts";
 import { casacore } from "../support/casa-tables.ts";
+import { FOREIGN_MS } from "../support/foreign-ms.ts";
 import { hasPython } from "../support/peers.ts";
 import { makeRow } from "../support/rows.ts";
+import { runTask } from "../support/run-task.ts";
 import { scratch } from "../support/scratch.ts";
 import { load, save } from "../support/spectra-files.ts";
 
-/** Two antennas, with complex DATA in four correlations. Rows: off and on for A, a cross-correlation, and one for B. */
-const MAKE = `
-T = 5e9
-def fill(t, rows):
-    t.addrows(len(rows))
-    for at, row in enumerate(rows):
-        for name, value in row.items(): t.putcell(name, at, np.array(value) if np.ndim(value) else value)
-def sub(name, *rows, **extra):
-    desc = maketabdesc([makearrcoldesc(n, 0., ndim=axes) for n, axes in extra.items()])
-    t = default_ms_subtable(name, f"t/{name}", desc) if extra else table(f"t/{name}", readonly=False, ack=False)
-    fill(t, rows); ms.putkeyword(name, t)
-    return t
-
-ms = default_ms("t", maketabdesc(makearrcoldesc("DATA", 0j, ndim=2, valuetype="complex", keywords={"UNIT": "K"})))
-data = lambda k: [[k + c, 10 + c + 2j, 10 + c - 2j, 20 + c] for c in range(3)]
-flag = np.zeros((3, 4), bool); flag[1, 3] = True
-fill(ms, [dict(ANTENNA1=a, ANTENNA2=b, TIME=T + t, INTERVAL=2., EXPOSURE=1.5, SCAN_NUMBER=scan, STATE_ID=state, DATA=data(k), FLAG=flag, FLAG_ROW=k == 4)
-          for k, (a, b, t, scan, state) in enumerate([(0, 0, 0, 5, 0), (0, 0, 10, 6, 1), (0, 1, 10, 6, 1), (1, 1, 10, 6, 1), (0, 0, 500, 6, 1)])])
-sub("ANTENNA", dict(NAME="A", POSITION=[0., 6378137, 0]), dict(NAME="B", POSITION=[0., -6378137, 0]))
-sub("OBSERVATION", dict(TELESCOPE_NAME="PAIR"))
-sub("DATA_DESCRIPTION", dict(SPECTRAL_WINDOW_ID=1))
-windows = sub("SPECTRAL_WINDOW", {}, dict(CHAN_FREQ=[3e9, 2.9e9, 2.8e9], RESOLUTION=[2e8] * 3, MEAS_FREQ_REF=3))
-sub("POLARIZATION", dict(CORR_TYPE=[9, 10, 11, 12], CORR_PRODUCT=[[0, 0], [0, 1], [1, 0], [1, 1]]))
-sub("FIELD", dict(NAME="M1", SOURCE_ID=8, PHASE_DIR=[[1., 0.25]]))
-sub("STATE", dict(OBS_MODE="OBSERVE_TARGET#OFF_SOURCE"), dict(OBS_MODE="OBSERVE_TARGET#ON_SOURCE"))
-pointing = sub("POINTING", *[dict(ANTENNA_ID=a, TIME=T + t, INTERVAL=4., DIRECTION=[[x, 0.5]])
-                  for a, t, x in [(0, 13, 0.3), (0, 0, 2.), (1, 10, 3.), (0, 9, 2 * np.pi - 0.05)]])
-sub("SOURCE", dict(SOURCE_ID=8, SPECTRAL_WINDOW_ID=0, REST_FREQUENCY=[1.]), dict(SOURCE_ID=8, SPECTRAL_WINDOW_ID=1, REST_FREQUENCY=[2.95e9]), REST_FREQUENCY=1)
-sub("SYSCAL", dict(SPECTRAL_WINDOW_ID=1, TIME=T + 9, TSYS_SPECTRUM=[[10., 80], [20, 80], [30, 80]]),
-    dict(SPECTRAL_WINDOW_ID=1, TIME=T + 1, TSYS=[4., 9]), TSYS=1, TSYS_SPECTRUM=2)
-`;
 const degrees = (radians: number) => expect.closeTo((radians * 180) / Math.PI, 6);
 
 function made(change = "") {
   const folder = scratch();
-  casacore(MAKE + change, folder);
+  casacore(FOREIGN_MS + change, folder);
   return join(folder, "t");
 }
 
@@ -101,7 +72,7 @@ windows.putcell("CHAN_FREQ", 1, np.array([1e9, 1.1e9, 2e9]))
 m = measures(); m.do_frame(m.epoch("UTC", q(T, "s"))); m.do_frame(m.position("WGS84", q(90, "deg"), q(0, "deg"), q(1, "m")))
 found = m.measure(m.direction("AZELGEO", q(2, "rad"), q(0.5, "rad")), "J2000")
 say([np.degrees(found[angle]["value"]) for angle in ("m0", "m1")])`;
-    const [longitude, latitude] = casacore(MAKE + change, folder);
+    const [longitude, latitude] = casacore(FOREIGN_MS + change, folder);
     const { all, warnings } = load(join(folder, "t"));
     expect(all[0].header).toMatchObject({
       direction: {
@@ -112,6 +83,28 @@ say([np.degrees(found[angle]["value"]) for angle in ("m0", "m1")])`;
       ...{ azimuthDeg: degrees(2), elevationDeg: degrees(0.5), axis: { stepHz: Number.NaN } },
     });
     expect(warnings.join()).toContain("unevenly spaced");
+  });
+
+  test.each([
+    ["fs", "ON_SOURCE,FREQUENCY_SWITCH", [5, 5], ["fold=no"]],
+    ["ps", "OFF_SOURCE", [5, 6], []],
+  ])("calmode=%s finds references that have windows of their own", async (calmode, mode, scans, more) => {
+    // The throw of 3 channels brings the first IF's reference nearest to the second IF's signal.
+    const path = made(`
+for t in (ms, windows): t.removerows(range(t.nrows()))
+fill(windows, [dict(CHAN_FREQ=1e9 + 1e3 * (np.arange(8) + shift), RESOLUTION=[1e3] * 8, MEAS_FREQ_REF=5) for shift in (2, 0, 3, 5)])
+descriptions, states = (table(f"t/{name}", readonly=False, ack=False) for name in ("DATA_DESCRIPTION", "STATE"))
+descriptions.addrows(3); descriptions.putcol("SPECTRAL_WINDOW_ID", [0, 1, 2, 3])
+states.putcol("OBS_MODE", ["${mode}", "${mode.replace("OFF", "ON")}"]); states.putcol("REF", [True, False]); states.putcol("SIG", [False, True])
+fill(ms, [dict(TIME=T + 10 * (at > 1), EXPOSURE=1., SCAN_NUMBER=[${scans}][at > 1], STATE_ID=int(at < 2), DATA_DESC_ID=at, DATA=np.full((8, 4), power + 0j))
+          for at, power in enumerate([30, 11, 10, 20])])`);
+    const words = [`calmode=${calmode}`, "tsys=100", "pollist=0", ...more];
+    const { warnings } = await runTask("sdcal", path, `${path}.fits`, ...words);
+    expect(warnings.join()).toContain("windows of their own");
+    expect(load(`${path}.fits`).all.map(({ header, data }) => [header.ifNumber, data[0]])).toEqual([
+      [0, 50],
+      [1, expect.closeTo(10, 4)],
+    ]);
   });
 
   test("one with only cross-correlations is refused", () => {

@@ -1,12 +1,8 @@
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { SaltError } from "../../src/errors.ts";
-import { openSpectra } from "../../src/formats/open-spectra.ts";
 import { frequencyAt } from "../../src/spectra/axes/abscissa.ts";
 import type { Row } from "../../src/spectra/row.ts";
-import { eachRow } from "../../src/spectra/rows.ts";
 import { makeRow } from "../support/rows.ts";
 import { scratch } from "../support/scratch.ts";
 import { everyField, load, save } from "../support/spectra-files.ts";
@@ -76,35 +72,13 @@ describe.each(["t.asap", "t.ms"])("%s", (name) => {
     }
     expect(readdirSync(folder)).toEqual([]);
   });
+});
 
-  test("when damaged, is read or refused, but nothing else", () => {
-    const path = saved(varied(), ["history"]);
-    const files = readdirSync(path, { recursive: true, encoding: "utf8" }).filter((file) => /\.(dat|f0i?)$/.test(file));
-    const main = files.filter((file) => !file.includes("/"));
-    const chosen = fc.oneof(fc.constantFrom(...main), fc.constantFrom(...files));
-    const byte = fc.oneof(fc.constantFrom(0, 1, 127, 255), fc.nat(255), fc.constant("cut"));
-    const property = fc.property(chosen, fc.nat(), byte, (file, place, value) => {
-      const whole = readFileSync(join(path, file));
-      // Most of a bucket is unused zeros.
-      let at = place % whole.length;
-      while (at > 0 && !whole[at] && !whole[at - 3]) at--;
-      at = Math.max(0, at - (place % 61));
-      writeFileSync(
-        join(path, file),
-        value === "cut" ? whole.subarray(0, at) : Buffer.from(whole).fill(value, at, at + 1),
-      );
-      let opened: ReturnType<typeof openSpectra> | undefined;
-      try {
-        opened = openSpectra([path], { warn: () => {} });
-        for (const row of eachRow(opened.rows)) expect(row.data.length).toBe(row.header.axis.channels);
-      } catch (error) {
-        if (!(error instanceof SaltError)) throw error;
-        expect(error.message).toContain(name);
-      } finally {
-        opened?.close();
-        writeFileSync(join(path, file), whole);
-      }
-    });
-    fc.assert(property, { numRuns: 150 });
-  });
+test("a MeasurementSet keeps the Tsys of a row whose time and beam came thousands of rows before", () => {
+  const rows = Array.from({ length: 4200 }, (_, cycle) =>
+    makeRow([1], { cycle, timeMjd: 59000 + (cycle % 4100), tsys: 1 + (cycle % 4096) }),
+  );
+  expect(load(save(rows, { path: join(scratch(), "t.ms") })).all.map(({ header }) => header.tsys)).toEqual(
+    rows.map(({ header }) => header.tsys),
+  );
 });

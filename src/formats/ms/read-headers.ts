@@ -1,6 +1,6 @@
 /** The headers of the spectra in a row of a MeasurementSet, joined from its subtables. */
 import { Header } from "../../fits/header.ts";
-import { newHeader, type RowHeader, type Switching } from "../../spectra/row.ts";
+import { newHeader, type RowHeader } from "../../spectra/row.ts";
 import { SECONDS_PER_DAY } from "../../spectra/units.ts";
 import { keywordText } from "../casacore/keywords.ts";
 import type { Column, Table } from "../casacore/read-table.ts";
@@ -9,12 +9,11 @@ import { geocentricSite } from "../sites.ts";
 import { type Origin, type ReadContext, withCarried } from "../spectra-file.ts";
 import { fluxUnitOf, positiveOrUnknown } from "../spectral-codes.ts";
 import { EXTRA_COLUMN, extraReader } from "../table-spectra/table-extras.ts";
-import { pairScans } from "../table-spectra/table-switching.ts";
 import { type Aim, fieldAimReader, pointingReader } from "./pointing.ts";
+import { ifReader, switchingReader } from "./read-switching.ts";
 import { countCycles, type RowIndex, telescopeOf } from "./row-index.ts";
 import type { Setup } from "./setups.ts";
 import { targetReader } from "./sources.ts";
-import { type State, stateAt, switchingOfState } from "./states.ts";
 import { temperatureReader } from "./temperatures.ts";
 
 export interface Layout {
@@ -23,8 +22,6 @@ export interface Layout {
   readonly index: RowIndex;
   setupOf(id: number): Setup;
 }
-
-const MAX_CACHED_STATES = 1024;
 
 /** `place` counts among the rows of the index. */
 export function headersReader(
@@ -44,7 +41,8 @@ export function headersReader(
   const targetOf = targetReader(fields, main.optionalSubtable("SOURCE"));
   const aimOf = aimReader(main, fields, antenna, common.site, context);
   const temperaturesOf = temperatureReader(main.optionalSubtable("SYSCAL"), antenna);
-  const { switchingAt, kindAt } = switchingReader(main, rows);
+  const { switchingAt, kindAt, switchedAt } = switchingReader(main, rows, setupOf);
+  const ifNumberOf = ifReader(main, rows, switchedAt, context.warn);
   const cycles = countCycles(main, rows, kindAt);
   const [extras, withExtra, origin] = [
     main.optionalColumn(EXTRA_COLUMN),
@@ -66,7 +64,7 @@ export function headersReader(
         scan,
         cycle: cycles[place],
         beam,
-        ifNumber: setup.window,
+        ifNumber: ifNumberOf(row) ?? setup.window,
         pol,
         polarisation,
         timeMjd: positiveOrUnknown(timeS / SECONDS_PER_DAY),
@@ -94,35 +92,6 @@ function aimReader(
   ];
   const recent = new RecentlyUsed<number, Aim | null>(1);
   return (field, timeS, spanS) => recent.get(timeS, () => pointed?.(timeS, spanS) ?? null) ?? ofField(field, timeS);
-}
-
-/** Rows that are all plainly on the source are not switched. */
-function switchingReader(
-  main: Table,
-  rows: Uint32Array,
-): { switchingAt(row: number): Switching | undefined; kindAt(row: number): string } {
-  const [states, ids, scans] = [main.subtable("STATE"), main.column("STATE_ID"), main.column("SCAN_NUMBER")];
-  const recent = new RecentlyUsed<number, State>(MAX_CACHED_STATES);
-  const stateOf = (row: number): State | undefined => {
-    const id = ids.number(row);
-    return id < 0 || states.rowCount === 0 ? undefined : recent.get(id, () => stateAt(states, id));
-  };
-  const isSwitched = rows.some((row) => {
-    const state = stateOf(row);
-    return state !== undefined && (state.phase !== "on" || state.diodeOn);
-  });
-  const hasOff = isSwitched && rows.some((row) => stateOf(row)?.phase === "off");
-  const leads = pairScans(isSwitched ? rows.length : 0, (at) => [scans.number(rows[at]), stateOf(rows[at])?.phase]);
-  return {
-    switchingAt(row): Switching | undefined {
-      const state = isSwitched ? stateOf(row) : undefined;
-      return state && switchingOfState(state, leads(scans.number(row)), hasOff);
-    },
-    kindAt(row): string {
-      const state = stateOf(row);
-      return state ? `${state.phase ?? state.mode} ${state.diodeOn}` : "";
-    },
-  };
 }
 
 function originOf(main: Table, antenna: number): Origin {

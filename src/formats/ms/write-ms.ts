@@ -40,17 +40,16 @@ export function writeMeasurementSet(folder: FolderSink, rows: Rows, history: rea
 /** Rows that differ only in polarisation. A polarisation that comes again starts another group. */
 function integrations(rows: Rows, windowOf: Output["windowOf"]): Groups {
   const first = rows.header(0);
-  const series = new KeyTable();
-  const counts: number[] = [];
+  // The long part of a key is numbered, since it seldom changes.
+  const [streams, series] = [new KeyTable(), new KeyTable()];
+  const counts = new Uint32Array(rows.length);
   return groupBy(rows.length, (index) => {
     const header = rows.header(index);
     checkSame("MeasurementSet from ringline", "telescope", first.telescope, header.telescope);
     checkSame("MeasurementSet", "flux unit", first.fluxUnit, header.fluxUnit);
     const { input, scan, cycle, beam, source, pol } = header;
-    const key = [input, scan, cycle, beam, windowOf(header), source, Object.values(stateCells(header)).join()];
-    const number = series.add([...key, pol]);
-    counts[number] = (counts[number] ?? 0) + 1;
-    return [...key, counts[number]];
+    const stream = streams.add([input, scan, beam, windowOf(header), source, Object.values(stateCells(header)).join()]);
+    return [stream, cycle, counts[series.add([stream, cycle, pol])]++];
   });
 }
 
@@ -79,10 +78,16 @@ function addRow(output: Output, members: readonly Row[]): void {
     WEIGHT: weights,
     SIGMA: weights.map((weight) => 1 / Math.sqrt(weight)),
     DATA_DESC_ID: subtables.description(window, headers),
-    ...{ FEED1: subtables.feed(header), FEED2: header.beam, FIELD_ID: field, STATE_ID: subtables.state(header) },
-    ...{ OBSERVATION_ID: subtables.observation(header), SCAN_NUMBER: header.scan },
-    ...{ TIME: secondsOf(header), TIME_CENTROID: secondsOf(header) },
-    ...{ EXPOSURE: header.exposureS || 0, INTERVAL: header.durationS || 0 },
+    FEED1: subtables.feed(header),
+    FEED2: header.beam,
+    FIELD_ID: field,
+    STATE_ID: subtables.state(header),
+    OBSERVATION_ID: subtables.observation(header),
+    SCAN_NUMBER: header.scan,
+    TIME: secondsOf(header),
+    TIME_CENTROID: secondsOf(header),
+    EXPOSURE: header.exposureS || 0,
+    INTERVAL: header.durationS || 0,
     [EXTRA_COLUMN]: extrasOf(output, headers, field, window),
   });
 }
@@ -114,8 +119,12 @@ function extrasOf(
     const own = (part: keyof RowHeader): boolean => differ(header[part], lead[part]);
     const ownTemperatures = !heldTemperatures || hands.length < headers.length;
     return extraText(header, {
-      ...{ cycle: true, pol: true, switching: true, ifNumber: header.ifNumber !== window },
-      ...{ site: differ(header.site, first.site), timeMjd: own("timeMjd") },
+      cycle: true,
+      pol: true,
+      switching: true,
+      ifNumber: header.ifNumber !== window,
+      site: differ(header.site, first.site),
+      timeMjd: own("timeMjd"),
       direction: !heldPointing || own("direction") || header.direction?.system !== "J2000",
       azimuthDeg: !heldPointing || own("azimuthDeg"),
       elevationDeg: !heldPointing || own("elevationDeg"),
@@ -124,10 +133,12 @@ function extrasOf(
       restFrequencyHz: !heldSource || own("restFrequencyHz"),
       velocities: !heldSource || own("velocities") || header.velocities !== undefined,
       view: differ(header.view, DEFAULT_VIEW),
-      ...{ tsys: ownTemperatures, tcal: ownTemperatures },
+      tsys: ownTemperatures,
+      tcal: ownTemperatures,
       exposureS: own("exposureS") || Number.isNaN(header.exposureS),
       durationS: own("durationS") || Number.isNaN(header.durationS),
-      ...{ averaged: header.averaged !== undefined, fits: header.fits.length > 0 },
+      averaged: header.averaged !== undefined,
+      fits: header.fits.length > 0,
     });
   });
 }

@@ -1,11 +1,11 @@
 /** Fills the subtables of a MeasurementSet as its rows are written. */
-import { KeyTable } from "../../spectra/groups.ts";
 import type { RowHeader } from "../../spectra/row.ts";
 import { RADIANS_PER_DEGREE, SECONDS_PER_DAY, UNIX_EPOCH_MJD } from "../../spectra/units.ts";
 import type { TableWriter } from "../casacore/write-table.ts";
 import { geocentricPosition } from "../sites.ts";
 import { carriedText } from "../table-spectra/table-extras.ts";
 import { j2000Radians } from "../table-spectra/table-measures.ts";
+import { Claims } from "./claims.ts";
 import { correlationType, receptorsOf } from "./products.ts";
 import { SUBTABLES } from "./schema.ts";
 import { stateCells } from "./states.ts";
@@ -17,26 +17,6 @@ const ALL_WINDOWS = -1;
 const ALWAYS_S = 1e30;
 const UNIX_EPOCH_S = UNIX_EPOCH_MJD * SECONDS_PER_DAY;
 
-/** A subtable holds one set of values for a key, so a row that wants others must keep them itself. */
-class Claims {
-  readonly #keys = new KeyTable();
-  readonly #claims = new KeyTable();
-  readonly #firstClaims: number[] = [];
-
-  /** Calls `write` for a new key. Returns whether the key has these values. */
-  claim(key: readonly number[], values: readonly number[], write: () => void): boolean {
-    const words = (numbers: readonly number[]): number[] =>
-      Array.from(new Int32Array(Float64Array.from(numbers).buffer));
-    const number = this.#keys.add(words(key));
-    const claim = this.#claims.add([number, ...words(values)]);
-    if (number === this.#firstClaims.length) {
-      this.#firstClaims.push(claim);
-      write();
-    }
-    return this.#firstClaims[number] === claim;
-  }
-}
-
 export function secondsOf({ timeMjd }: RowHeader): number {
   return timeMjd * SECONDS_PER_DAY || 0;
 }
@@ -47,7 +27,7 @@ export class Subtables {
   readonly #sources = new Claims();
   readonly #pointings = new Claims();
   readonly #temperatures = new Claims();
-  readonly #observations: ({ first: RowHeader; range: number[] } | undefined)[] = [];
+  readonly #observations: { first: RowHeader; range: number[] }[] = [];
 
   constructor(main: Pick<TableWriter, "subtable">) {
     const entries = Object.entries(SUBTABLES).map(([name, plan]) => [name, main.subtable(name, plan)]);
@@ -90,8 +70,12 @@ export class Subtables {
         POLARIZATION_TYPE: /RR|LL|RL/.test(header.polarisation) ? ["R", "L"] : ["X", "Y"],
         POL_RESPONSE: { shape: [2, 2], values: [1, 0, 0, 0, 0, 0, 1, 0] },
         RECEPTOR_ANGLE: [0, 0],
-        ...{ BEAM_ID: -1, FEED_ID: header.beam, NUM_RECEPTORS: 2, SPECTRAL_WINDOW_ID: ALL_WINDOWS },
-        ...{ TIME: secondsOf(header), INTERVAL: ALWAYS_S },
+        BEAM_ID: -1,
+        FEED_ID: header.beam,
+        NUM_RECEPTORS: 2,
+        SPECTRAL_WINDOW_ID: ALL_WINDOWS,
+        TIME: secondsOf(header),
+        INTERVAL: ALWAYS_S,
       }),
     );
     return header.beam;
@@ -100,9 +84,13 @@ export class Subtables {
   /** Each input is an observation, so that scan numbers which repeat stay apart. */
   observation(header: RowHeader): number {
     const timeS = secondsOf(header);
-    const { first, range } = this.#observations[header.input] ?? { first: header, range: [timeS] };
-    this.#observations[header.input] = { first, range: [Math.min(timeS, ...range), Math.max(timeS, ...range)] };
-    return header.input;
+    const id = this.#once(
+      `input ${header.input}`,
+      () => this.#observations.push({ first: header, range: [timeS] }) - 1,
+    );
+    const observation = this.#observations[id];
+    observation.range = [Math.min(timeS, ...observation.range), Math.max(timeS, ...observation.range)];
+    return id;
   }
 
   /** Whether SOURCE has the row's rest frequency, and its velocity if that is a true one in LSRK. */
@@ -110,10 +98,15 @@ export class Subtables {
     const { restFrequencyHz, velocities } = header;
     const velocityMs = velocities?.frame === "LSRK" && velocities.doppler === "BETA" ? velocities.sourceMs : Number.NaN;
     const listOf = (value: number): number[] | undefined => (Number.isNaN(value) ? undefined : [value]);
-    return this.#sources.claim([field, window], [restFrequencyHz, velocityMs], () =>
+    return this.#sources.claim([field, window], 0, [restFrequencyHz, velocityMs], () =>
       this.writers.SOURCE.add({
-        ...{ DIRECTION: j2000Radians(header), NAME: header.source, SOURCE_ID: field, SPECTRAL_WINDOW_ID: window },
-        ...{ TIME: secondsOf(header), INTERVAL: ALWAYS_S, NUM_LINES: restFrequencyHz > 0 },
+        DIRECTION: j2000Radians(header),
+        NAME: header.source,
+        SOURCE_ID: field,
+        SPECTRAL_WINDOW_ID: window,
+        TIME: secondsOf(header),
+        INTERVAL: ALWAYS_S,
+        NUM_LINES: restFrequencyHz > 0,
         TRANSITION: restFrequencyHz > 0 ? [""] : undefined,
         REST_FREQUENCY: listOf(restFrequencyHz),
         SYSVEL: listOf(velocityMs),
@@ -126,10 +119,16 @@ export class Subtables {
     const [timeS, direction] = [secondsOf(header), j2000Radians(header)];
     const horizontal = [header.azimuthDeg * RADIANS_PER_DEGREE, header.elevationDeg * RADIANS_PER_DEGREE];
     const track = { shape: [2, 1], values: direction };
-    return this.#pointings.claim([timeS], [...direction, ...horizontal], () =>
+    return this.#pointings.claim([], timeS, [...direction, ...horizontal], () =>
       this.writers.POINTING.add({
-        ...{ DIRECTION: track, TARGET: track, ENCODER: horizontal, NAME: header.source, TRACKING: true },
-        ...{ TIME: timeS, TIME_ORIGIN: timeS, INTERVAL: header.durationS || 0 },
+        DIRECTION: track,
+        TARGET: track,
+        ENCODER: horizontal,
+        NAME: header.source,
+        TRACKING: true,
+        TIME: timeS,
+        TIME_ORIGIN: timeS,
+        INTERVAL: header.durationS || 0,
       }),
     );
   }
@@ -139,10 +138,14 @@ export class Subtables {
     const [header] = hands;
     const [tsys, tcal] = [hands.map((hand) => hand.tsys || 0), hands.map((hand) => hand.tcal || 0)];
     const values = [0, 1].flatMap((at) => [tsys[at] ?? -1, tcal[at] ?? -1]);
-    return this.#temperatures.claim([header.beam, window, secondsOf(header)], values, () =>
+    return this.#temperatures.claim([header.beam, window], secondsOf(header), values, () =>
       this.writers.SYSCAL.add({
-        ...{ FEED_ID: header.beam, SPECTRAL_WINDOW_ID: window, TIME: secondsOf(header) },
-        ...{ INTERVAL: header.durationS || 0, TSYS: tsys, TCAL: tcal },
+        FEED_ID: header.beam,
+        SPECTRAL_WINDOW_ID: window,
+        TIME: secondsOf(header),
+        INTERVAL: header.durationS || 0,
+        TSYS: tsys,
+        TCAL: tcal,
       }),
     );
   }
@@ -150,14 +153,24 @@ export class Subtables {
   finish(first: RowHeader, history: readonly string[]): void {
     const { ANTENNA, OBSERVATION, PROCESSOR, HISTORY } = this.writers;
     ANTENNA.add({
-      ...{ NAME: first.telescope, STATION: first.telescope, TYPE: "GROUND-BASED", MOUNT: "ALT-AZ" },
-      ...{ POSITION: geocentricPosition(first.site), DISH_DIAMETER: Number(carriedText(first, "DIAMETER")) || 0 },
+      NAME: first.telescope,
+      STATION: first.telescope,
+      TYPE: "GROUND-BASED",
+      MOUNT: "ALT-AZ",
+      POSITION: geocentricPosition(first.site),
+      DISH_DIAMETER: Number(carriedText(first, "DIAMETER")) || 0,
     });
     PROCESSOR.add({ TYPE: "SPECTROMETER", TYPE_ID: -1, MODE_ID: -1 });
-    for (const observation of this.#observations) {
-      const [OBSERVER, PROJECT] = ["OBSERVER", "PROJID"].map((name) => carriedText(observation?.first ?? first, name));
-      const cells = { TIME_RANGE: observation?.range, FLAG_ROW: !observation, LOG: [""], SCHEDULE: [""] };
-      OBSERVATION.add({ ...cells, OBSERVER, PROJECT, TELESCOPE_NAME: first.telescope });
+    for (const { first: own, range } of this.#observations) {
+      const [OBSERVER, PROJECT] = ["OBSERVER", "PROJID"].map((name) => carriedText(own, name));
+      OBSERVATION.add({
+        TIME_RANGE: range,
+        LOG: [""],
+        SCHEDULE: [""],
+        OBSERVER,
+        PROJECT,
+        TELESCOPE_NAME: own.telescope,
+      });
     }
     const entry = {
       APP_PARAMS: [""],

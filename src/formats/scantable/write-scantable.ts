@@ -61,7 +61,9 @@ export function writeScantable(folder: FolderSink, rows: Rows, history: readonly
   ) as Subtables;
   for (const row of eachRow(rows)) {
     const { header } = row;
-    main.add({ ...mainCells(row), ...idCells(header, subtables), [EXTRA_COLUMN]: extrasOf(header, first, survey) });
+    main.add(
+      Object.assign(mainCells(row), idCells(header, subtables), { [EXTRA_COLUMN]: extrasOf(header, first, survey) }),
+    );
   }
   for (const entry of history) subtables.HISTORY.add({ ITEM: [entry] });
   const [UNIT, FRAME, DOPPLER] = viewWords(first.view);
@@ -135,7 +137,11 @@ function mainCells(row: Row): Parameters<TableWriter<typeof MAIN>["add"]>[0] {
   const [flags, direction] = [flagsWithBlanks(row), j2000Radians(header)];
   const kept = keptWhile(header)?.main ?? {};
   return {
-    ...{ SCANNO: header.scan, CYCLENO: header.cycle, BEAMNO: header.beam, IFNO: header.ifNumber, POLNO: header.pol },
+    SCANNO: header.scan,
+    CYCLENO: header.cycle,
+    BEAMNO: header.beam,
+    IFNO: header.ifNumber,
+    POLNO: header.pol,
     REFBEAMNO: kept.REFBEAMNO ?? -1,
     FLAGROW: !flags.includes(0),
     TIME: header.timeMjd || 0,

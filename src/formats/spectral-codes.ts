@@ -3,6 +3,9 @@ import { HERTZ_PER_UNIT } from "../spectra/axes/abscissa.ts";
 import type { Direction, Doppler, Polarisation, VelocityFrame } from "../spectra/row.ts";
 import { MS_PER_DAY, SECONDS_PER_DAY, UNIX_EPOCH_MJD } from "../spectra/units.ts";
 
+/** The rest frequency that some files take for granted. */
+export const HYDROGEN_HZ = 1420405751.77;
+
 /** The suffix of CTYPE1 and VELDEF, then the value of SPECSYS, then other spellings. */
 const FRAME_CODES: Record<VelocityFrame, readonly string[]> = {
   TOPO: ["OBS", "TOPOCENT", "TOP", "TOPO"],

@@ -66,6 +66,13 @@ describe("a FITS spectrum", () => {
     expect(absolute.axis).toMatchObject({ frame: "TOPO", referenceHz: 1.42e9 });
   });
 
+  it.each([{ "TIME-OBS": "06:00:00" }, { "MJD-OBS": 51544.25 }, { "DATE-OBS": " 1/ 1/00", UT: "6:00" }])(
+    "has the time of %o",
+    (cards) => {
+      expect(read({ ...CLASS, "DATE-OBS": "2000-01-01", ...cards }).header.timeMjd).toBe(51544.25);
+    },
+  );
+
   it("may lie along any axis", () => {
     const cards = { CTYPE3: "FREQ", CRVAL3: 1.4, CDELT3: 0.001, CRPIX3: 1, CUNIT3: "GHz", SPECSYS: "LSRK" };
     expect(read(cards, [1, 1, 4]).header.axis).toMatchObject({ referenceHz: 1.4e9, stepHz: 1e6, frame: "LSRK" });
@@ -74,6 +81,9 @@ describe("a FITS spectrum", () => {
   it.each([
     [{ CTYPE1: "FREQ", CRVAL1: 1e9, CDELT1: 1 }, /taken as TOPO/],
     [{ CTYPE1: "VOPT", CDELT1: 1 }, /only its channel numbers/],
+    [{ CTYPE1: "FREQ-LSR", CDELT1: 1, CUNIT1: "THz" }, /only its channel numbers/],
+    [{ ...CLASS, CTYPE1: "VRAD", CUNIT1: "cm/s" }, /only its channel numbers/],
+    [{ CTYPE1: "FREQ-OBS", CRVAL1: 1e9, CDELT1: 1, "DATE-OBS": "2000-01-01" }, /date but no time/],
     [{ ...CLASS, "VELO-LSR": 0, DELTAV: 5 }, /DELTAV/],
   ])("with %o gets a warning", (cards, warning) => {
     expect(read(cards).warnings).toEqual([expect.stringMatching(warning)]);

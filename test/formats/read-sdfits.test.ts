@@ -5,6 +5,7 @@ import { describe, expect, it } from "vitest";
 import { openSpectra } from "../../src/formats/open-spectra.ts";
 import { usableData } from "../../src/spectra/row.ts";
 import { hasPython, python } from "../support/peers.ts";
+import { runTask } from "../support/run-task.ts";
 import { scratch } from "../support/scratch.ts";
 import { bare, foreignSdfits, load, save } from "../support/spectra-files.ts";
 
@@ -73,6 +74,19 @@ describe("Green Bank SDFITS", () => {
     const { all } = load(foreignSdfits([rows], { primary: { OBJECT: "M33" } }));
     expect(all[0].header).toMatchObject({ source: "M33", switching: { role: "OFF", diodeOn: true } });
     expect(load(save(all)).all.map(bare)).toEqual(all.map(bare));
+  });
+
+  it("keeps Skynet's slews and diode tests out of calibrations and averages", async () => {
+    const rows = [
+      ...[1, 0].map((CALSTATE) => ({ OBSMODE: "onoff:on", CALSTATE, SWPVALID: 0, DATA: [90, 90] })),
+      { OBSMODE: "onoff:on", CALSTATE: 0, SWPVALID: 1, DATA: [10, 15] },
+      { OBSMODE: "onoff:off", CALSTATE: 0, SWPVALID: 0, DATA: [50, 50] },
+      { OBSMODE: "onoff:off", CALSTATE: 0, SWPVALID: 1, DATA: [10, 10] },
+    ];
+    const infile = foreignSdfits([rows.map((row) => ({ ...row, EXPOSURE: 1 }))]);
+    expect(load(infile).all.map((row) => row.flags?.join(""))).toEqual(["11", "11", "00", "11", "00"]);
+    await runTask("sdcal", infile, `${infile}.cal`, "calmode=ps", "tsys=40");
+    expect(load(`${infile}.cal`).all.map((row) => [...row.data])).toEqual([[0, 20]]);
   });
 
   it("refuses an axis that is not in frequency", () => {

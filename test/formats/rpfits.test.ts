@@ -111,6 +111,28 @@ describe("RPFITS", () => {
     expect(firstHands(file, "timeMjd").slice(2)).toEqual([53499, 53499.5]);
   });
 
+  it("gives each bin of a cycle its own time and number", () => {
+    const bins = (ut) => cycle(...[1, 2, 3].map((bin) => dataGroup(TWO_HANDS, { ut, bin })));
+    const file = read(scanHeader(), bins(100), bins(106));
+    expect(firstHands(file, "cycle")).toEqual([0, 1, 2, 3, 4, 5]);
+    expect(firstHands(file, "timeMjd")).toEqual([98, 100, 102, 104, 106, 108].map((ut) => 53498 + ut / 86400));
+  });
+
+  it("takes a multibeam file that is tuned to HI for one of HI", () => {
+    const restOf = (CRVAL4) => firstHands(read(scanHeader({ cards: { CRVAL4 } }), plain()), "restFrequencyHz");
+    expect([1420405752, 1394.5e6].flatMap(restOf)).toEqual([1420405751.77, Number.NaN]);
+  });
+
+  it("takes neither the Compact Array's weather for its pointing, nor its tracking errors for Tcal", () => {
+    const records = [
+      { 1: 1, 2: 1, 4: 3, 15: 2 },
+      { 2: 20, 3: 990 },
+    ];
+    const groups = cycle(syscalGroup(records, { quantities: 16 }), dataGroup(TWO_HANDS));
+    const { all } = read(scanHeader({ station: "CA01" }), groups);
+    expect(all[0].header).toMatchObject({ tsys: 9, tcal: Number.NaN, elevationDeg: Number.NaN });
+  });
+
   it("reads an old file with no tables, nine leading words and a short date", () => {
     const cards = { PCOUNT: 9, NAXIS3: 2, NAXIS4: 5, CRVAL4: 1e9, CDELT4: -10, CRPIX4: 1, "DATE-OBS": "'01/01/**'" };
     const { all } = read(scanHeader({ cards, tables: false }), plain({ count: 9, ut: 43200 }));

@@ -50,6 +50,11 @@ describe("two-column text", () => {
     for (const text of ["115,271 GHz", "1420.4"]) expect(() => restHz(`# Rest Freq.: ${text}`)).toThrow(/unclear/);
   });
 
+  it("flags the polarisations that ASAP's export calls flagged", () => {
+    const { all } = read("#  Row_Flagged: Pol0:False Pol1:True  #\n#x y0 yf0 y1 yf1\n0 5 0 7 0\n1 6 1 8 0\n");
+    expect(all.map((row) => row.flags?.join(""))).toEqual(["01", "11"]);
+  });
+
   it("has no frequencies if x counts channels", () => {
     const { header, warnings } = read("0 5\n1 6\n2 7\n");
     expect([header.axis.referenceHz, warnings]).toEqual([Number.NaN, []]);

@@ -1,4 +1,5 @@
 /** Reads one spectrum from a FITS image: CLASS's, SALSA's, and any with a linear frequency or radio-velocity axis. */
+
 import { SaltFormatError } from "../../errors.ts";
 import type { ByteSource } from "../../files/byte-source.ts";
 import { printable } from "../../fits/cards.ts";
@@ -7,6 +8,7 @@ import { type Hdu, product } from "../../fits/hdu.ts";
 import type { Header, HeaderValue } from "../../fits/header.ts";
 import { describeImage, readPixels } from "../../fits/read-image.ts";
 import { DEFAULT_VIEW, newHeader, type Row, type RowHeader } from "../../spectra/row.ts";
+import type { Warn } from "../../spectra/rows.ts";
 import { RADIANS_PER_DEGREE } from "../../spectra/units.ts";
 import { historyOf, unescaped } from "../history-cards.ts";
 import { geocentricSite, geodeticSite } from "../sites.ts";
@@ -14,7 +16,7 @@ import { type ReadContext, type SpectraFile, withCarried } from "../spectra-file
 import { directionOf, directionSystem, fluxUnitOf, parseDate, polarisationOfCode } from "../spectral-codes.ts";
 import { parseHeaderText } from "../stored-header.ts";
 import { classCards } from "./class-cards.ts";
-import { imageAxis, isClass, type SpectralAxis } from "./spectral-axis.ts";
+import { imageAxis, isClass } from "./spectral-axis.ts";
 
 const MAX_CHANNELS = 2 ** 24;
 /** These describe the axis as it was read, and would contradict a changed one. */
@@ -33,8 +35,7 @@ export function readFitsSpectrum(source: ByteSource, hdus: readonly Hdu[], conte
     );
   }
   const described =
-    storedHeader(path, cards, channels) ??
-    describe(cards, imageAxis(path, cards, shape.indexOf(channels) + 1, channels, context.warn));
+    storedHeader(path, cards, channels) ?? describe(path, cards, shape.indexOf(channels) + 1, channels, context.warn);
   const origin = { columns: [], keywords: cards.without(AXIS_KEYWORDS), flagged: false };
   const header = withCarried({ ...described, input: context.input }, origin);
   const row = (): Row => ({ header, data: readPixels(source, hdu) });
@@ -53,7 +54,12 @@ function storedHeader(path: string, cards: Header, channels: number): RowHeader 
   return stored?.axis.channels === channels && Object.entries(classCards(stored)).every(agrees) ? stored : undefined;
 }
 
-function describe(cards: Header, spectral: SpectralAxis): RowHeader {
+function describe(path: string, cards: Header, axisNumber: number, channels: number, warn: Warn): RowHeader {
+  const spectral = imageAxis(path, cards, axisNumber, channels, warn);
+  const { timeMjd, isMidnightAssumed } = timeOf(cards);
+  if (isMidnightAssumed && spectral.axis.frame === "TOPO" && spectral.axis.referenceHz > 0) {
+    warn(`${path} has a date but no time, so velocities in another frame than TOPO may be 1 km/s out. Add TIME-OBS.`);
+  }
   const number = (...keywords: string[]): number =>
     keywords.map((keyword) => cards.number(keyword)).find((value) => value !== undefined) ?? Number.NaN;
   const text = (keyword: string): string => unescaped(cards.string(keyword)?.trim() ?? "");
@@ -69,7 +75,7 @@ function describe(cards: Header, spectral: SpectralAxis): RowHeader {
     site:
       geodeticSite(number("SITELONG"), number("SITELAT"), number("SITEELEV")) ??
       geocentricSite(number("OBSGEO-X"), number("OBSGEO-Y"), number("OBSGEO-Z")),
-    timeMjd: timeOf(text("DATE-OBS"), text("UT")) || number("MJD-OBS"),
+    timeMjd,
     direction: directionOfImage(cards),
     azimuthDeg: number("AZIMUTH"),
     elevationDeg: number("ELEVATIO"),
@@ -80,11 +86,15 @@ function describe(cards: Header, spectral: SpectralAxis): RowHeader {
   });
 }
 
-/** Older files of CLASS give the day in DATE-OBS and the time in UT. */
-function timeOf(date: string, ut: string): number {
-  if (date.includes(":")) return parseDate(date);
-  const [hours, minutes = 0, seconds = 0] = ut.split(":").map(Number);
-  return parseDate(date.replaceAll(" ", "0")) + ((hours + minutes / 60 + seconds / 3600) / 24 || 0);
+/** Older files give the day in DATE-OBS, and the time in UT or TIME-OBS. */
+function timeOf(cards: Header): { timeMjd: number; isMidnightAssumed: boolean } {
+  const text = (keyword: string): string => cards.string(keyword)?.trim() ?? "";
+  const date = text("DATE-OBS");
+  const dayMjd = parseDate(date.replaceAll(" ", "0").padStart(8, "0"));
+  const [hours, minutes = 0, seconds = 0] = (text("UT") || text("TIME-OBS")).split(":").map(Number.parseFloat);
+  const statedMjd = date.includes(":") ? parseDate(date) : dayMjd + (hours + minutes / 60 + seconds / 3600) / 24;
+  const exactMjd = statedMjd || cards.number("MJD-OBS");
+  return { timeMjd: exactMjd ?? dayMjd, isMidnightAssumed: exactMjd === undefined && dayMjd > 0 };
 }
 
 function axisOfType(cards: Header, type: RegExp): number {

@@ -26,16 +26,20 @@ interface Stated {
 /** AIPS's VELREF is one of these, plus 256 for the radio convention. */
 const VELREF_FRAMES = [undefined, "LSRK", "HELIO", "TOPO", "LSRD", "GEO", "REST", "GALACTO"] as const;
 const RADIO_VELOCITY = /^(VRAD|VELO|VELOCITY|VLSR)$/;
+const VELOCITY_UNIT = /^(k?m ?(\/ ?s(ec)?|[ .]?s\^?(\*\*)?-1|s))?$/i;
 
 /** `number` is the image's long axis, counted from 1. */
 export function imageAxis(path: string, cards: Header, number: number, channels: number, warn: Warn): SpectralAxis {
   const [type, suffix = ""] = (cards.string(`CTYPE${number}`) ?? "").trim().toUpperCase().split(/-+/);
   const stated = statedAxis(path, cards, number, channels, suffix);
   if (stated.step !== 0 && Number.isFinite(stated.step + stated.value) && (!suffix || frameOfCode(suffix))) {
-    if (type.startsWith("FREQ")) return frequencyAxis(stated, warn);
-    if (RADIO_VELOCITY.test(type) && isRadio(type, cards)) return velocityAxis(stated);
+    if (type.startsWith("FREQ") && hertzPer(stated.unit || "Hz")) return frequencyAxis(stated, warn);
+    const isVelocity = RADIO_VELOCITY.test(type) && VELOCITY_UNIT.test(stated.unit);
+    if (isVelocity && isRadio(type, suffix, cards)) return velocityAxis(stated);
   }
-  warn(`${path} has no linear axis of frequency or radio velocity, so only its channel numbers can be used.`);
+  warn(
+    `${path} has no linear axis of frequency or radio velocity in a known unit, so only its channel numbers can be used.`,
+  );
   return { axis: channelAxis(channels), restFrequencyHz: stated.restFrequencyHz, velocities: undefined };
 }
 
@@ -74,10 +78,10 @@ function statedVelocity(cards: Header, specsys: VelocityFrame | undefined): Stat
 }
 
 /** VELO is radio to CLASS and to AIPS with VELREF over 256, optical to AIPS otherwise, and relativistic in the standard. */
-function isRadio(type: string, cards: Header): boolean {
+function isRadio(type: string, suffix: string, cards: Header): boolean {
   const velref = cards.number("VELREF");
   if (type !== "VELO") return true;
-  return velref ? velref > 256 : isClass(cards) || (cards.string("CTYPE1") ?? "").includes("-");
+  return velref ? velref > 256 : isClass(cards) || suffix !== "";
 }
 
 export function isClass(cards: Header): boolean {

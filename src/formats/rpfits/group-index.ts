@@ -1,4 +1,5 @@
 /** Where each data group of an RPFITS file lies, and which calibration records apply to it. */
+import { SaltFormatError } from "../../errors.ts";
 import type { ByteSource } from "../../files/byte-source.ts";
 import type { Warn } from "../../spectra/rows.ts";
 import { type DataGroup, rowCountOf, type SyscalGroup } from "./groups.ts";
@@ -13,10 +14,13 @@ export type IndexEntry = Record<(typeof FIELDS)[number], number>;
 type Placed<Group> = Group & { readonly position: number };
 
 const FLAG_QUANTITY = 12;
+const MAX_SCANS = 50_000;
 const HALF_DAY_S = 43_200;
 
 export class GroupIndex {
   readonly scans: ScanHeader[] = [];
+  /** For each scan, the count of bins into which its cycles are divided. */
+  readonly binCounts: number[] = [];
   rowCount = 0;
   flagged = false;
   #entries = new Float64Array(64 * FIELDS.length);
@@ -60,6 +64,9 @@ export class GroupIndex {
   }
 
   #startScan(scan: ScanHeader): void {
+    if (this.binCounts.push(1) > MAX_SCANS) {
+      throw new SaltFormatError(`${this.source.path} has over ${MAX_SCANS} scans, the limit for RPFITS. Split it.`);
+    }
     const sameDate = scan.dayMjd === this.scans.at(-1)?.dayMjd;
     this.#clock = sameDate ? { ...this.#clock, cycle: -1 } : { utS: 0, cycle: -1, day: 0 };
     this.#syscal = undefined;
@@ -101,12 +108,15 @@ export class GroupIndex {
     const isNewCycle = cycle < 0 || isNewDay || group.utS > utS;
     if (isNewCycle) this.#clock = { utS: group.utS, cycle: cycle + 1, day: day + Number(isNewDay) };
     const syscal = this.#syscal;
-    const hasHousekeeping = syscal && this.#beamsIn(syscal) < syscal.antennas;
+    const scan = this.scans.length - 1;
+    this.binCounts[scan] = Math.max(this.binCounts[scan], group.bin);
+    // The Compact Array's extra record holds the weather, in other places.
+    const hasHousekeeping = syscal && this.#beamsIn(syscal) < syscal.antennas && this.#scan.telescope.name !== "ATCA";
     const entry: IndexEntry = {
       ...this.#clock,
       firstRow: this.rowCount,
       position: group.position,
-      scan: this.scans.length - 1,
+      scan,
       calibration: this.#calibrationOf(group),
       housekeeping: hasHousekeeping ? this.#recordPosition(syscal, (syscal.antennas - 1) * syscal.ifs) : 0,
       quantities: syscal?.quantities ?? 0,

@@ -33,6 +33,7 @@ export interface SyscalGroup {
 const MAX_ANTENNAS = 16;
 const MAX_IFS = 48;
 const MAX_QUANTITIES = 100;
+const MAX_BINS = 4096;
 const MAX_UT_S = 172_800;
 const MAX_COORDINATE = 1e10;
 const PADDING = 32_768;
@@ -79,7 +80,7 @@ export function parseGroup(words: Buffer, scan: ScanHeader): DataGroup | SyscalG
     band,
     sourceNumber: integer(8),
     flag: integer(5),
-    bin: integer(6),
+    bin: within(integer(6), 0, MAX_BINS) ? integer(6) : 0,
     exposureS: exposureS > 0 ? exposureS : scan.exposureS,
     wordsPerSample,
   };

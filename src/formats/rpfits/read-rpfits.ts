@@ -17,6 +17,7 @@ import { vaxReals } from "./vax-reals.ts";
 interface Recorded {
   readonly entry: IndexEntry;
   readonly scan: ScanHeader;
+  readonly binCount: number;
   readonly group: DataGroup;
   readonly calibration: readonly number[];
   readonly housekeeping: readonly number[];
@@ -60,7 +61,7 @@ export function readRpfits(source: ByteSource, { input, warn }: ReadContext): Sp
   const locate = (row: number): [Recorded, number] => {
     if (!last || row < last.entry.firstRow || row >= last.entry.firstRow + rowCountOf(last.group)) {
       const entry = index.find(row);
-      last = readRecorded(source, entry, index.scans[entry.scan]);
+      last = readRecorded(source, entry, index);
     }
     return [last, row - last.entry.firstRow];
   };
@@ -91,11 +92,19 @@ export function readRpfits(source: ByteSource, { input, warn }: ReadContext): Sp
   };
 }
 
-function readRecorded(source: ByteSource, entry: IndexEntry, scan: ScanHeader): Recorded {
+function readRecorded(source: ByteSource, entry: IndexEntry, index: GroupIndex): Recorded {
+  const [scan, binCount] = [index.scans[entry.scan], index.binCounts[entry.scan]];
   const group = parseGroup(source.read(entry.position, 4 * scan.parameterCount), scan);
   if (group?.kind !== "data") throw new SaltIOError(`${source.path} changed while it was being read. Run again.`);
   const calibration = readRecord(source, entry.calibration, entry.quantities);
-  return { entry, scan, group, calibration, housekeeping: readRecord(source, entry.housekeeping, entry.quantities) };
+  return {
+    entry,
+    scan,
+    binCount,
+    group,
+    calibration,
+    housekeeping: readRecord(source, entry.housekeeping, entry.quantities),
+  };
 }
 
 /** A sample is a real part, then perhaps an imaginary part and a weight. A channel is a sample of each product. */
@@ -109,16 +118,20 @@ function readChannels(source: ByteSource, recorded: Recorded, pol: number, first
   return root < 0 ? values.map((value) => (value * root ** 2) / NOMINAL_TSYS) : values;
 }
 
-function headerOf({ entry, scan, group, calibration, housekeeping }: Recorded, pol: number, input: number): RowHeader {
+function headerOf(recorded: Recorded, pol: number, input: number): RowHeader {
+  const { entry, scan, binCount, group, calibration, housekeeping } = recorded;
   const source = scan.sources.get(group.sourceNumber) ?? scan.defaultSource;
   const hasPointing = scan.telescope.recordsPointing && (group.longitudeRad !== 0 || group.latitudeRad !== 0);
   const ofProduct = (ofHand: (hand: number) => number): number =>
     positiveOrUnknown(pol < 2 ? ofHand(pol) : Math.sqrt(ofHand(0) * ofHand(1)));
   const tcalAt = calibration.length > TCAL + 1 ? TCAL : OLD_TCAL;
+  // In binning mode, as for fast maps, all the bins of a cycle bear the time of its middle.
+  const bin = Math.max(0, group.bin - 1);
+  const utS = group.utS + ((bin - (binCount - 1) / 2) * group.exposureS || 0);
   return newHeader({
     input,
     scan: entry.scan,
-    cycle: entry.cycle,
+    cycle: entry.cycle * binCount + bin,
     beam: group.beam - 1,
     ifNumber: group.ifNumber - 1,
     pol,
@@ -126,7 +139,7 @@ function headerOf({ entry, scan, group, calibration, housekeeping }: Recorded, p
     source: source.name,
     telescope: scan.telescope.name,
     site: scan.telescope.site,
-    timeMjd: scan.dayMjd + entry.day + group.utS / SECONDS_PER_DAY,
+    timeMjd: scan.dayMjd + entry.day + utS / SECONDS_PER_DAY,
     direction: hasPointing ? j2000(group.longitudeRad, group.latitudeRad) : source.direction,
     azimuthDeg: housekeeping[1] / RADIANS_PER_DEGREE,
     elevationDeg: housekeeping[2] / RADIANS_PER_DEGREE,
@@ -135,7 +148,7 @@ function headerOf({ entry, scan, group, calibration, housekeeping }: Recorded, p
     restFrequencyHz: scan.restFrequencyHz,
     fluxUnit: scan.fluxUnit,
     tsys: ofProduct((hand) => calibration[ROOT_TSYS + hand] ** 2),
-    tcal: ofProduct((hand) => calibration[tcalAt + hand]),
+    tcal: scan.telescope.name === "ATCA" ? Number.NaN : ofProduct((hand) => calibration[tcalAt + hand]),
     exposureS: group.exposureS,
     durationS: group.exposureS,
   });

@@ -5,7 +5,7 @@ import { Header } from "../../fits/header.ts";
 import type { Direction, FrequencyAxis, Polarisation, Site } from "../../spectra/row.ts";
 import { RADIANS_PER_DEGREE } from "../../spectra/units.ts";
 import { geocentricSite } from "../sites.ts";
-import { directionOf, fluxUnitOf, parseDate, positiveOrUnknown } from "../spectral-codes.ts";
+import { directionOf, fluxUnitOf, HYDROGEN_HZ, parseDate, positiveOrUnknown } from "../spectral-codes.ts";
 
 export interface Band {
   /** As recorded. `axis` may have one fewer. */
@@ -79,12 +79,14 @@ export function parseScanHeader(path: string, lines: readonly string[], previous
     ...(tables.get("SU") ?? []).map((row) => sourceOfRow(field(row, 1, 3), row)),
     ...(tables.get("SX") ?? []).map((row) => sourceOfRow(field(row, 1, 4), row.slice(2))),
   ];
+  // The multibeam correlator was tuned to the HI line, and recorded no rest frequency.
+  const isHydrogenSurvey = telescope.name === "ATPKSMB" && Math.abs(number("CRVAL4") - HYDROGEN_HZ) < 1000;
   return {
     parameterCount,
     wordsPerSample: number("NAXIS2"),
     dayMjd: parseDate(text("DATE-OBS") || text("DATE")),
     exposureS: positiveOrUnknown(number("INTIME")),
-    restFrequencyHz: positiveOrUnknown(number("RESTFREQ")),
+    restFrequencyHz: positiveOrUnknown(number("RESTFREQ") || (isHydrogenSurvey ? HYDROGEN_HZ : 0)),
     fluxUnit: IN_KELVIN.includes(telescope.name) ? "K" : fluxUnitOf(text("BUNIT")),
     observer: text("OBSERVER"),
     obsType: text("OBSTYPE"),

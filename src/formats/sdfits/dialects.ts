@@ -66,10 +66,17 @@ export function sourceField(fields: Fields, { name }: Dialect): Field<string> {
   return keyword ? () => keyword : fields.text("OBJECT");
 }
 
-export function switchingField(fields: Fields, { name }: Dialect): Field<RowHeader["switching"]> {
+/** Skynet's rows of slews and of tests of the noise diode, which are no spectra of the source or its reference. */
+export function offSweepField(fields: Fields, { name }: Dialect): Field<boolean> | undefined {
+  const isValid = fields.truth("SWPVALID", true);
+  return name === "Skynet" ? (row) => !isValid(row) : undefined;
+}
+
+export function switchingField(fields: Fields, dialect: Dialect): Field<RowHeader["switching"]> {
+  const { name } = dialect;
   if (name === "ATNF" || !["OBSMODE", "CAL", "SIG"].some((each) => fields.has(each))) return () => undefined;
   const switched = fields.truth("RL_SWITCHED", true);
-  const modeText = fields.text("OBSMODE");
+  const [modeText, isOffSweep] = [fields.text("OBSMODE"), offSweepField(fields, dialect)];
   const role = parsed(fields.text("PROCSCAN"), (text) => text.replace(/^unknown$/i, ""));
   const [step, steps] = [fields.number("PROCSEQN"), fields.number("PROCSIZE")];
   const [diodeOn, signalPhase] = [
@@ -79,7 +86,7 @@ export function switchingField(fields: Fields, { name }: Dialect): Field<RowHead
   const [across, up] = [fields.number("FEEDXOFF"), fields.number("FEEDEOFF")];
   return (row) => {
     if (!switched(row)) return undefined;
-    const mode = modeText(row);
+    const mode = isOffSweep?.(row) ? "OffSweep:NONE:TPWCAL" : modeText(row);
     const position = name === "Skynet" ? /^onoff:(on|off)$/i.exec(mode)?.[1].toUpperCase() : undefined;
     return {
       mode: position ? `OnOff:PSWITCH${position}:TPWCAL` : mode,

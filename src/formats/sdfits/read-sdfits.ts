@@ -11,7 +11,7 @@ import { type Origin, type ReadContext, type SpectraFile, withCarried } from "..
 import { FORMAT_VERSION, TABLE_NAME } from "./columns.ts";
 import { DataCells, type Place } from "./data-cells.ts";
 import { headerDecoder } from "./decode-header.ts";
-import { carriedColumns, dialectOf } from "./dialects.ts";
+import { carriedColumns, dialectOf, offSweepField } from "./dialects.ts";
 import { Fields } from "./fields.ts";
 import { applyFlagRules, type FlagRule, flagFileBeside, parseFlagRules } from "./flag-file.ts";
 
@@ -77,15 +77,17 @@ function tableRows(table: BinaryTable, { primary, input, rules, firstRecord }: T
   const cells = new DataCells(fields, dialect.stokesAxis);
   const decode = headerDecoder(fields, dialect, cells.data, input);
   const others = table.columns.filter((column) => !cells.columns.includes(column));
-  const flagged = cells.flagged || rules.length > 0;
+  const isOffSweep = offSweepField(fields, dialect);
+  const flagged = cells.flagged || rules.length > 0 || isOffSweep !== undefined;
   const origin: Origin = { table, columns: carriedColumns(others, dialect), keywords: table.header, primary, flagged };
 
   const headerAt = (place: Place): RowHeader => withCarried(decode(place), origin, { row: place.row });
   const flagsAt = (place: Place, first: number, count: number): Uint8Array | undefined => {
     const stored = cells.flags(place, first, count);
-    if (rules.length === 0) return stored;
+    if (rules.length === 0 && !isOffSweep) return stored;
     const flags = new Uint8Array(place.channels);
     if (stored) flags.set(stored, first);
+    if (isOffSweep?.(place.row)) flags.fill(1);
     applyFlagRules(rules, firstRecord + place.row.index, decode(place), flags);
     return flags.subarray(first, first + count);
   };

@@ -9,9 +9,9 @@ import { newHeader, type Row, type RowHeader } from "../../spectra/row.ts";
 import { rowsOf, type Warn } from "../../spectra/rows.ts";
 import { unescaped } from "../history-cards.ts";
 import type { ReadContext, SpectraFile } from "../spectra-file.ts";
-import { directionOf, fluxUnitOf, hertzPer, parseDate, positiveOrUnknown } from "../spectral-codes.ts";
+import { directionOf, fluxUnitOf, HYDROGEN_HZ, hertzPer, parseDate, positiveOrUnknown } from "../spectral-codes.ts";
 import { parseHeaderText } from "../stored-header.ts";
-import { HYDROGEN_HZ, textAxis, X_UNIT } from "./text-axis.ts";
+import { textAxis, X_UNIT } from "./text-axis.ts";
 
 const MAX_BYTES = 64 * 2 ** 20;
 const SAMPLE_BYTES = 4096;
@@ -107,13 +107,20 @@ function rowsOfTable(table: TextTable, preamble: Preamble, warn: Warn): Row[] {
   const described = isIntact ? undefined : describe(table, preamble, x, warn);
   if (described && stored.length > 0)
     warn(`${table.path} was changed after its export, so its stored header is not used.`);
-  const flags = hasFlags ? Array.from({ length: count }, (_, at) => Uint8Array.from(table.numbers(2 * at + 2))) : [];
+  const flags = hasFlags ? Array.from({ length: count }, (_, at) => flagsOf(table, preamble, at)) : [];
   const flagged = flags.some((column) => column.some(Boolean));
   return Array.from({ length: count }, (_, pol) => ({
     header: described ? { ...described, pol } : stored[pol],
     data: Float32Array.from(table.numbers(2 * pol + 1)),
     ...(flagged && { flags: flags[pol] }),
   }));
+}
+
+/** ASAP lists apart, as in `Pol0:False Pol1:True`, the polarisations that are flagged whole. */
+function flagsOf(table: TextTable, preamble: Preamble, column: number): Uint8Array {
+  const flags = Uint8Array.from(table.numbers(2 * column + 2));
+  const isWhole = /true/i.test(preamble.first("Row_Flagged").split(/\s+/)[column] ?? "");
+  return isWhole ? flags.map((flag) => flag || 1) : flags;
 }
 
 /** Whether x is, to a hundredth of a channel, what the header would give. */

@@ -4,7 +4,7 @@ import { LIGHT_MS, ratioOfVelocity } from "../../spectra/axes/doppler.ts";
 import { DEFAULT_VIEW, type RowHeader, type SpectralUnit, type VelocityFrame } from "../../spectra/row.ts";
 import type { Warn } from "../../spectra/rows.ts";
 import { channelAxis } from "../image/spectral-axis.ts";
-import { frameOfCode, hertzPer } from "../spectral-codes.ts";
+import { frameOfCode, HYDROGEN_HZ, hertzPer } from "../spectral-codes.ts";
 
 export interface XColumn {
   readonly path: string;
@@ -17,7 +17,6 @@ export interface XColumn {
 
 type TextAxis = Pick<RowHeader, "axis" | "view" | "restFrequencyHz">;
 
-export const HYDROGEN_HZ = 1420405751.77;
 /** A unit that follows a number belongs to that number, and not to a column. */
 export const X_UNIT = /(?<![a-z]|\d\s?)([kmg]?hz|k?m ?\/ ?s|k?m[ .]?s\^?-1|kms|chan(?:nel)?s?)(?![a-z])/i;
 const FREQUENCY_UNITS: readonly SpectralUnit[] = ["Hz", "kHz", "MHz", "GHz"];

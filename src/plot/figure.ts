@@ -1,6 +1,7 @@
 /** A figure as plain data. Positions are in data units, and sizes in points. */
 import { SaltError } from "../errors.ts";
 import type { Colour, ColourMap } from "./colours.ts";
+import type { Spacing } from "./spacing.ts";
 
 export type Range = readonly [number, number];
 
@@ -27,7 +28,7 @@ interface Styled {
 /** A NaN leaves a gap. */
 export interface LineLayer extends Styled {
   readonly kind: "line";
-  readonly x: ArrayLike<number>;
+  readonly x: ArrayLike<number> | Spacing;
   readonly y: ArrayLike<number>;
   /** Draw a histogram, whose steps lie half way between the values of x. */
   readonly steps?: boolean;

@@ -9,21 +9,19 @@ import { renderHtml } from "./render/html.ts";
 import { renderPdf } from "./render/pdf.ts";
 import { renderPng } from "./render/png.ts";
 import { renderEps, renderPostScript } from "./render/postscript.ts";
+import { fontDefinition } from "./render/postscript-font.ts";
 import { renderSvg } from "./render/svg.ts";
-import { pageState } from "./view/protocol.ts";
 
-type Content = string | Uint8Array;
+type Renderer = (figure: Figure, page: number) => Iterable<string | Uint8Array>;
 
-const WHOLE: Record<string, (figure: Figure) => Content> = {
+/** Each gives a file in parts, so that a large one is never whole in memory. */
+const RENDERERS: Record<ReturnType<typeof plotFormatOf>, Renderer> = {
   pdf: (figure) => renderPdf(pagesOf(figure)),
-  ps: (figure) => renderPostScript(pagesOf(figure)),
-  html: (figure) => renderHtml(pageState(figure)),
-};
-
-const ONE_PAGE: Record<string, (page: Drawing) => Content> = {
-  svg: (page) => renderSvg(page, svgStyle()),
-  png: renderPng,
-  eps: renderEps,
+  ps: (figure) => renderPostScript(pagesOf(figure), pageCount(figure), fontDefinition(figure)),
+  html: (figure) => renderHtml({ figure, live: false }),
+  svg: (figure, page) => [renderSvg(layOutPage(figure, page), svgStyle())],
+  png: (figure, page) => [renderPng(layOutPage(figure, page))],
+  eps: (figure, page) => renderEps(layOutPage(figure, page), fontDefinition(figure)),
 };
 
 /** Write a figure in the format of the name's suffix, and return the names written. */
@@ -34,8 +32,10 @@ export function saveFigure(output: OutputFile, figure: Figure): string[] {
   outputs.forEach(checkOutput);
   writeTogether(() => {
     for (const [page, file] of outputs.entries()) {
-      const content = format in WHOLE ? WHOLE[format](figure) : ONE_PAGE[format](layOutPage(figure, page));
-      writeSafely(file, (sink) => sink.write(typeof content === "string" ? Buffer.from(content) : content));
+      writeSafely(file, (sink) => {
+        for (const part of RENDERERS[format](figure, page))
+          sink.write(typeof part === "string" ? Buffer.from(part) : part);
+      });
     }
   });
   return outputs.map(({ path }) => path);

@@ -97,6 +97,8 @@ test("ranges, words and layout are set and reset", () => {
   for (const reset of ["set_range", "set_legend", "set_title", "set_ordinate", "set_abscissa", "set_layout"] as const)
     p[reset]();
   expect(figure).toEqual(plain);
+  p.set_layout(25, 25);
+  expect(() => p.set_layout(1, 26)).toThrow("at most 25");
 });
 
 test("save writes each format, and never an outdated plot", () => {

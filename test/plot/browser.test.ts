@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -67,15 +68,24 @@ describe.skipIf(!hasCommand("chromium"))("in Chromium", () => {
   });
 
   test("an HTML file turns its pages and saves the one shown", async () => {
-    const page = await openFile({ panels: [panel, { ...panel, title: "Second" }], grid: { rows: 1, columns: 1 } });
+    const page = await openFile({
+      panels: [panel, { ...panel, title: `Second χ ${NAME}` }],
+      grid: { rows: 1, columns: 1 },
+    });
     await press(page, "Next page");
     const save = async (button: string) => {
       const [download] = await Promise.all([page.waitForEvent("download"), press(page, button)]);
       return readFileSync(await download.path());
     };
-    expect(String(await save("Save SVG"))).toContain(">Second</text>");
+    expect(String(await save("Save SVG"))).toContain(">Second χ &#60;/script");
     const png = await save("Save PNG");
     expect([png.toString("latin1", 1, 4), png.readUInt32BE(16)]).toEqual(["PNG", 7 * 216]);
+    for (const format of hasCommand("gs") && hasCommand("pdftotext") ? ["PS", "EPS"] : []) {
+      const input = execFileSync("gs", ["-q", "-dSAFER", "-dEPSCrop", "-sDEVICE=pdfwrite", "-o", "-", "-"], {
+        input: await save(`Save ${format}`),
+      });
+      expect(String(execFileSync("pdftotext", ["-", "-"], { input }))).toContain(`Second χ ${NAME}`);
+    }
   });
 
   test("a mask is dragged, the fit follows it, and Done returns it", async () => {

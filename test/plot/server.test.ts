@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { editMask, showFigure } from "../../src/plot/view/live-view.ts";
 import { united, without } from "../../src/plot/view/mask-ranges.ts";
-import { pageState, unpacked } from "../../src/plot/view/protocol.ts";
+import { packedState, unpackedState } from "../../src/plot/view/protocol.ts";
 import { lineOf, panelOf } from "./figures.ts";
 
 const figure = { panels: [panelOf([lineOf([1, 2])])] };
@@ -78,5 +78,5 @@ test("a figure reaches the page whole, with its blanks and infinities", () => {
   const y = Float32Array.of(9, 1, Number.NaN, Number.POSITIVE_INFINITY).subarray(1);
   const points = { kind: "points", x: Float64Array.of(1e9, 1e9 + 1, 1e9 + 2.001), y: [Number.NaN, 0, 1] } as const;
   const sent = { panels: [panelOf([lineOf(y), points])] };
-  expect(unpacked(JSON.parse(JSON.stringify(pageState(sent).figure)))).toEqual(sent);
+  expect(unpackedState([...packedState({ figure: sent, live: false })].join("")).figure).toEqual(sent);
 });

@@ -3,8 +3,10 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import type { Panel } from "../../src/plot/figure.ts";
+import { valuesOf } from "../../src/plot/spacing.ts";
 import { catalogueLines } from "../../src/plot/spectra/line-catalogue.ts";
 import { azelPanels, pointingPanels, totalPowerPanels } from "../../src/plot/spectra/observation-panels.ts";
+import { checkRowCount } from "../../src/plot/spectra/row-figure.ts";
 import { spectraPanels } from "../../src/plot/spectra/spectra-panels.ts";
 import { rowsOf } from "../../src/spectra/rows.ts";
 import { makeRow } from "../support/rows.ts";
@@ -85,6 +87,60 @@ test("lines come from the table, by molecule or name, and from a file", () => {
   ]);
 });
 
+function fileLines(text: string) {
+  const path = join(scratch(), "lines.txt");
+  writeFileSync(path, text);
+  return catalogueLines([path]);
+}
+
+test.each([
+  "OH 1665  1665.4018 MHz # maser",
+  "OH 1665,1665.4018MHz",
+  "OH 1665;1665,4018;MHz",
+  'Name,Frequency (GHz)\n"OH 1665","1,6654018"',
+  "# name freq[MHz]\nOH 1665\t1.6654018e3",
+  "OH 1665 1665.4018 MHz".padEnd(1000),
+])("a file of lines may hold %j", (text) => {
+  expect(fileLines(text)).toEqual([{ name: "OH 1665", frequencyHz: 1665401800 }]);
+});
+
+test.each([
+  "HI 1420,405752 MHz",
+  "HI 1,420.405752 MHz",
+  'HI,"1,420.405752 MHz"',
+  "HI;1.420,405752 MHz",
+  "HI;1 420.405752 MHz",
+  "HI,NaN\nOH 1665 MHz",
+  "HI 1420 MHz".padEnd(1001),
+])("a file of lines is refused at %j", (text) => expect(() => fileLines(text)).toThrow("line 1"));
+
+test.each(["RADIO", "OPTICAL", "BETA", "GAMMA"] as const)("a wide band is drawn at its %s velocities", (doppler) => {
+  const { header, data } = makeRow(Array(500).fill(0), { restFrequencyHz: 2e9 });
+  const axis = { ...header.axis, referenceChannel: 0, referenceHz: 1e9, stepHz: 1e6 };
+  const row = { data, header: { ...header, axis, view: { unit: "km/s", frame: axis.frame, doppler } } } as const;
+  const ratio = (1e9 + 123e6) / 2e9;
+  const shares = { RADIO: 1 - ratio, OPTICAL: 1 / ratio - 1, BETA: (1 - ratio ** 2) / (1 + ratio ** 2) };
+  const wanted = { ...shares, GAMMA: (1 + ratio ** 2) / (2 * ratio) }[doppler];
+  const [{ x }] = tracesOf(spectraPanels(rowsOf([row]), usual)[0]);
+  expect(valuesOf(x)[123]).toBeCloseTo(299792.458 * wanted, 6);
+});
+
+test("a plot holds 500 panels and ten million channels, and that of a task's work 250 spectra and 2^21", () => {
+  const rows = (count: number, channels: number) => {
+    const { header } = makeRow([0]);
+    const data = new Float32Array(channels);
+    const axis = { ...header.axis, channels };
+    return rowsOf(Array.from({ length: count }, (_, scan) => ({ data, header: { ...header, axis, scan } })));
+  };
+  const byScan = { ...usual, panel: "scan" } as const;
+  expect(spectraPanels(rows(500, 20_000), byScan)).toHaveLength(500);
+  expect(() => spectraPanels(rows(501, 2), byScan)).toThrow("501 panels");
+  expect(() => spectraPanels(rows(1, 10_000_001), byScan)).toThrow("10000001 points");
+  for (const held of [rows(250, 2), rows(1, 2 ** 21)]) checkRowCount(held);
+  expect(() => checkRowCount(rows(251, 2))).toThrow("251 spectra");
+  expect(() => checkRowCount(rows(1, 2 ** 21 + 1))).toThrow("2097153 channels");
+});
+
 test("total power is the mean of the unflagged channels in the range, against time", () => {
   const rows = [0, 1].map((step) => ({
     ...makeRow([100, 2, 50, 4 + 2 * step], { timeMjd: 59000.5 + step / 144 }),
@@ -92,7 +148,7 @@ test("total power is the mean of the unflagged channels in the range, against ti
   }));
   const [panel] = totalPowerPanels(rowsOf(rows), { ...usual, xRange: [1, 3] });
   expect(panel.x).toEqual({ label: "Time since 2020-05-31 12:00 UT", unit: "min" });
-  expect(Array.from(tracesOf(panel)[0].x)).toEqual([0, expect.closeTo(10, 5)]);
+  expect(Array.from(valuesOf(tracesOf(panel)[0].x))).toEqual([0, expect.closeTo(10, 5)]);
   expect(Array.from(tracesOf(panel)[0].y)).toEqual([3, 4]);
 });
 
@@ -103,7 +159,7 @@ test("a field across 0 degrees stays in one piece, and rows with no direction ar
   );
   const options = { ...usual, joined: false, warn: (text: string) => warnings.push(text) };
   const [panel] = pointingPanels(rowsOf([...rows, makeRow([0], { direction: undefined })]), options);
-  expect([Array.from(tracesOf(panel)[0].x), panel.aspect]).toEqual([[-0.5, 0.5], expect.closeTo(2, 9)]);
+  expect([Array.from(valuesOf(tracesOf(panel)[0].x)), panel.aspect]).toEqual([[-0.5, 0.5], expect.closeTo(2, 9)]);
   expect(warnings).toEqual([expect.stringMatching(/^1 of 3 rows/)]);
 });
 

@@ -97,6 +97,20 @@ describe.skipIf(!hasCommand("chromium"))("in Chromium", () => {
     expect(sh.json(`sdstat a.fits ${repeatOf(sh)}`)).toEqual(result);
   });
 
+  test("sdflag flags what is dragged, in every row, and the logged parameters repeat it", async () => {
+    const sh = shell();
+    sh.ok(`${SIMULATE} npol=2`);
+    const { page, shows, end } = await start(sh, "sdflag a.fits b.fits specunit=km/s interactive+");
+    await drag(page, [0.2], [0.4]);
+    await shows(/Mask: \[\[-6/);
+    const { result } = await end("Done");
+    const { rows } = sh.json("sdstat b.fits");
+    expect(rows.map(({ max }: { max: number }) => max)).toEqual([expect.closeTo(2, 1), expect.closeTo(2, 1)]);
+    expect(result.changedchannels / 2).toBeCloseTo(0.2 * 1.02 * 1000, -1);
+    sh.ok(`sdflag a.fits c.fits ${repeatOf(sh)}`);
+    expect(sh.json("sdstat c.fits").rows).toEqual(rows);
+  });
+
   test("sdreduce writes nothing when it is cancelled", async () => {
     const sh = shell();
     sh.ok(`${SIMULATE} calmode=ps`);

@@ -1,7 +1,7 @@
 /** The shell's plots: a page in the browser for each plotter and fitter, which follows its latest figure. */
 import type { Viewer } from "../../asap/display.ts";
 import { browserOptions } from "../../plot/view/launch.ts";
-import { type PageState, pageState } from "../../plot/view/protocol.ts";
+import type { PageState } from "../../plot/view/protocol.ts";
 import { type LivePage, servePage } from "../../plot/view/server.ts";
 
 class Window implements LivePage {
@@ -23,7 +23,7 @@ class Window implements LivePage {
 export function browserViewer(notice: (text: string) => void): Viewer {
   const windows = new WeakMap<object, Window>();
   return (owner, figure) => {
-    const state = pageState(figure, true);
+    const state = { figure, live: true };
     const open = windows.get(owner);
     if (open) return open.show(state);
     const window = new Window(state);

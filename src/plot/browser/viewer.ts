@@ -4,8 +4,8 @@ import type { Drawing } from "../drawing.ts";
 import { type Figure, type Layer, pageCount, type Range } from "../figure.ts";
 import { layOutPage } from "../layout/page.ts";
 import { renderSvg } from "../render/svg.ts";
-import { type PageRequest, type PageState, unpacked } from "../view/protocol.ts";
-import { download } from "./download.ts";
+import { type PageRequest, type PageState, unpackedState } from "../view/protocol.ts";
+import { download, SAVED_FORMATS } from "./download.ts";
 import { type Button, byId, makeToolbar, showStatus } from "./elements.ts";
 import { followMouse, type Plot, type Tool } from "./gestures.ts";
 import { figureIn, ViewHistory } from "./views.ts";
@@ -77,7 +77,7 @@ class Viewer implements Plot {
         if (!response.ok) return;
         if (request.action === "done") return this.#leave("Done. You can close this page.");
         if (request.action === "cancel") return this.#leave("Cancelled. You can close this page.");
-        this.state = await response.json();
+        this.state = unpackedState(await response.text());
       } catch {
         return this.#leave("The task has ended.");
       }
@@ -142,10 +142,10 @@ class Viewer implements Plot {
         () => (this.#page += by),
         () => this.#page + by >= 0 && this.#page + by < pageCount(this.figure),
       );
-    const save = (format: "png" | "svg"): Button =>
+    const save = (format: (typeof SAVED_FORMATS)[number]): Button =>
       this.#button(`Save ${format.toUpperCase()}`, "Save this view", () => download(this.drawing, format));
     const turns = pageCount(this.figure) > 1 ? [turn("Previous page", -1), turn("Next page", 1)] : [];
-    return [turns, [save("png"), save("svg")]];
+    return [turns, SAVED_FORMATS.map(save)];
   }
 
   #taskButtons(): Button[][] {
@@ -166,10 +166,9 @@ class Viewer implements Plot {
 
 /** The task's figure, with any mask shaded. */
 function figureOf({ figure, mask }: PageState): Figure {
-  const plain = unpacked(figure);
-  if (!mask) return plain;
+  if (!mask) return figure;
   const bands: Layer = { kind: "bands", ranges: mask.ranges, label: "Mask", colour: COLOURS.green };
-  return { ...plain, panels: plain.panels.map((panel) => ({ ...panel, layers: [...panel.layers, bands] })) };
+  return { ...figure, panels: figure.panels.map((panel) => ({ ...panel, layers: [...panel.layers, bands] })) };
 }
 
-followMouse(new Viewer(JSON.parse(byId("state").textContent ?? "")));
+followMouse(new Viewer(unpackedState(byId("state").textContent ?? "")));

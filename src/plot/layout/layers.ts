@@ -2,6 +2,7 @@
 import { COLOURS, type Colour, PALETTE, tint } from "../colours.ts";
 import { type Box, type Frame, isInside, pageX, pageY, type Shape, type Stroke } from "../drawing.ts";
 import type { BandsLayer, CircleLayer, Dash, ImageLayer, Layer, PointSymbol, PointsLayer } from "../figure.ts";
+import { valuesOf } from "../spacing.ts";
 import { imageRaster } from "./images.ts";
 import { pageLines, stepCorners } from "./lines.ts";
 import { drawable } from "./ranges.ts";
@@ -79,7 +80,7 @@ function strokesOf(frame: Frame, layer: ColouredLayer): Stroke[] {
     case "circle":
       return [lineStroke(layer, circleLines(frame, layer))];
     case "line": {
-      const [x, y] = layer.steps ? stepCorners(layer.x, layer.y) : [layer.x, layer.y];
+      const [x, y] = layer.steps ? stepCorners(valuesOf(layer.x), layer.y) : [valuesOf(layer.x), layer.y];
       return [lineStroke(layer, pageLines(frame, x, y))];
     }
     case "markers": {

@@ -33,7 +33,8 @@ export function stepCorners(x: ArrayLike<number>, y: ArrayLike<number>): [Float6
 
 /**
  * Of the points that follow each other in one column of pixels, keep the first, the lowest, the highest and the last,
- * which light the same pixels as all of them (Jugel et al. 2014, "M4"). Returns the indices of each unbroken line.
+ * which light the same pixels as all of them (Jugel et al. 2014, "M4"). A line is two pixels wide, so between
+ * neighbouring columns the extremes alone will do. Returns the indices of each unbroken line.
  */
 function thinned(frame: Frame, x: ArrayLike<number>, y: ArrayLike<number>): number[][] {
   const columns = frame.box.width * PIXELS_PER_POINT;
@@ -41,8 +42,11 @@ function thinned(frame: Frame, x: ArrayLike<number>, y: ArrayLike<number>): numb
   const lines: number[][] = [];
   let [column, first, lowest, highest, last] = [Number.NaN, -1, -1, -1, -1];
   let isBroken = true;
-  const keep = (): void => {
-    if (first >= 0) lines.at(-1)?.push(...new Set([first, Math.min(lowest, highest), Math.max(lowest, highest), last]));
+  const keep = (isNextNear: boolean): void => {
+    const line = lines.at(-1);
+    for (const index of [first, Math.min(lowest, highest), Math.max(lowest, highest), isNextNear ? -1 : last]) {
+      if (index >= 0 && index !== line?.at(-1)) line?.push(index);
+    }
   };
   for (let index = 0; index < x.length; index++) {
     if (!Number.isFinite(x[index]) || !Number.isFinite(y[index])) {
@@ -51,16 +55,19 @@ function thinned(frame: Frame, x: ArrayLike<number>, y: ArrayLike<number>): numb
     }
     const here = Math.floor(Math.max(-1, Math.min(columns + 1, (x[index] - frame.x[0]) * perUnit)));
     if (here !== column) {
-      keep();
+      const isNear =
+        !isBroken && Math.abs(here - column) === 1 && Math.min(here, column) >= 0 && Math.max(here, column) < columns;
+      keep(isNear);
       if (isBroken) lines.push([]);
       column = here;
-      first = lowest = highest = index;
+      first = isNear ? -1 : index;
+      lowest = highest = index;
     } else if (y[index] < y[lowest]) lowest = index;
     else if (y[index] > y[highest]) highest = index;
     last = index;
     isBroken = false;
   }
-  keep();
+  keep(false);
   return lines;
 }
 

@@ -1,5 +1,6 @@
 /** The range of each axis. */
 import type { Axis, Layer, Panel, Range } from "../figure.ts";
+import { valuesOf } from "../spacing.ts";
 import { edgesOf } from "./images.ts";
 
 const PADDING = 0.05;
@@ -46,7 +47,8 @@ export function xRangeOf({ x: axis, layers, residual }: Panel): Range {
     if (layer.kind === "circle") extent.add(layer.x, layer.radius);
     if (layer.kind !== "line" && layer.kind !== "points") continue;
     const errors = layer.kind === "points" ? layer.xError : undefined;
-    for (let index = 0; index < layer.x.length; index++) extent.add(layer.x[index], errors?.[index]);
+    const xs = valuesOf(layer.x);
+    for (let index = 0; index < xs.length; index++) extent.add(xs[index], errors?.[index]);
   }
   if (data[0]?.kind === "image") return extent.range(axis, 0);
   return extent.range(axis, data.some(({ kind }) => kind === "points" || kind === "circle") ? PADDING : LINE_PADDING);
@@ -63,8 +65,9 @@ export function yRangeOf(axis: Axis, layers: readonly Layer[], x: Range): Range 
     if (layer.kind === "circle") extent.add(layer.y, layer.radius);
     if (layer.kind !== "line" && layer.kind !== "points") continue;
     const errors = layer.kind === "points" ? layer.yError : undefined;
-    for (let index = 0; index < layer.x.length; index++) {
-      if (layer.x[index] >= left && layer.x[index] <= right) extent.add(layer.y[index], errors?.[index]);
+    const xs = valuesOf(layer.x);
+    for (let index = 0; index < xs.length; index++) {
+      if (xs[index] >= left && xs[index] <= right) extent.add(layer.y[index], errors?.[index]);
     }
   }
   return extent.range(axis, data[0]?.kind === "image" ? 0 : PADDING);

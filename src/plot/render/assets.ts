@@ -8,7 +8,6 @@ import { SaltError } from "../../errors.ts";
 type Asset = "DejaVuSans.ttf" | "DejaVuSans.woff2" | "viewer.js" | "viewer.css";
 
 interface Packages {
-  "@resvg/resvg-js": typeof import("@resvg/resvg-js");
   fontkit: typeof import("fontkit");
   pdfkit: typeof import("pdfkit");
 }
@@ -29,8 +28,16 @@ export function svgStyle(): string {
 
 /** Loaded when a format first needs it, and synchronously. The bundler does not see these, which is intended. */
 export function loadPackage<Name extends keyof Packages>(name: Name): Packages[Name] {
+  return needing(name, () => createRequire(import.meta.url)(name));
+}
+
+export function packagePath(name: "@resvg/resvg-js"): string {
+  return needing(name, () => createRequire(import.meta.url).resolve(name));
+}
+
+function needing<T>(name: string, find: () => T): T {
   try {
-    return createRequire(import.meta.url)(name);
+    return find();
   } catch (cause) {
     throw new SaltError(`The package ${name} does not load here. Install ringline again, or plot to SVG.`, { cause });
   }

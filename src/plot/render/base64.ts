@@ -2,12 +2,10 @@
 
 const BYTES_AT_ONCE = 3 * 4096;
 
-export function toBase64(bytes: Uint8Array): string {
-  let text = "";
+export function* base64Parts(bytes: Uint8Array): Generator<string> {
   for (let at = 0; at < bytes.length; at += BYTES_AT_ONCE) {
-    text += btoa(Reflect.apply(String.fromCharCode, undefined, bytes.subarray(at, at + BYTES_AT_ONCE)));
+    yield btoa(Reflect.apply(String.fromCharCode, undefined, bytes.subarray(at, at + BYTES_AT_ONCE)));
   }
-  return text;
 }
 
 export function fromBase64(text: string): Uint8Array {

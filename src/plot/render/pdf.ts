@@ -5,7 +5,7 @@ import { encodePng } from "./png-encoding.ts";
 
 type Document = typeof import("pdfkit");
 
-export function renderPdf(pages: Iterable<Drawing>): Uint8Array {
+export function* renderPdf(pages: Iterable<Drawing>): Generator<Uint8Array> {
   const PdfDocument = loadPackage("pdfkit");
   const font = assetPath("DejaVuSans.ttf");
   const document = new PdfDocument({ autoFirstPage: false, font, info: { Creator: "ringline" } });
@@ -16,9 +16,7 @@ export function renderPdf(pages: Iterable<Drawing>): Uint8Array {
   }
   document.end();
   // Nothing that is drawn here makes the stream wait, so the whole file is in its buffer by now.
-  const parts: Buffer[] = [];
-  for (let part = document.read(); part; part = document.read()) parts.push(Buffer.from(part));
-  return Buffer.concat(parts);
+  for (let part = document.read(); part; part = document.read()) yield Buffer.from(part);
 }
 
 function draw(document: Document, shape: Shape): void {

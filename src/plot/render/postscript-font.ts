@@ -1,32 +1,19 @@
-/** Text in PostScript, in a Type 42 font that holds just the glyphs that are used. */
+/** A Type 42 font for PostScript, with just the glyphs that a figure may need. */
 import { readFileSync } from "node:fs";
 import type { Font } from "fontkit";
+import type { Figure } from "../figure.ts";
 import { assetPath, loadPackage } from "./assets.ts";
+import { FONT_NAME, glyphName, hexString } from "./postscript.ts";
 
-export const FONT_NAME = "DejaVuSans";
 /** A PostScript string holds under 64 kB. */
 const STRING_BYTES = 65_532;
+/** With ASCII, what the layout may add at any zoom, and a task at any mask. */
+const ALWAYS = "−⁻⁰¹²³⁴⁵⁶⁷⁸⁹…±σ";
 
-const glyphName = (code: number): string =>
-  `/${code > 0xffff ? "u" : "uni"}${code.toString(16).toUpperCase().padStart(4, "0")}`;
-
-/** Operators that show the text. All but letters and digits are escaped, so that it can never be read as code. */
-export function showText(text: string): string {
-  const escaped = (sign: string): string => `\\${sign.charCodeAt(0).toString(8).padStart(3, "0")}`;
-  return (text.match(/[ -~]{1,48}|./gsu) ?? [])
-    .map((run) =>
-      /^[ -~]/.test(run)
-        ? `(${run.replace(/[^\w .,]/g, escaped)}) show`
-        : `${glyphName(run.codePointAt(0) ?? 0)} glyphshow`,
-    )
-    .join("\n");
-}
-
-export function hexString(bytes: Uint8Array): string {
-  return Buffer.from(bytes).toString("hex").replace(/.{96}/g, "$&\n");
-}
-
-export function fontDefinition(characters: ReadonlySet<string>): string {
+export function fontDefinition(figure: Figure): string {
+  const ascii = Array.from({ length: 95 }, (_, at) => String.fromCharCode(32 + at));
+  const words = JSON.stringify(figure, (_, value) => (ArrayBuffer.isView(value) ? 0 : value));
+  const characters = new Set([...ascii, ...new Set(ALWAYS + words)]);
   const font = loadPackage("fontkit").create(readFileSync(assetPath("DejaVuSans.ttf"))) as Font;
   const subset = font.createSubset();
   const codes = [...characters].map((character) => character.codePointAt(0) ?? 0);

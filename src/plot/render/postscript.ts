@@ -2,58 +2,67 @@
 import { type Colour, rgbOf } from "../colours.ts";
 import { type Box, type Drawing, type Raster, rounded, type Shape, type Stroke } from "../drawing.ts";
 import { anchorShift } from "../layout/text.ts";
-import { FONT_NAME, fontDefinition, hexString, showText } from "./postscript-font.ts";
 
+export const FONT_NAME = "DejaVuSans";
 const A4 = [595, 842];
 const PAPER_MARGIN = 36;
+const HEX_BYTES_A_LINE = 48;
+const HEX = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
 
-export function renderEps(drawing: Drawing): string {
-  const characters = new Set<string>();
-  const page = `%%Page: 1 1\n${pageBody(drawing, characters)}`;
-  return document("%!PS-Adobe-3.0 EPSF-3.0", [drawing.width, drawing.height], [page], characters);
+/** `font` is the definition of the font. */
+export function* renderEps(drawing: Drawing, font: string): Generator<string> {
+  yield opening("%!PS-Adobe-3.0 EPSF-3.0", [drawing.width, drawing.height], 1, font);
+  yield* page(drawing, 1);
+  yield "%%Trailer\n%%EOF\n";
 }
 
 /** Each page is centred on A4 paper, and shrunk if it must be. */
-export function renderPostScript(drawings: Iterable<Drawing>): string {
-  const characters = new Set<string>();
-  const pages = Array.from(drawings, (drawing, index) => {
+export function* renderPostScript(drawings: Iterable<Drawing>, count: number, font: string): Generator<string> {
+  yield opening("%!PS-Adobe-3.0", A4, count, font, `<< /PageSize [${A4.join(" ")}] >> setpagedevice`);
+  let number = 0;
+  for (const drawing of drawings) {
     const sides = [drawing.width, drawing.height];
     const scale = Math.min(1, ...sides.map((side, at) => (A4[at] - 2 * PAPER_MARGIN) / side));
     const corner = sides.map((side, at) => rounded((A4[at] - scale * side) / 2));
-    const placing = `${corner.join(" ")} translate ${scale.toFixed(4)} dup scale`;
-    return `%%Page: ${index + 1} ${index + 1}\n${pageBody(drawing, characters, placing)}`;
-  });
-  return document("%!PS-Adobe-3.0", A4, pages, characters, `<< /PageSize [${A4.join(" ")}] >> setpagedevice`);
+    yield* page(drawing, ++number, `${corner.join(" ")} translate ${scale.toFixed(4)} dup scale`);
+  }
+  yield "%%Trailer\n%%EOF\n";
 }
 
-function document(first: string, size: number[], pages: string[], characters: Set<string>, setup = ""): string {
+export function glyphName(code: number): string {
+  return `/${code > 0xffff ? "u" : "uni"}${code.toString(16).toUpperCase().padStart(4, "0")}`;
+}
+
+export function hexString(bytes: Uint8Array): string {
+  const lines = Array.from({ length: Math.ceil(bytes.length / HEX_BYTES_A_LINE) }, (_, line) =>
+    Array.from(bytes.subarray(line * HEX_BYTES_A_LINE, (line + 1) * HEX_BYTES_A_LINE), (byte) => HEX[byte]).join(""),
+  );
+  return lines.join("\n");
+}
+
+function opening(first: string, size: number[], pages: number, font: string, setup = ""): string {
   return [
     first,
     "%%Creator: ringline",
     `%%BoundingBox: 0 0 ${size.join(" ")}`,
     "%%LanguageLevel: 2",
-    `%%Pages: ${pages.length}`,
+    `%%Pages: ${pages}`,
     "%%EndComments",
     "%%BeginProlog",
-    fontDefinition(characters),
+    font,
     "%%EndProlog",
-    `%%BeginSetup\n${setup}\n%%EndSetup`,
-    ...pages,
-    "%%Trailer",
-    "%%EOF\n",
+    `%%BeginSetup\n${setup}\n%%EndSetup\n`,
   ].join("\n");
 }
 
-function pageBody({ height, shapes }: Drawing, characters: Set<string>, placing = ""): string {
-  return [
-    "save 2 dict begin /m /moveto load def /l /lineto load def",
-    `${placing} 0 ${height} translate 1 -1 scale 1 setlinecap 1 setlinejoin`,
-    ...shapes.map((shape) => operators(shape, characters)),
-    "end restore showpage",
-  ].join("\n");
+function* page({ height, shapes }: Drawing, number: number, placing = ""): Generator<string> {
+  yield `%%Page: ${number} ${number}\nsave 2 dict begin /m /moveto load def /l /lineto load def\n`;
+  yield `${placing} 0 ${height} translate 1 -1 scale 1 setlinecap 1 setlinejoin\n`;
+  for (const shape of shapes) yield `${operators(shape)}\n`;
+  yield "end restore showpage\n";
 }
 
-function operators(shape: Shape, characters: Set<string>): string {
+function operators(shape: Shape): string {
   switch (shape.kind) {
     case "stroke":
       return strokeOperators(shape);
@@ -62,16 +71,27 @@ function operators(shape: Shape, characters: Set<string>): string {
     case "fill":
       return `${setColour(shape.colour)} ${rectangle(shape.box)} rectfill`;
     case "clip": {
-      const inner = shape.shapes.map((each) => operators(each, characters));
+      const inner = shape.shapes.map(operators);
       return `gsave ${rectangle(shape.box)} rectclip\n${inner.join("\n")}\ngrestore`;
     }
     case "text":
-      for (const character of shape.text) characters.add(character);
       return (
         `gsave ${rounded(shape.x)} ${rounded(shape.y)} translate 1 -1 scale ${shape.upright ? 90 : 0} rotate 0 setgray ` +
         `/${FONT_NAME} ${shape.size} selectfont ${rounded(-anchorShift(shape))} 0 m\n${showText(shape.text)} grestore`
       );
   }
+}
+
+/** All but letters and digits are escaped, so that text can never be read as code. */
+function showText(text: string): string {
+  const escaped = (sign: string): string => `\\${sign.charCodeAt(0).toString(8).padStart(3, "0")}`;
+  return (text.match(/[ -~]{1,48}|./gsu) ?? [])
+    .map((run) =>
+      /^[ -~]/.test(run)
+        ? `(${run.replace(/[^\w .,]/g, escaped)}) show`
+        : `${glyphName(run.codePointAt(0) ?? 0)} glyphshow`,
+    )
+    .join("\n");
 }
 
 function setColour(colour: Colour): string {

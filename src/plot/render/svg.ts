@@ -1,5 +1,5 @@
 import { type Box, type Drawing, rounded, type Shape, type Stroke, type Text } from "../drawing.ts";
-import { toBase64 } from "./base64.ts";
+import { base64Parts } from "./base64.ts";
 import { encodePng } from "./png-encoding.ts";
 
 /** `style` is the CSS that a browser needs, if the page around the picture does not have it. */
@@ -29,7 +29,7 @@ function element(shape: Shape, index: number): string {
     case "raster":
       return (
         `<image ${placed(shape.box)} preserveAspectRatio="none" image-rendering="optimizeSpeed" ` +
-        `xlink:href="data:image/png;base64,${toBase64(encodePng(shape))}"/>`
+        `xlink:href="data:image/png;base64,${[...base64Parts(encodePng(shape))].join("")}"/>`
       );
     case "clip":
       return (

@@ -6,6 +6,7 @@ import type { Row } from "../../spectra/row.ts";
 import { eachHeader, type Rows } from "../../spectra/rows.ts";
 import type { SpectrumStatistics } from "../../spectra/statistics.ts";
 import type { Figure, Panel } from "../figure.ts";
+import { valuesOf } from "../spacing.ts";
 import { baselinePanel } from "./baseline-panel.ts";
 import { closeUpRange, lineFitPanel } from "./line-fit-panel.ts";
 import { sharedValues } from "./row-axes.ts";
@@ -104,8 +105,8 @@ export class RowFigure {
 /** A row with no second panel of its own is shown over the range of another's, which is where its line is missed. */
 function alongside(panel: Panel, sets: readonly Panel[][]): Panel {
   const [line] = panel.layers;
-  const holds = (end: number): boolean =>
-    line.kind === "line" && (end - line.x[0]) * (end - line.x[line.x.length - 1]) <= 0;
+  const x = line.kind === "line" ? valuesOf(line.x) : [];
+  const holds = (end: number): boolean => (end - x[0]) * (end - x[x.length - 1]) <= 0;
   const other = sets.find(([, second]) => second?.x.range?.every(holds))?.[1];
   return other ? { ...panel, title: "Close-up", x: { ...panel.x, range: other.x.range } } : panel;
 }

@@ -14,8 +14,9 @@ import {
   type Panel,
   type Range,
 } from "../figure.ts";
+import { spacingOf } from "../spacing.ts";
 import { arrange, type Facet, MAX_STACK } from "./arrangement.ts";
-import type { SpectralLine } from "./line-catalogue.ts";
+import type { SpectralLine } from "./line-file.ts";
 import { bandOf, fluxAxis, sharedValues, spectralAxis } from "./row-axes.ts";
 
 export interface SpectraOptions {
@@ -58,7 +59,7 @@ export function spectraPanels(rows: Rows, options: SpectraOptions): Panel[] {
       const y = usableData(row);
       return {
         kind: "line",
-        x: valuesOf(row.header),
+        x: spacingOf(abscissaOf(row.header).at, y.length) ?? valuesOf(row.header),
         y,
         label: y.some(Number.isFinite) ? label : `${label} (blank)`,
         colour: colours[style % colours.length],

@@ -2,7 +2,7 @@
 import { SaltError } from "../../errors.ts";
 import { checkFigureSize, type Figure, type Range } from "../figure.ts";
 import { united, without } from "./mask-ranges.ts";
-import { type MaskEdit, type PageState, pageState } from "./protocol.ts";
+import type { MaskEdit, PageState } from "./protocol.ts";
 import { servePage, type ViewOptions } from "./server.ts";
 
 export interface MaskEditing {
@@ -21,7 +21,7 @@ export interface MaskEditing {
 /** Resolves when the user is done with the page, or closes it. */
 export async function showFigure(figure: Figure, options: ViewOptions): Promise<void> {
   checkFigureSize(figure.panels.length, 0);
-  const state = pageState(figure, true);
+  const state = { figure, live: true };
   await servePage({ state: () => state }, options);
 }
 
@@ -30,7 +30,7 @@ export async function editMask(editing: MaskEditing, options: ViewOptions): Prom
   const grain = editing.inChannels ? 1 : 0;
   const earlier: Range[][] = [];
   let ranges = united(editing.ranges, grain);
-  const drawn = (): PageState => ({ ...pageState(editing.draw(ranges), true), mask: { ranges, fault: undefined } });
+  const drawn = (): PageState => ({ figure: editing.draw(ranges), live: true, mask: { ranges, fault: undefined } });
   const drawnOver = (last: PageState): PageState => {
     try {
       return drawn();
@@ -39,7 +39,7 @@ export async function editMask(editing: MaskEditing, options: ViewOptions): Prom
       return { ...last, mask: { ranges, fault: error.message } };
     }
   };
-  let state = editing.bare ? drawnOver(pageState(editing.bare, true)) : drawn();
+  let state = editing.bare ? drawnOver({ figure: editing.bare, live: true }) : drawn();
   const edit = (asked: MaskEdit): void => {
     if (asked.action !== "undo") earlier.push(ranges);
     ranges = asked.action === "undo" ? (earlier.pop() ?? ranges) : edited(ranges, asked, grain);

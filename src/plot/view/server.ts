@@ -2,9 +2,11 @@
 import { randomBytes, timingSafeEqual } from "node:crypto";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
+import { pipeline } from "node:stream/promises";
 import { SaltError } from "../../errors.ts";
+import { errorCode } from "../../files/system-error.ts";
 import { renderHtml } from "../render/html.ts";
-import type { MaskEdit, PageRequest, PageState } from "./protocol.ts";
+import { type MaskEdit, type PageRequest, type PageState, packedState } from "./protocol.ts";
 
 export interface ViewOptions {
   /** Called once the page can be opened. */
@@ -67,8 +69,9 @@ class PageServer {
   }
 
   async #answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    const send = (status: number, type: string, body: string): void => {
-      response.writeHead(status, { ...HEADERS, "Content-Type": `${type}; charset=utf-8` }).end(body);
+    const send = (status: number, type: string, body: Iterable<string>): Promise<void> => {
+      response.writeHead(status, { ...HEADERS, "Content-Type": `${type}; charset=utf-8` });
+      return pipeline(typeof body === "string" ? [body] : body, response).catch(unlessHungUp);
     };
     const route = this.#routeOf(request);
     if (route === undefined) return send(403, "text/plain", "Open the whole address that the task printed.\n");
@@ -86,7 +89,7 @@ class PageServer {
     }
     if (!asked || !this.page.edit) return send(400, "text/plain", "The request is not understood.\n");
     this.page.edit(asked as MaskEdit);
-    send(200, "application/json", JSON.stringify(this.page.state()));
+    return send(200, "application/json", packedState(this.page.state()));
   }
 
   /** The method and what follows the token, if the request has the token and comes from no other site. */
@@ -123,6 +126,11 @@ class PageServer {
     this.#server.closeAllConnections();
     this.settle(ending);
   }
+}
+
+/** A page may be closed or reloaded while it is being sent. */
+function unlessHungUp(error: unknown): void {
+  if (!/^(ERR_STREAM_|EPIPE|ECONNRESET)/.test(errorCode(error) ?? "")) throw error;
 }
 
 /** Empty if it is too long, or was broken off. */

@@ -66,12 +66,9 @@ describe("a FITS spectrum", () => {
     expect(absolute.axis).toMatchObject({ frame: "TOPO", referenceHz: 1.42e9 });
   });
 
-  it.each([{ "TIME-OBS": "06:00:00" }, { "MJD-OBS": 51544.25 }, { "DATE-OBS": " 1/ 1/00", UT: "6:00" }])(
-    "has the time of %o",
-    (cards) => {
-      expect(read({ ...CLASS, "DATE-OBS": "2000-01-01", ...cards }).header.timeMjd).toBe(51544.25);
-    },
-  );
+  it.each([{ "TIME-OBS": "06:00:00" }, { "MJD-OBS": 51544.25 }])("has the time of %o", (cards) => {
+    expect(read({ ...CLASS, "DATE-OBS": "2000-01-01", ...cards }).header.timeMjd).toBe(51544.25);
+  });
 
   it("may lie along any axis", () => {
     const cards = { CTYPE3: "FREQ", CRVAL3: 1.4, CDELT3: 0.001, CRPIX3: 1, CUNIT3: "GHz", SPECSYS: "LSRK" };

@@ -1,6 +1,6 @@
 /**
  * What is measured. `ours` and `numpy` are a task's words and those of rivals.py. `answer` is what compare.py reads,
- * and must lie within `tolerance` of numpy's. Each input is made by a task, or by inputs.py.
+ * and must lie within `tolerance` of numpy's. Each input is made by tasks, or by inputs.py.
  */
 const CENTRE = [1040.3, 1031.6];
 const WAVE = "6598.953";
@@ -12,7 +12,23 @@ const table = (kind, rows, channels) => {
 
 function frames(count) {
   const paths = Array.from({ length: count }, (_, k) => `ring-${count}-${k + 10}.fits`);
-  return { paths, task: ["saltfpsim", paths.join(), "binning=2", "radius=600", `xc=${CENTRE[0]}`, `yc=${CENTRE[1]}`] };
+  return {
+    paths,
+    tasks: [["saltfpsim", paths.join(), "binning=2", "radius=600", `xc=${CENTRE[0]}`, `yc=${CENTRE[1]}`]],
+  };
+}
+
+/** A galaxy's frames, with their wavelength solution. */
+function scan(count) {
+  const paths = Array.from({ length: count }, (_, k) => `zscan${String(k + 1).padStart(3, "0")}.fits`);
+  const tasks = [
+    ["saltfpsim", "./", "night=yes", `nscan=${count}`],
+    ["saltfpcalring", "@arc.lis", "arcs.out", "@arcwaves.lis"],
+    ["saltfpcalibrate", "arcs.out", "solution.out", "terms=E"],
+    ["saltfpcalring", "@ring.lis", "night.out", "@ringwaves.lis"],
+    ["saltfpzeropoint", "@scan.lis", "outpref=z", "calfile=night.out", "solution=solution.out"],
+  ];
+  return { paths, tasks };
 }
 
 const writing = (task, { paths }, ...words) => [task, paths[0], "out.fits", ...words];
@@ -50,6 +66,7 @@ const short = table("sloped", 1_000_000, 64);
 const tiny = table("sloped", 2, 64);
 const switched = table("switched", 4000, 32768);
 const lines = table("lines", 5000, 2048);
+const galaxy = scan(40);
 
 export const JOBS = {
   "start-up": average("`sdaverage`, two short rows", tiny),
@@ -97,4 +114,9 @@ export const JOBS = {
   "short-baseline": baseline("`sdbaseline`, the same rows", short, 1, outerThirds(64)),
   ring: rings("`saltfpcalring`, one frame", frames(1)),
   rings: rings("`saltfpcalring`, 24 frames", frames(24)),
+  velocity: {
+    title: "`saltfpevelocity`, 40 frames",
+    input: galaxy,
+    ours: ["saltfpevelocity", galaxy.paths.join(), "out.fits", "6562.8"],
+  },
 };

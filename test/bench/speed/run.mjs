@@ -51,7 +51,7 @@ function removeOutputs() {
 }
 
 function measure({ input, ours, numpy }) {
-  if (!existsSync(input.paths[0])) run(input.task ? task(input.task) : script(input.script));
+  if (!existsSync(input.paths[0])) for (const step of input.tasks?.map(task) ?? [script(input.script)]) run(step);
   const rounds = Array.from({ length: ROUNDS }, () => {
     removeOutputs();
     run(["sync", ...input.paths]);

@@ -1,11 +1,13 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { findRings } from "../../src/fabry-perot/rings/find-rings.ts";
 import { wavelengthAtRadius } from "../../src/fabry-perot/wavelength.ts";
 import { axisWavelength } from "../../src/fabry-perot/wavelength-solution.ts";
 import { Header } from "../../src/fits/header.ts";
 import { describeFrame, readFrame, withFrame, writeFrame } from "../../src/formats/fabry-perot/rss-frame.ts";
 import { midExposureMs } from "../../src/formats/fabry-perot/rss-keywords.ts";
 import { solutionCards, solutionOf } from "../../src/formats/fabry-perot/rss-solution.ts";
+import { lampFrame, OPTIONS } from "../fabry-perot/frames.ts";
 import { hasPython, python } from "../support/peers.ts";
 import { scratch } from "../support/scratch.ts";
 
@@ -23,6 +25,17 @@ test("frames that are read in turn share memory, and nested ones do not", () => 
   expect([first.buffer === second.buffer, first.byteOffset]).toEqual([true, second.byteOffset]);
   const values = withFrame(a, (outer) => withFrame(b, (inner) => [...new Set([...outer.pixels, ...inner.pixels])]));
   expect(values).toEqual([1, 2]);
+});
+
+test.each([
+  ["a broad ring", {}],
+  ["a narrow ring, which needs every pixel", { mode: "HR", binning: 9 }],
+] as const)("a frame that is read in bands gives what a whole one does, for %s", (_, changes) => {
+  const path = join(scratch(), "a.fits");
+  const { frame } = lampFrame({ mosaic: true, ...changes });
+  const badPixels = new Uint8Array(frame.pixels.length).map((_, i) => Number(i % 97 === 0));
+  writeFrame({ path, replace: false, flag: "clobber" }, { ...frame, badPixels }, solved());
+  expect(withFrame(path, (banded) => findRings(banded, OPTIONS))).toEqual(findRings(readFrame(path), OPTIONS));
 });
 
 test("a pixel has the same wavelength in every section that holds it", () => {

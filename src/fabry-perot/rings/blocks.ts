@@ -41,11 +41,15 @@ export function averageBlocks(frame: Frame, size: number): Blocks {
   const pixels = new Float32Array(width * height);
   for (let row = 0; row < height; row++) {
     const rows = frame.pixels.subarray(row * size * frame.width, (row + 1) * size * frame.width);
-    const means = pixels.subarray(row * width, (row + 1) * width);
-    if (size === 1) means.set(rows);
-    if (size === 1 || averageSquares(rows, frame.width, means) > 0) mendBlanks(rows, frame.width, size, means);
+    averageBand(rows, frame.width, size, pixels.subarray(row * width, (row + 1) * width));
   }
   return { width, height, pixels, size };
+}
+
+/** The means of the squares in `size` rows. */
+export function averageBand(rows: Float32Array, width: number, size: number, means: Float32Array): void {
+  if (size === 1) means.set(rows);
+  if (size === 1 || averageSquares(rows, width, means) > 0) mendBlanks(rows, width, size, means);
 }
 
 function mendBlanks(rows: Float32Array, width: number, size: number, means: Float32Array): void {

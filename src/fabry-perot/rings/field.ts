@@ -5,16 +5,15 @@ import { madSigmaInPlace } from "../../numeric/robust.ts";
 import { FRESH, type Scratch } from "../../numeric/simd/machine.ts";
 import { quantileInPlace } from "../../numeric/statistics.ts";
 import type { Frame } from "../frame.ts";
-import { averageBlocks, type Blocks, blockSizeWithin } from "./blocks.ts";
+import { type Blocks, blockSizeWithin } from "./blocks.ts";
 import { blankChipGaps } from "./chip-gaps.ts";
 import { blankDarkArea } from "./dark-area.ts";
+import { glimpsesOf, SAMPLE_STRIDE } from "./glimpses.ts";
 import { type Seams, seamsOf } from "./seams.ts";
 
 /** The frame is averaged down to between this many blocks a side and twice as many. */
 const FEWEST_BLOCKS_A_SIDE = 181;
 const FEWEST_LIT_BLOCKS = 200;
-/** Levels and noise are taken from every so many blocks. */
-const SAMPLE_STRIDE = 11;
 /** The highest value is a saturation limit when this many of the sampled pixels have it. */
 const FEWEST_SATURATED = 8;
 
@@ -39,12 +38,12 @@ export interface Field {
 
 export function surveyField(frame: Frame, scratch: Scratch = FRESH): Field {
   const side = Math.min(Math.sqrt(frame.width * frame.height), 8 * Math.min(frame.width, frame.height));
-  const blocks = averageBlocks(frame, blockSizeWithin(side / FEWEST_BLOCKS_A_SIDE));
+  const { blocks, gapProbes, pairs, triples } = glimpsesOf(frame, blockSizeWithin(side / FEWEST_BLOCKS_A_SIDE));
   const levels = sampleOfLit(blocks.pixels);
   const range = quantileInPlace(levels, 0.99) - quantileInPlace(levels, 0.01);
 
-  const quantum = Math.min(coarseQuantum(frame.pixels), range / 20);
-  if (quantum === 0) blankChipGaps(frame, blocks);
+  const quantum = Math.min(coarseQuantum(pairs), range / 20);
+  if (quantum === 0) blankChipGaps(gapProbes, blocks);
   const darkLevel = blankDarkArea(blocks, range, quantum);
   const lit = countLit(blocks.pixels);
   if (lit < FEWEST_LIT_BLOCKS || Math.min(blocks.width, blocks.height) < 8) {
@@ -58,7 +57,7 @@ export function surveyField(frame: Frame, scratch: Scratch = FRESH): Field {
     darkLevel,
     quantum,
     scratch,
-    ...pixelStatistics(frame, blocks),
+    ...pixelStatistics(triples, blocks.pixels),
   };
 }
 
@@ -73,10 +72,9 @@ export function sampleOfLit(values: Float32Array): Float64Array {
 
 /** The least difference between neighbouring pixels, if most are equal. The first pixel may be a fill value. */
 function coarseQuantum(pixels: Float32Array): number {
-  const stride = 2 * Math.floor(pixels.length / 4000) + 1;
   let least = Number.POSITIVE_INFINITY;
   let surplus = 0;
-  for (let i = 1; i < pixels.length; i += stride) {
+  for (let i = 1; i < pixels.length; i += 2) {
     const difference = Math.abs(pixels[i] - pixels[i - 1]);
     if (difference > 0) least = Math.min(least, difference);
     if (difference >= 0 && pixels[i] !== pixels[0]) surplus += difference === 0 ? 1 : -1;
@@ -91,14 +89,13 @@ function countLit(values: Float32Array): number {
 }
 
 /** The noise is from second differences, which have √6 times its size and take no notice of gradients. */
-function pixelStatistics({ width, pixels }: Frame, blocks: Blocks): Pick<Field, "pixelNoise" | "ceiling"> {
-  const differences = new Float64Array(Math.ceil(blocks.pixels.length / SAMPLE_STRIDE));
+function pixelStatistics(pixels: Float32Array, blocks: Float32Array): Pick<Field, "pixelNoise" | "ceiling"> {
+  const differences = new Float64Array(pixels.length / 3);
   let count = 0;
   let highest = Number.NEGATIVE_INFINITY;
   let repeats = 0;
-  for (let block = 0; block < blocks.pixels.length; block += SAMPLE_STRIDE) {
-    const i = (Math.floor(block / blocks.width) * width + (block % blocks.width)) * blocks.size;
-    if (Number.isNaN(blocks.pixels[block]) || i + 2 >= pixels.length) continue;
+  for (let i = 0, block = 0; i < pixels.length; i += 3, block += SAMPLE_STRIDE) {
+    if (Number.isNaN(blocks[block])) continue;
     const difference = pixels[i] - 2 * pixels[i + 1] + pixels[i + 2];
     if (!Number.isFinite(difference)) continue;
     differences[count++] = difference;

@@ -78,12 +78,14 @@ function sampleRun(
   const { size, columns, rows, values } = samples;
   const shift = Math.clz32(size) - Math.clz32(blocks.size);
   const parentRow = (row >> shift) * blocks.width;
+  // A frame is read whole only if its pixels are asked for.
+  const pixels = shift === 0 ? blocks.pixels : frame.pixels;
   let next = count;
   for (let column = first; column < end; column++) {
     const parent = blocks.pixels[parentRow + (column >> shift)];
     if (Number.isNaN(parent)) continue;
     const corner = (row * frame.width + column) * size;
-    const value = shift === 0 ? parent : blockMean(frame.pixels, frame.width, corner, size);
+    const value = shift === 0 ? parent : blockMean(pixels, frame.width, corner, size);
     if (Number.isNaN(value)) continue;
     if (value > suspectLevel && holdsSaturated(field, corner, size)) {
       samples.saturated++;
@@ -96,9 +98,9 @@ function sampleRun(
   return next;
 }
 
-function holdsSaturated({ frame, ceiling }: Field, corner: number, size: number): boolean {
-  for (let row = 0, start = corner; row < size; row++, start += frame.width) {
-    for (let i = start; i < start + size; i++) if (frame.pixels[i] === ceiling) return true;
+function holdsSaturated({ frame: { width, pixels }, ceiling }: Field, corner: number, size: number): boolean {
+  for (let row = 0, start = corner; row < size; row++, start += width) {
+    for (let i = start; i < start + size; i++) if (pixels[i] === ceiling) return true;
   }
   return false;
 }

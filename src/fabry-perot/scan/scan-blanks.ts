@@ -4,7 +4,7 @@ import { median } from "../../numeric/statistics.ts";
 import { type Circle, fillOutside } from "../aperture.ts";
 import { fitAperture } from "../calibration/fit-aperture.ts";
 import type { Frame } from "../frame.ts";
-import { blankChipGaps } from "../rings/chip-gaps.ts";
+import { blankChipGaps, emptyProbes, probeBand } from "../rings/chip-gaps.ts";
 import type { Scan } from "./scan.ts";
 
 /** This many equal values in a line do not come from noise. */
@@ -35,7 +35,11 @@ export function blankUnexposed(frame: Frame, noisy: boolean): void {
   const { pixels } = frame;
   const filled = new Uint8Array(pixels.length);
   if (markRuns(frame, noisy, filled)) spreadFill(frame, filled);
-  if (noisy) blankChipGaps(frame, { ...frame, size: 1 });
+  if (noisy) {
+    const probes = emptyProbes(frame);
+    probeBand(probes, pixels, 0);
+    blankChipGaps(probes, { ...frame, size: 1 });
+  }
   blankFilled(pixels, filled);
 }
 

@@ -1,7 +1,9 @@
 /** Frames of SALT's Robert Stobie Spectrograph, or any other two-dimensional image, as FITS files. */
 import type { Frame } from "../../fabry-perot/frame.ts";
 import { type OutputFile, writeSafely } from "../../files/safe-write.ts";
+import type { Hdu } from "../../fits/hdu.ts";
 import { Header } from "../../fits/header.ts";
+import { encodingOf, MAX_PIXELS, readNumbers, valueBytes } from "../../fits/numbers.ts";
 import { readPixels } from "../../fits/read-image.ts";
 import { type AxisRange, type AxisSlice, resolveSection } from "../../fits/section.ts";
 import { writeImages } from "../../fits/write-image.ts";
@@ -42,9 +44,15 @@ export function readFrame(name: string, { variance, storage }: ReadOptions = {})
   });
 }
 
-/** Read a frame into memory that the next one will use again. Its pixels must not be kept once `work` has returned. */
+/** Read a frame as far as `work` needs it, into memory that the next one will use again. Keep none of its pixels. */
 export function withFrame<T>(name: string, work: (frame: RssFrame) => T): T {
-  return withScratch(({ singles }) => work(withFrameLayout(name, (layout) => frameOf(layout, singles))));
+  return withScratch(({ singles }) =>
+    withFrameLayout(name, (layout) => {
+      const { science, badPixels, section, width, height } = layout;
+      const plain = !section && science.kind === "image" && badPixels?.kind !== "compressed-image";
+      return work(plain && width * height <= MAX_PIXELS ? unreadFrame(layout, singles) : frameOf(layout, singles));
+    }),
+  );
 }
 
 export function describeFrame(name: string): FrameDescription {
@@ -79,6 +87,30 @@ function frameOf(layout: FrameLayout, storage?: (count: number) => Float32Array)
   if (badPixels)
     withScratch(({ singles }) => blankMarked(pixels, readPixels(source, badPixels, { section, storage: singles })));
   return { ...descriptionOf(layout), pixels };
+}
+
+/** Memory costs nothing until it is touched, and each band goes into the start of it. */
+function unreadFrame(layout: FrameLayout, storage: (count: number) => Float32Array): RssFrame {
+  const { source, science, badPixels, width, height } = layout;
+  const memory = storage(width * height);
+  const readRows = ({ dataStart, header, bitpix }: Hdu, top: number, target: Float32Array): Float32Array => {
+    readNumbers(source, dataStart + top * width * valueBytes(bitpix), encodingOf(source.path, header, bitpix), target);
+    return target;
+  };
+  const read = (top: number, end: number): Float32Array => {
+    const rows = readRows(science, top, memory.subarray(0, (end - top) * width));
+    if (badPixels) withScratch(({ singles }) => blankMarked(rows, readRows(badPixels, top, singles(rows.length))));
+    return rows;
+  };
+  let whole: Float32Array | undefined;
+  return {
+    ...descriptionOf(layout),
+    band: (top, end) => whole?.subarray(top * width, end * width) ?? read(top, end),
+    get pixels(): Float32Array {
+      whole ??= read(0, height);
+      return whole;
+    },
+  };
 }
 
 function descriptionOf(layout: FrameLayout): FrameDescription {

@@ -1,11 +1,34 @@
 /** The parts of a spectrum that are split into components one at a time. */
-import type { FoundLine } from "./find-lines.ts";
+import { type FoundLine, findLines, type LineFinderOptions } from "./find-lines.ts";
+import { overlap, searchedValues, withoutRanges } from "./usable-channels.ts";
 
 /** Ripples would otherwise chain into one feature. */
 const MAX_LINES = 3;
 
 export interface Feature extends FoundLine {
   readonly lineCount: number;
+}
+
+/**
+ * The lines in `fitted`, and line-free values from which to measure the noise. A line that fills much of a mask looks
+ * like level and noise there, so those that the `unmasked` spectrum shows within the mask are added.
+ */
+export function linesWithin(
+  fitted: Float32Array,
+  unmasked: Float32Array | undefined,
+  finder: LineFinderOptions,
+): { lines: FoundLine[]; lineFree: Float32Array } {
+  const lines = findLines(fitted, finder);
+  const band = unmasked && searchedValues(unmasked, finder.edge);
+  const everywhere = band ? findLines(band, finder) : [];
+  const missed = everywhere.filter(
+    (line) => !Number.isNaN(fitted[(line.first + line.last) >> 1]) && !lines.some((known) => overlap(line, known)),
+  );
+  if (!band || missed.length === 0) return { lines, lineFree: withoutRanges(fitted, lines) };
+  return {
+    lines: [...lines, ...missed].sort((a, b) => a.first - b.first),
+    lineFree: withoutRanges(band, [...lines, ...everywhere]),
+  };
 }
 
 /** Strongest first. Emission that runs straight into absorption is one blend, in which each hides part of the other. */

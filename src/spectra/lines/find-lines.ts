@@ -3,7 +3,7 @@ import { averagePairs, firstAbove } from "../../numeric/simd/loops.ts";
 import { type Scratch, withScratch } from "../../numeric/simd/machine.ts";
 import { medianInPlace, quantileInPlace } from "../../numeric/statistics.ts";
 import { subtractRunningLevel } from "./running-level.ts";
-import { type ChannelRange, roundingOf, withoutRanges } from "./usable-channels.ts";
+import { type ChannelRange, overlap, roundingOf, withoutRanges } from "./usable-channels.ts";
 
 export interface LineFinderOptions {
   /** The signal-to-noise ratio at which a channel, or an average of channels, is a detection. */
@@ -81,10 +81,6 @@ function hasEnough(values: Float32Array): boolean {
   let count = 0;
   for (let i = 0; i < values.length && count < MIN_CHANNELS; i++) if (!Number.isNaN(values[i])) count++;
   return count === MIN_CHANNELS;
-}
-
-function overlap(a: ChannelRange, b: ChannelRange): boolean {
-  return a.first <= b.last && b.first <= a.last;
 }
 
 function extent(ranges: readonly ChannelRange[]): number {

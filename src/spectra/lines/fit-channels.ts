@@ -3,14 +3,14 @@ import { SaltFitError } from "../../errors.ts";
 import { withScratch } from "../../numeric/simd/machine.ts";
 import { addComponents, type Component, type Profile } from "./component.ts";
 import { decompose, decomposeInto, isCredible, type Justification, type Trial } from "./decompose.ts";
-import { type Feature, featuresOf } from "./features.ts";
-import { findLines, type LineFinderOptions } from "./find-lines.ts";
+import { type Feature, featuresOf, linesWithin } from "./features.ts";
+import type { LineFinderOptions } from "./find-lines.ts";
 import { type MeasuredComponent, withErrors } from "./line-errors.ts";
 import { gainUnit, measureNoise, type Noise } from "./noise.ts";
 import { componentsOf, refine, refineAndPrune } from "./refine.ts";
 import { type GroupFit, Remainder } from "./remainder.ts";
 import { strongestBump } from "./strongest-bump.ts";
-import { type ChannelRange, ROUNDING, searchedValues, withoutRanges } from "./usable-channels.ts";
+import { type ChannelRange, ROUNDING, searchedValues } from "./usable-channels.ts";
 
 export interface Region extends ChannelRange {
   readonly componentCount: number;
@@ -66,7 +66,7 @@ export function fitChannels(values: Float32Array, options: ChannelFitOptions): C
   if (search.count === 0) return { components: [], fitted, rms: Number.NaN, doubts: [] };
   const { fits, noise } =
     plan.kind === "auto"
-      ? search.unaided(plan.finder, plan.maxComponents)
+      ? search.unaided(plan.finder, plan.maxComponents, options.mask !== undefined)
       : plan.kind === "regions"
         ? search.inRegions(plan.regions)
         : search.fromGuess(plan.components);
@@ -117,10 +117,11 @@ class Search {
   }
 
   /** A further component must lower χ² by 3 ln n, which is the Bayesian information criterion. */
-  unaided(finder: LineFinderOptions, maxComponents: number): Found {
-    const { remainder, fitted } = this;
-    const features = featuresOf(findLines(fitted, finder));
-    const noise = measureNoise(withoutRanges(fitted, features), this.leastSigma);
+  unaided(finder: LineFinderOptions, maxComponents: number, isMasked: boolean): Found {
+    const { remainder } = this;
+    const { lines, lineFree } = linesWithin(this.fitted, isMasked ? this.whole : undefined, finder);
+    const features = featuresOf(lines);
+    const noise = measureNoise(lineFree, this.leastSigma);
     const furtherGain = 3 * Math.log(this.count) * gainUnit(noise);
     const firstGain = Math.min(furtherGain, finder.threshold ** 2 * gainUnit(noise));
     const rule: Justification = { noise, maxComponents, firstGain, furtherGain };

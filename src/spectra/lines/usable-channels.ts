@@ -15,6 +15,10 @@ const MAGNITUDE_SAMPLES = 256;
 /** A float32 whose exponent has all these bits set is NaN or infinite. */
 const EXPONENT_BITS = 0x7f800000;
 
+export function overlap(a: ChannelRange, b: ChannelRange): boolean {
+  return a.first <= b.last && b.first <= a.last;
+}
+
 /** That share of about the largest value. */
 export function roundingOf(values: Float32Array): number {
   const step = Math.ceil(values.length / MAGNITUDE_SAMPLES);

@@ -210,3 +210,18 @@ test.each([auto, list(1)])("blank, constant and tiny rows have no line: $kind", 
     expect(fit(data, { plan }).lines).toEqual([]);
   }
 });
+
+test.each([15, 30, 60])("auto mode finds a line of FWHM 25 in a mask of %d channels on each side", (half) => {
+  const row = makeRow(
+    spectrumOf(
+      [
+        [25, 1000, 25],
+        [50, 1500, 25],
+      ],
+      noiseOf(half),
+    ),
+  );
+  const { lines, doubts } = fitLines(row, { profile: "gauss", plan: auto, ranges: [[1000 - half, 1000 + half]] });
+  expect([lines.length, doubts]).toEqual([1, []]);
+  expect(Math.abs(lines[0].fwhm[0] - 25)).toBeLessThan(4 * lines[0].fwhm[1]);
+});

@@ -22,6 +22,7 @@ const KINDS: Record<string, (between: (low: number, high: number) => number) => 
   strong: (between) => [[between(300, 3000), between(0.15, 0.85), between(0.015, 0.03)]],
   three: (between) => [0.25, 0.5, 0.75].map((at) => [between(20, 200), at + between(-0.05, 0.05), 0.015]),
   broad: (between) => [[between(20, 200), between(0.4, 0.6), between(0.06, 0.1)]],
+  wide: (between) => [[between(10, 100), between(0.4, 0.6), between(0.1, 0.2)]],
 };
 
 const SHAPES: Record<string, BaselineShape> = {

@@ -2,7 +2,7 @@
 import { SaltFitError } from "../../errors.ts";
 import type { LineFinderOptions } from "../lines/find-lines.ts";
 import { MAX_TREND_DEGREE } from "../lines/running-level.ts";
-import { type ChannelRange, forEachBlank, ROUNDING, roundingOf, searchedValues } from "../lines/usable-channels.ts";
+import { type ChannelRange, forEachBlank, ROUNDING, searchedValues } from "../lines/usable-channels.ts";
 import { type Row, usableData } from "../row.ts";
 import { fitAroundLines } from "./automatic-mask.ts";
 import { BaselineCache } from "./baseline-cache.ts";
@@ -64,8 +64,8 @@ export function fitBaseline(row: Row, options: BaselineOptions, cache = new Base
       basis = basisFor(shape, values, channels, cache);
       return fitTo(channels);
     };
-    const fitting = { residual: (): Float32Array => searchedValues(residual, [0, 0], usable.used), fitWithout };
-    fit = fitAroundLines(fitting, { leastNoise: roundingOf(searched), ...finder });
+    const latest = (): Float32Array => searchedValues(residual, [0, 0], usable.used);
+    fit = fitAroundLines({ data: searched, residual: latest, fitWithout }, finder);
   }
   for (let round = 0; clip && round < clip.rounds; round++) {
     const kept = unclipped(fit, values, residual, clip.threshold);

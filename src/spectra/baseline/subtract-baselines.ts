@@ -1,14 +1,20 @@
 /** Baseline removal as an operation on rows. */
 import { concerning, SaltFitError } from "../../errors.ts";
 import { channelMask, type Range } from "../axes/mask.ts";
+import { withoutFits } from "../derived.ts";
 import { type Row, type RowHeader, rowLabel } from "../row.ts";
 import { mapRowsInto, type Rows, storageFor, type Warn } from "../rows.ts";
+import { rmsPerNoise } from "./automatic-mask.ts";
 import { BaselineCache } from "./baseline-cache.ts";
 import { type BaselineFit, type BaselineOptions, fitBaseline, remedy } from "./fit-baseline.ts";
 
 /** Above this error, in units of a channel's noise, the baseline adds far more than it takes away. */
 const UNCERTAIN = 3;
 const SCANT = 0.2;
+const ROUGH_RMS = 1.5;
+const ROUGH =
+  "Beside the lines that were found, the residual holds far more than noise. A broad line may have been taken for " +
+  "baseline: give masklist. Otherwise try edge, clipniter or a baseline of more terms.";
 
 export interface BaselineSettings extends Omit<BaselineOptions, "mask" | "storage"> {
   /** The ranges to fit, in the unit of each row's view; the whole band by default. */
@@ -29,6 +35,7 @@ export function subtractBaselines(rows: Rows, settings: BaselineSettings, listen
   const cache = new BaselineCache();
   const maskOf = maskMaker(ranges);
   let failures = 0;
+  let isRough = false;
   return mapRowsInto(rows, (row, index, lent) => {
     const { header } = row;
     const storage = storageFor(row.data.length, lent);
@@ -52,8 +59,12 @@ export function subtractBaselines(rows: Rows, settings: BaselineSettings, listen
     if (fit && finder && fit.usedCount < SCANT * cache.countOf(options.mask)) {
       warn("The automatic mask leaves under a fifth of the channels of some rows. Check them, or give masklist.");
     }
+    if (fit && finder && !isRough) {
+      isRough = rmsPerNoise(storage, fit, row.data) > ROUGH_RMS;
+      if (isRough) warn(`${rowLabel(header)}, and perhaps later rows: ${ROUGH}`);
+    }
     onFit?.(index, header, fit);
-    return { ...row, data: fit ? storage : data };
+    return { ...row, header: withoutFits(header, warn), data: fit ? storage : data };
   });
 }
 

@@ -110,6 +110,11 @@ test.each([3, 5, 9])("an automatic mask does not depend on the height of a basel
   }
 });
 
+test("an automatic mask keeps a line that is a sixth of the band wide", () => {
+  const line = spectrumOf([[25, 1024, 340]], noiseOf(1));
+  expectClose(fitted(line, { shape: poly(3), finder: FINDER }).residual, line, 0, 0.6);
+});
+
 test("an automatic mask takes no rounding error for a line", () => {
   const exact = Array.from({ length: 2048 }, (_, i) => 1e4 * (i / 2048) ** 5);
   expect(fitted(exact, { shape: poly(5), finder: FINDER }).usedCount).toBe(2048);

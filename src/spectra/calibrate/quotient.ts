@@ -30,6 +30,8 @@ export interface QuotientOptions extends CalibrationOptions {
 const MAX_DETUNING = 0.05;
 /** A raw source spectrum has about the power of its reference; a quotient has far less. */
 const LEAST_POWER_RATIO = 0.3;
+/** A raw spectrum in K or Jy has Tsys as its mean. */
+const MAX_LEVEL_PER_TSYS = 1.25;
 
 /**
  * Tr S / R - Tr, or without `preserve` Tr S / R - Ts, where R and Tr are the exposure-weighted means of a reference
@@ -50,7 +52,7 @@ export function calibrateQuotient(rows: Rows, options: QuotientOptions): Rows {
   const referenceOf = cachedRows((series) => {
     const members = mapHeaders(pickRows(references.rows, references.members(series)), inOwnFrame);
     const { header, data } = averageOf(members, { weighting: "tint", warn: options.warn });
-    if (options.tsys === undefined && !isBlank(data)) checkRecordedTsys(header.scan, header.tsys, options);
+    if (options.tsys === undefined && !isBlank(data)) checkScale({ header, data }, plan, options);
     return { header, data: smoothReference(data, options.referenceWidth) };
   });
   return {
@@ -99,11 +101,23 @@ function levelOf(values: Float32Array): number {
   return sum / count;
 }
 
+/** A quotient takes its unit from Tsys, which a conversion of the flux leaves as it was. */
+function checkScale({ header, data }: Row, plan: Plan, options: QuotientOptions): void {
+  checkRecordedTsys(header.scan, header.tsys, options);
+  const ratio = levelOf(data) / header.tsys;
+  if (!hasPhysicalUnit(header) || (ratio < MAX_LEVEL_PER_TSYS && ratio > 1 / MAX_LEVEL_PER_TSYS)) return;
+  plan.doubt(
+    header,
+    `are references whose level is far from their Tsys. A quotient is in the unit of Tsys, which may not be ${header.fluxUnit}. ` +
+      "Convert the flux after calibrating, not before.",
+  );
+}
+
 function checkPair(source: RowHeader, reference: RowHeader, plan: Plan): void {
   if (source.fluxUnit !== reference.fluxUnit) {
     throw new SaltError(
       `Scan ${source.scan} is in "${source.fluxUnit}" but its reference is in "${reference.fluxUnit}". ` +
-        "Use raw spectra for both, or convert one with fluxunit first.",
+        "Use raw spectra for both.",
     );
   }
   const { axis } = source;

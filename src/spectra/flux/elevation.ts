@@ -2,12 +2,19 @@
 import { SaltError } from "../../errors.ts";
 import { horizontalOf, missingFrom } from "../axes/directions.ts";
 import { type RowHeader, rowLabel } from "../row.ts";
+import type { Warn } from "../rows.ts";
+
+/** In this time the elevation changes by at most about a degree. */
+const BRIEF_S = 300;
 
 /**
  * In degrees, up to 90: the recorded one, or if that is missing or zero, one computed from the time, site and
  * direction. `need` names the correction in messages.
  */
-export function elevationOf(header: RowHeader, need: string): number {
+export function elevationOf(header: RowHeader, need: string, warn: Warn): number {
+  if ((header.averaged?.rowCount ?? 1) > 1 && !(header.durationS <= BRIEF_S)) {
+    warn(`In an average, ${need} is applied at the elevation of the first integration. Apply it before averaging.`);
+  }
   const isRecorded = header.elevationDeg > 0 && header.elevationDeg < 180;
   const elevationDeg = isRecorded ? header.elevationDeg : horizontalOf(header)?.elevationDeg;
   if (elevationDeg === undefined) {

@@ -31,7 +31,7 @@ const REMEDY = "Give the curve as gainpoly or gainfile.";
 export function correctGain(rows: Rows, { curve, warn }: { readonly curve: GainCurve; readonly warn: Warn }): Rows {
   const gainAt = gainFunction(curve, warn);
   return scaleRows(rows, (header) => {
-    const elevationDeg = elevationOf(header, "the gain curve");
+    const elevationDeg = elevationOf(header, "the gain curve", warn);
     const gain = gainAt(elevationDeg, header);
     if (!(gain > 0 && Number.isFinite(gain))) {
       throw new SaltError(

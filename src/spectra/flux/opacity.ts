@@ -29,7 +29,7 @@ export function correctOpacity(rows: Rows, { tau, ifNumbers, warn }: OpacityOpti
 }
 
 function airMassOf(header: RowHeader, warn: Warn): number {
-  const elevationDeg = elevationOf(header, "tau");
+  const elevationDeg = elevationOf(header, "tau", warn);
   if (elevationDeg < LOW_ELEVATION_DEG) {
     warn(`Some spectra were taken below ${LOW_ELEVATION_DEG} degrees of elevation, where tau corrects them too much.`);
   }

@@ -12,6 +12,9 @@ export interface Telescope {
   readonly gainCurve?: { readonly coefficients: readonly number[]; readonly bandGhz: readonly [number, number] };
 }
 
+/** ASAP says only that its curve for Parkes is for K band. These limits are those that it gives Tidbinbilla. */
+const K_BAND_GHZ = [18, 26.5] as const;
+
 export const TELESCOPES: readonly Telescope[] = [
   {
     names: ["ATMOPRA", "MOPRA"],
@@ -23,14 +26,14 @@ export const TELESCOPES: readonly Telescope[] = [
     names: ["DSS-43", "TIDBINBILLA"],
     diameterM: 70,
     efficiencyAt: () => 0.4848,
-    measuredGhz: [18, 26.5],
-    gainCurve: { coefficients: [0.358788, 0.0287243, -0.0003219093], bandGhz: [18, 26.5] },
+    measuredGhz: K_BAND_GHZ,
+    gainCurve: { coefficients: [0.358788, 0.0287243, -0.0003219093], bandGhz: K_BAND_GHZ },
   },
   { names: ["ATPKSMB", "PARKES"], diameterM: 64 },
   {
     names: ["ATPKSHOH"],
     diameterM: 64,
-    gainCurve: { coefficients: [-0.194031, 0.0457724, -0.000438659], bandGhz: [16, 26] },
+    gainCurve: { coefficients: [-0.194031, 0.0457724, -0.000438659], bandGhz: K_BAND_GHZ },
   },
   { names: ["CEDUNA"], diameterM: 30 },
   { names: ["HOBART"], diameterM: 26 },

@@ -22,7 +22,7 @@ interface BaselineRecord extends BaselineTerms {
 
 /** Fit and subtract a baseline from each selected spectrum. */
 export default defineTask("sdbaseline", async (par, log) => {
-  let settings = baselineSettings(par);
+  let settings = baselineSettings(par, log);
   const output = spectraOutput(par, "_bs");
   const [table] = checkedOutputs(par.bloutput ? [`${output.path}_blparam.txt`] : [], par);
   const plot = await spectraPlotOf(par, log, [output.path]);

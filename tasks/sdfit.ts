@@ -15,7 +15,7 @@ import { spectraPlotOf } from "./common/spectra-plot.ts";
 /** Fit profiles to the lines of each selected spectrum. */
 export default defineTask("sdfit", async (par, log) => {
   const isDrawn = par.fitmode === "interact";
-  let options = lineOptions(isDrawn ? withRegions({ ...par, nfit: undefined }, undefined) : par, log.warning);
+  let options = lineOptions(isDrawn ? withRegions({ ...par, nfit: undefined }, undefined) : par, log);
   const names = [par.outfile, par.storefile].filter((name) => name !== undefined);
   const outputs = checkedOutputs(names, par);
   const table = par.outfile ? outputs[0] : undefined;
@@ -23,7 +23,7 @@ export default defineTask("sdfit", async (par, log) => {
   const plot = await spectraPlotOf(par, log, names);
   if (isDrawn) {
     const sample = withSpectra(par, log.rehearsal(), (input) => sampleOf(input.prepared(), input, plot));
-    options = lineOptions(await withDrawnRegions(par, sample, log), log.warning);
+    options = lineOptions(await withDrawnRegions(par, sample, log), log);
   }
 
   const results = withSpectra(par, log, (input) => {

@@ -1,10 +1,10 @@
 import { SaltParameterError } from "../src/errors.ts";
 import { defineTask, type Par } from "../src/runtime/task.ts";
 import type { TaskLog } from "../src/runtime/task-log.ts";
-import { baselineSettings, removeBaselines, withDrawnMask } from "./common/baseline.ts";
+import { BASELINE_NAMES, baselineSettings, removeBaselines, withDrawnMask } from "./common/baseline.ts";
 import { takesVariance, withCalibrated } from "./common/calibration.ts";
 import { sampleOf } from "./common/row-mask.ts";
-import { smoothing } from "./common/smoothing.ts";
+import { smoothing, warnOfIdleSmoothing } from "./common/smoothing.ts";
 import { saveSpectra, spectraOutput } from "./common/spectra-output.ts";
 import { spectraPlotOf } from "./common/spectra-plot.ts";
 
@@ -13,8 +13,10 @@ export default defineTask("sdreduce", async (given, log) => {
   const par = { ...given, timeaverage: averagesTimes(given, log) };
   const { blfunc } = par;
   const smooth = smoothing(par);
-  let baseline = blfunc === "none" ? undefined : baselineSettings({ ...par, blfunc });
+  let baseline = blfunc === "none" ? undefined : baselineSettings({ ...par, blfunc }, log);
   checkMask(par, log);
+  warnOfIdleSmoothing(par, log);
+  if (!baseline) log.idle(BASELINE_NAMES, "with blfunc=none");
   const output = spectraOutput(par, "_cal");
   const plot = await spectraPlotOf(par, log, [output.path]);
   if (baseline && par.maskmode === "interact") {
@@ -40,7 +42,14 @@ function checkMask(par: Par<"sdreduce">, log: TaskLog): void {
       "With the weight var, a drawn mask would change the average too. Run sdcal, and then sdbaseline.",
     );
   }
-  if (blfunc === "none" && masklist && !takesVariance(par)) log.warning("masklist has no effect with blfunc=none.");
+  if (blfunc === "none" && !takesVariance(par)) log.idle(["masklist"], "with blfunc=none");
+  const isRegridded = ["bin", "resample", "regrid"].includes(par.kernel) && (par.specunit ?? "channel") === "channel";
+  if (masklist && blfunc !== "none" && takesVariance(par) && isRegridded) {
+    log.warning(
+      "A masklist in channels counts the old channels for the weight var, and the new ones for the baseline. " +
+        "Give it in another specunit.",
+    );
+  }
 }
 
 /** CASA's `average` only unlocked the other three switches. Here none of the four is ever ignored. */

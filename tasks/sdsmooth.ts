@@ -1,5 +1,5 @@
 import { defineTask } from "../src/runtime/task.ts";
-import { smoothing } from "./common/smoothing.ts";
+import { smoothing, warnOfIdleSmoothing } from "./common/smoothing.ts";
 import { withSpectra } from "./common/spectra.ts";
 import { saveSpectra, spectraOutput } from "./common/spectra-output.ts";
 import { spectraPlotOf } from "./common/spectra-plot.ts";
@@ -7,6 +7,7 @@ import { spectraPlotOf } from "./common/spectra-plot.ts";
 /** Smooth the selected spectra, or give them other channels. */
 export default defineTask("sdsmooth", async (par, log) => {
   const smooth = smoothing(par);
+  warnOfIdleSmoothing(par, log);
   const output = spectraOutput(par, "_sm");
   const plot = await spectraPlotOf(par, log, [output.path]);
   const written = withSpectra(par, log, (input) => {

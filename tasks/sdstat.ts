@@ -1,4 +1,5 @@
 import { SaltParameterError } from "../src/errors.ts";
+import { type StatisticsRecord, statisticsRecord, statisticsTable } from "../src/formats/reports/statistics-table.ts";
 import { writeLines } from "../src/formats/reports/text-lines.ts";
 import type { RowFigure } from "../src/plot/spectra/row-figure.ts";
 import { defineTask, type Par } from "../src/runtime/task.ts";
@@ -12,7 +13,6 @@ import { checkedOutputs } from "./common/files.ts";
 import { drawRowMask, type RowMasking, sampleOf } from "./common/row-mask.ts";
 import { withSpectra } from "./common/spectra.ts";
 import { type SpectraPlot, spectraPlotOf } from "./common/spectra-plot.ts";
-import { type StatisticsRecord, statisticsRecord, statisticsTable } from "./common/statistics-table.ts";
 
 type Ranges = readonly Range[] | undefined;
 

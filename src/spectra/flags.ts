@@ -1,7 +1,10 @@
 /** Setting and clearing flags. The values stay beneath them, so that every flag can be undone. */
+import { SaltError } from "../errors.ts";
+import { abscissaOf } from "./axes/abscissa.ts";
+import { channelMask, type Range } from "./axes/mask.ts";
 import { forNewValues } from "./derived.ts";
 import type { Row, RowHeader } from "./row.ts";
-import { mapRows, type Rows, type Warn } from "./rows.ts";
+import { eachHeader, mapRows, type Rows, type Warn } from "./rows.ts";
 
 /** A row's flag is a bit of its own in each channel, so that clearing it leaves the channels' flags as they were. */
 const CHANNEL_BIT = 1;
@@ -44,6 +47,32 @@ export function changeFlags(rows: Rows, options: FlagOptions): Rows {
     const header = changed > 0 ? forNewValues(row.header, options.warn) : row.header;
     return { ...row, header, flags: flags.some(Boolean) ? flags : undefined };
   });
+}
+
+/** Interference lies in some IFs only, so it is an error only if the ranges miss every row. */
+export function flagMask(selected: Rows, ranges: readonly Range[], warn: Warn): (header: RowHeader) => Uint8Array {
+  const maskOrMiss = (header: RowHeader): Uint8Array | SaltError => {
+    // An axis that cannot be computed is no miss, and fails here.
+    abscissaOf(header);
+    try {
+      return channelMask(header, ranges);
+    } catch (error) {
+      if (error instanceof SaltError) return error;
+      throw error;
+    }
+  };
+  let isHit = false;
+  for (const header of eachHeader(selected)) {
+    isHit = maskOrMiss(header) instanceof Uint8Array;
+    if (isHit) break;
+  }
+  if (!isHit) throw maskOrMiss(selected.header(0));
+  return (header) => {
+    const mask = maskOrMiss(header);
+    if (mask instanceof Uint8Array) return mask;
+    warn(`maskflag holds no channel of some spectra in IF ${header.ifNumber}, which stay as they are.`);
+    return new Uint8Array(header.axis.channels);
+  };
 }
 
 function newFlags({ header, data, flags: old }: Row, { mode, target, warn }: FlagOptions): Uint8Array {

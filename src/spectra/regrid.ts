@@ -1,8 +1,9 @@
 /** Operations that give a spectrum other channels: a part of the band, or wider or narrower ones. */
 import { SaltError } from "../errors.ts";
 import { cellMeans, type Grid, type Interpolation, interpolate } from "../numeric/interpolation.ts";
+import { abscissaOf } from "./axes/abscissa.ts";
 import { checkChannelsMayMix } from "./derived.ts";
-import { type FrequencyAxis, type Row, type RowHeader, usableData } from "./row.ts";
+import { type FrequencyAxis, type Row, type RowHeader, type SpectralUnit, usableData } from "./row.ts";
 import { mapRows, type Rows } from "./rows.ts";
 
 const MAX_CHANNELS = 1 << 22;
@@ -46,6 +47,12 @@ export function binChannels(rows: Rows, widthOf: (header: RowHeader) => number):
     (row) => binRow(row, gridOf(row.header)),
     (header) => widened(onGrid(header, gridOf(header))),
   );
+}
+
+/** How many channels make `width` at the centre of the band. It is taken in the axis' own frame, so that rows stay alike. */
+export function channelsIn(header: RowHeader, width: number, unit: SpectralUnit): number {
+  const { axis, view } = header;
+  return width / abscissaOf({ ...header, view: { ...view, unit, frame: axis.frame } }).widthAt((axis.channels - 1) / 2);
 }
 
 /** Average a row into the channels of `axis`, matching them by frequency. It is blank where it does not reach. */

@@ -12,7 +12,7 @@ import {
 } from "../../src/spectra/baseline/subtract-baselines.ts";
 import { rowLabel } from "../../src/spectra/row.ts";
 import { eachRow, type Rows, remembered } from "../../src/spectra/rows.ts";
-import { type FinderParameters, finderOptions } from "./line-finder.ts";
+import { FINDER_NAMES, type FinderParameters, finderOptions } from "./line-finder.ts";
 import { drawRowMask, type RowMasking, type Sample } from "./row-mask.ts";
 
 interface BaselineParameters extends FinderParameters {
@@ -31,9 +31,30 @@ interface BaselineParameters extends FinderParameters {
   readonly clipniter: number;
 }
 
+const SHAPE_NAMES: Record<BaselineShape["kind"], readonly string[]> = {
+  poly: ["order"],
+  chebyshev: ["order"],
+  legendre: ["order"],
+  cspline: ["npiece"],
+  sinusoid: ["applyfft", "fftthresh", "addwn", "rejwn"],
+};
+export const BASELINE_NAMES = [
+  ...Object.values(SHAPE_NAMES).flat(),
+  ...FINDER_NAMES,
+  "maskmode",
+  "clipthresh",
+  "clipniter",
+];
+
 /** Check the parameters, before any work starts. */
-export function baselineSettings(par: BaselineParameters): BaselineSettings {
+export function baselineSettings(par: BaselineParameters, log: TaskLog): BaselineSettings {
   const automatic = (par.maskmode ?? (par.masklist ? "list" : "auto")) === "auto";
+  if (!automatic) log.idle(FINDER_NAMES, "without maskmode=auto");
+  if (par.clipniter === 0) log.idle(["clipthresh"], "without clipniter");
+  const unused = Object.values(SHAPE_NAMES)
+    .flat()
+    .filter((name) => !SHAPE_NAMES[par.blfunc].includes(name));
+  log.idle(unused, `with blfunc=${par.blfunc}`);
   return {
     shape: shapeOf(par),
     ranges: par.masklist,

@@ -15,7 +15,7 @@ import type { CalibrationOptions } from "../../src/spectra/calibrate/options.ts"
 import { calibrateQuotient } from "../../src/spectra/calibrate/quotient.ts";
 import { correctOpacity } from "../../src/spectra/flux/opacity.ts";
 import { keepChannels } from "../../src/spectra/regrid.ts";
-import type { Rows, Warn } from "../../src/spectra/rows.ts";
+import type { Rows } from "../../src/spectra/rows.ts";
 import { applyAveraging } from "./averaging.ts";
 import { gainCorrection } from "./gain.ts";
 import { type Input, withSpectra } from "./spectra.ts";
@@ -27,7 +27,7 @@ type CalibrationParameters = Par<"sdcal">;
 /** Calibrate, trim, convert, correct for gain and opacity, and average; then `work` on the rows. */
 export function withCalibrated<T>(par: CalibrationParameters, log: TaskLog, work: (rows: Rows, input: Input) => T): T {
   const warn = log.warning;
-  checkModeParameters(par, warn);
+  checkModeParameters(par, log);
   const trim = trimming(par.channelrange);
   const correctGain = gainCorrection(par, warn);
   const references =
@@ -54,7 +54,7 @@ export function takesVariance(par: CalibrationParameters): boolean {
 
 /** sdcal and sdaverage, which differ only in a default. */
 export async function calibrationTask(par: CalibrationParameters, log: TaskLog): Promise<WrittenSpectra> {
-  if (par.masklist && !takesVariance(par)) log.warning("masklist has no effect without an average of the weight var.");
+  if (!takesVariance(par)) log.idle(["masklist"], "without an average of the weight var");
   const output = spectraOutput(par, "_cal");
   const plot = await spectraPlotOf(par, log, [output.path]);
   const written = withCalibrated(par, log, (rows, input) =>
@@ -94,8 +94,8 @@ function calibrate(input: Input, references: Rows | undefined, par: CalibrationP
   }
 }
 
-/** A reference that would go unused is an error; any other setting of another mode gets a warning. */
-function checkModeParameters(par: CalibrationParameters, warn: Warn): void {
+/** A reference that would go unused is an error; any other setting that has no effect gets a warning. */
+function checkModeParameters(par: CalibrationParameters, log: TaskLog): void {
   const { calmode } = par;
   if (par.reffile !== undefined && calmode !== "quotient") {
     throw new SaltParameterError("reffile needs calmode=quotient. For calmode=ps, list both files in infile.");
@@ -103,14 +103,14 @@ function checkModeParameters(par: CalibrationParameters, warn: Warn): void {
   if (par.refscan !== undefined && calmode !== "quotient" && calmode !== "ps") {
     throw new SaltParameterError(`refscan needs calmode=ps or calmode=quotient, not calmode=${calmode}.`);
   }
-  const idle = {
-    preserve: !par.preserve && calmode !== "quotient",
-    pairing: par.pairing === "order" && calmode !== "quotient",
-    fold: !par.fold && !calmode.startsWith("fs"),
-    smoothref: par.smoothref > 1 && (calmode === "none" || calmode === "tp"),
-    tsys: par.tsys !== undefined && calmode === "none",
-  };
-  for (const [name, isIdle] of Object.entries(idle)) if (isIdle) warn(`${name} has no effect with calmode=${calmode}.`);
+  const when = `with calmode=${calmode}`;
+  if (calmode !== "quotient") log.idle(["preserve", "pairing", "reference"], when);
+  if (!calmode.startsWith("fs")) log.idle(["fold"], when);
+  if (calmode === "none" || calmode === "tp") log.idle(["smoothref"], when);
+  if (calmode === "none") log.idle(["tsys"], when);
+  if (!par.timeaverage && !par.scanaverage) log.idle(["tweight"], "without timeaverage=yes");
+  if (!par.polaverage) log.idle(["pweight"], "without polaverage=yes");
+  if (!par.gainfile) log.idle(["gainmethod"], "without gainfile");
 }
 
 /** `[last]`, `[first,last]`, or `first~last`, which arrives as every number between them. */

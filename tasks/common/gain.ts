@@ -21,7 +21,6 @@ export function gainCorrection(par: GainParameters, warn: Warn): (rows: Rows) =>
 function curveOf({ gainel, gainpoly, gainfile, gainmethod }: GainParameters, warn: Warn): GainCurve | undefined {
   if (gainpoly && gainfile) throw new SaltParameterError("gainpoly and gainfile are two curves. Give one of them.");
   if (gainfile) return { kind: "table", table: readGainTable(gainfile, { warn }), method: gainmethod };
-  if (gainmethod !== "linear") warn("gainmethod has no effect without gainfile.");
   if (gainpoly) return { kind: "polynomial", coefficients: gainpoly };
   return gainel ? { kind: "built-in" } : undefined;
 }

@@ -12,6 +12,8 @@ export interface FinderParameters {
   readonly noise_stat: "mean80" | "median";
 }
 
+export const FINDER_NAMES = ["thresh", "avg_limit", "edge", "min_nchan", "box_size", "noise_box", "noise_stat"];
+
 export function finderOptions(par: FinderParameters): LineFinderOptions {
   const edge = par.edge ?? [0];
   if (edge.length > 2) {

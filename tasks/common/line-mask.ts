@@ -20,7 +20,7 @@ export async function withDrawnRegions(given: Par<"sdfit">, sample: Sample, log:
     ranges: par.maskline,
     meaning: `The lines are fitted ${par.invertmask ? "outside" : "in"} the shaded regions.`,
     rehearse(rows, ranges, figure, quiet): void {
-      const options = lineOptions(withRegions(par, ranges), quiet.warning);
+      const options = lineOptions(withRegions(par, ranges), quiet);
       const report = new LineReport(rows, par.fitfunc, quiet, "summary");
       for (let index = 0; index < rows.length; index++) {
         const row = rows.row(index);

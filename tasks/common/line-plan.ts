@@ -2,30 +2,34 @@
 import { concerning, SaltParameterError } from "../../src/errors.ts";
 import { parseNumberList } from "../../src/runtime/parameters/lists.ts";
 import type { Par } from "../../src/runtime/task.ts";
+import type { TaskLog } from "../../src/runtime/task-log.ts";
 import type { Guess, LineFitOptions, LinePlan } from "../../src/spectra/lines/fit-lines.ts";
-import type { Warn } from "../../src/spectra/rows.ts";
-import { finderOptions } from "./line-finder.ts";
+import { FINDER_NAMES, finderOptions } from "./line-finder.ts";
 
 const MAX_GUESSES = 200;
 const VALUE_NAMES = [/^peak$/, /^cent(re|er)?$/, /^(fwhm|width)$/];
 
-export function lineOptions(par: Par<"sdfit">, warn: Warn): LineFitOptions {
+export function lineOptions(par: Par<"sdfit">, log: TaskLog): LineFitOptions {
   return {
     profile: par.fitfunc,
-    plan: linePlan(par, warn),
+    plan: linePlan(par, log),
     ranges: par.maskline,
     invert: par.invertmask,
     correlated: par.errors === "auto" ? undefined : par.errors === "correlated",
   };
 }
 
-function linePlan(par: Par<"sdfit">, warn: Warn): LinePlan {
+function linePlan(par: Par<"sdfit">, log: TaskLog): LinePlan {
   if (par.invertmask && !par.maskline)
     throw new SaltParameterError("invertmask needs the ranges to leave out in maskline.");
+  if (par.guess !== undefined || par.fitmode !== "auto") {
+    log.idle([...FINDER_NAMES, "maxcomp"], "unless the lines are found by fitmode=auto");
+  }
   if (par.guess !== undefined) return { kind: "guess", guesses: guessesOf(par.guess, par) };
   if (par.fixed) throw new SaltParameterError("fixed holds values at their guess. Give guess too.");
   if (par.fitmode === "auto") {
-    if (par.nfit) warn("nfit has no effect with fitmode=auto. Give fitmode=list to choose the number of components.");
+    if (par.nfit)
+      log.warning("nfit has no effect with fitmode=auto. Give fitmode=list to choose the number of components.");
     return { kind: "auto", finder: finderOptions(par), maxComponents: par.maxcomp };
   }
   if (!par.nfit) throw new SaltParameterError("fitmode=list needs nfit, the number of components in each region.");

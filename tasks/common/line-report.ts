@@ -1,5 +1,6 @@
 /** What sdfit says and returns about the fits of many rows. */
 import { SaltError } from "../../src/errors.ts";
+import { lineFitText } from "../../src/formats/reports/line-fit-table.ts";
 import type { TaskLog } from "../../src/runtime/task-log.ts";
 import type { LineFit, Measurement } from "../../src/spectra/lines/fit-lines.ts";
 import { type RowHeader, rowLabel } from "../../src/spectra/row.ts";
@@ -50,7 +51,7 @@ export class LineReport {
       this.note(label, error.message, error);
     }
     for (const doubt of fit?.doubts ?? []) this.note(label, doubt);
-    this.log[this.channel](`${label}: ${fit ? this.textOf(header, fit) : "failed"}`);
+    this.log[this.channel](`${label}: ${fit ? lineFitText(header, this.profile, fit) : "failed"}`);
     if (this.log.wantsResult) this.kept[index] = { label, fit: fit && { lines: fit.lines, rms: fit.rms } };
     return fit;
   }
@@ -84,24 +85,4 @@ export class LineReport {
     cause.count++;
     this.causes.set(key, cause);
   }
-
-  private textOf({ view: { unit, frame, doppler }, fluxUnit }: RowHeader, { lines, rms }: LineFit): string {
-    if (Number.isNaN(rms)) return "blank";
-    const noise = `rms ${rms.toPrecision(4)} ${fluxUnit}`.trim();
-    if (lines.length === 0) return `no line, ${noise}`;
-    const axis = unit === "channel" ? "channels" : `${unit} (${frame}${unit === "km/s" ? `, ${doppler}` : ""})`;
-    let text = `${noise}, centre and FWHM in ${axis}`;
-    for (const [k, { peak, centre, fwhm, area }] of lines.entries()) {
-      text += `\n  ${this.profile}${k}  peak ${shown(peak)}  centre ${shown(centre)}  FWHM ${shown(fwhm)}  area ${shown(area)}`;
-    }
-    return text;
-  }
-}
-
-/** To the second digit of the error. */
-function shown([value, error]: Measurement): string {
-  if (error === 0) return `${Number(value.toPrecision(12))} (fixed)`;
-  const decimals = Math.max(0, 1 - Math.floor(Math.log10(error)));
-  if (!(decimals <= 12)) return `${value.toPrecision(12)} +- ${error.toPrecision(2)}`;
-  return `${value.toFixed(decimals)} +- ${error.toFixed(decimals)}`;
 }

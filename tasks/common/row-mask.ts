@@ -1,9 +1,9 @@
 /** A mask that is drawn on a few of the spectra, and then used for all. */
-import { SaltError } from "../../src/errors.ts";
 import type { RowFigure } from "../../src/plot/spectra/row-figure.ts";
 import type { TaskLog } from "../../src/runtime/task-log.ts";
 import type { Range } from "../../src/spectra/axes/mask.ts";
-import { eachRow, pickRows, type Rows, rowsOf } from "../../src/spectra/rows.ts";
+import { eachRow, type Rows } from "../../src/spectra/rows.ts";
+import { sampleRows } from "../../src/spectra/sample.ts";
 import { drawMask } from "./plot.ts";
 import type { Input } from "./spectra.ts";
 import type { SpectraPlot } from "./spectra-plot.ts";
@@ -27,19 +27,10 @@ export interface RowMasking {
   settings(mask: string, ranges: readonly Range[] | undefined): Record<string, string>;
 }
 
-/** The first row of each IF, and then rows spread evenly through the rest. A plot too large is refused before any drawing. */
+/** A plot too large is refused before any drawing. */
 export function sampleOf(rows: Rows, input: Input, plot: SpectraPlot | undefined): Sample {
   plot?.ofEachRow(rows, input);
-  const firsts = new Map<number, number>();
-  const { unit } = rows.header(0).view;
-  for (let index = 0; index < rows.length; index++) {
-    const { ifNumber, view } = rows.header(index);
-    if (view.unit !== unit) throw new SaltError(`Some spectra are in ${unit} and some in ${view.unit}. Give specunit.`);
-    if (!firsts.has(ifNumber)) firsts.set(ifNumber, index);
-  }
-  const spread = Array.from({ length: MAX_SHOWN }, (_, k) => Math.round((k * (rows.length - 1)) / (MAX_SHOWN - 1)));
-  const chosen = [...new Set([...firsts.values(), ...spread])].slice(0, MAX_SHOWN).sort((a, b) => a - b);
-  return { rows: rowsOf([...eachRow(pickRows(rows, chosen))]), total: rows.length };
+  return { rows: sampleRows(rows, MAX_SHOWN), total: rows.length };
 }
 
 /** Undefined if the user leaves no region, which means the whole band. Cancelling throws a SaltError. */

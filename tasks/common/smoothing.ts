@@ -1,8 +1,9 @@
 /** The parameters that smooth spectra or change their channels. */
 import { SaltParameterError } from "../../src/errors.ts";
 import type { Interpolation } from "../../src/numeric/interpolation.ts";
-import { abscissaOf, HERTZ_PER_UNIT } from "../../src/spectra/axes/abscissa.ts";
-import { binChannels, resampleChannels } from "../../src/spectra/regrid.ts";
+import type { TaskLog } from "../../src/runtime/task-log.ts";
+import { HERTZ_PER_UNIT } from "../../src/spectra/axes/abscissa.ts";
+import { binChannels, channelsIn, resampleChannels } from "../../src/spectra/regrid.ts";
 import type { RowHeader, SpectralUnit } from "../../src/spectra/row.ts";
 import type { Rows } from "../../src/spectra/rows.ts";
 import { smoothRows } from "../../src/spectra/smooth.ts";
@@ -44,7 +45,13 @@ export function smoothing({ kernel, kwidth, chanwidth, method }: SmoothingParame
   }
 }
 
-/** A velocity width holds at the centre of the band. It is taken in the axis' own frame, so that rows stay alike. */
+export function warnOfIdleSmoothing({ kernel }: SmoothingParameters, log: TaskLog): void {
+  const when = `with kernel=${kernel}`;
+  if (kernel === "none" || kernel === "hanning" || kernel === "regrid") log.idle(["kwidth"], when);
+  if (kernel !== "regrid") log.idle(["chanwidth"], when);
+  if (kernel !== "resample") log.idle(["method"], when);
+}
+
 function widthInChannels(chanwidth: string): (header: RowHeader) => number {
   const [, number, unitText] = /^\s*([\d.]+(?:e[-+]?\d+)?)\s*(\S*?)s?\s*$/i.exec(chanwidth) ?? [];
   const width = Number(number);
@@ -56,9 +63,5 @@ function widthInChannels(chanwidth: string): (header: RowHeader) => number {
       `chanwidth=${chanwidth}: give a positive width in channels, or with a unit as in 20kHz or 0.5km/s.`,
     );
   }
-  return (header) => {
-    const { axis, view } = header;
-    const abscissa = abscissaOf({ ...header, view: { ...view, unit, frame: axis.frame } });
-    return width / abscissa.widthAt((axis.channels - 1) / 2);
-  };
+  return (header) => channelsIn(header, width, unit);
 }

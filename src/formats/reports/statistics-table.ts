@@ -1,8 +1,8 @@
 /** The statistics of a row under CASA's names, and as lines of text. */
-import { SaltParameterError } from "../../src/errors.ts";
-import type { Abscissa } from "../../src/spectra/axes/abscissa.ts";
-import type { RowHeader } from "../../src/spectra/row.ts";
-import type { SpectrumStatistics } from "../../src/spectra/statistics.ts";
+import { SaltParameterError } from "../../errors.ts";
+import type { Abscissa } from "../../spectra/axes/abscissa.ts";
+import type { RowHeader } from "../../spectra/row.ts";
+import type { SpectrumStatistics } from "../../spectra/statistics.ts";
 
 const LABELS = ["scan", "beam", "if", "pol"] as const;
 const COLUMNS = [

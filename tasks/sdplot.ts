@@ -6,11 +6,11 @@ import { catalogueLines } from "../src/plot/spectra/line-catalogue.ts";
 import { observationNotes } from "../src/plot/spectra/notes.ts";
 import { azelPanels, pointingPanels, totalPowerPanels } from "../src/plot/spectra/observation-panels.ts";
 import { spectraPanels } from "../src/plot/spectra/spectra-panels.ts";
-import { defineTask, type Par } from "../src/runtime/task.ts";
+import { defineTask } from "../src/runtime/task.ts";
 import { applyAveraging } from "./common/averaging.ts";
 import { outputFile } from "./common/files.ts";
 import { figurePresenter } from "./common/plot.ts";
-import { coloursOf, dashesOf, pageStyle, rangeOf } from "./common/plot-style.ts";
+import { coloursOf, dashesOf, idleWarnings, pageStyle, rangeOf } from "./common/plot-style.ts";
 import { polarisationConversion } from "./common/polarisation.ts";
 import { smoothing } from "./common/smoothing.ts";
 import { withSpectra } from "./common/spectra.ts";
@@ -39,7 +39,7 @@ export default defineTask("sdplot", async (par, log) => {
     warn,
   };
   if (par.linedop !== 0 && !par.linecat) throw new SaltParameterError("linedop needs lines to shift. Give linecat.");
-  for (const name of idleParameters(par)) warn(`${name} has no effect with plottype=${par.plottype}.`);
+  for (const text of idleWarnings(par)) warn(text);
   const present = figurePresenter(par.outfile ? outputFile(par.outfile, par) : undefined, log);
 
   const { figure, nrow } = withSpectra(par, log, (input): { figure: Figure; nrow: number } => {
@@ -55,16 +55,3 @@ export default defineTask("sdplot", async (par, log) => {
   if (files.length > 0) log.summary(`${par.outfile}: spectra ${nrow}, panels ${counts.panels}, pages ${counts.pages}`);
   return { files, ...counts };
 });
-
-/** Those that were set, and that this type of plot does not use. */
-function idleParameters(par: Par<"sdplot">): string[] {
-  const { plottype, linecat, linestyles, histogram, scanpattern, sprange, flrange } = par;
-  const isOfSky = plottype === "azel" || plottype === "pointing";
-  const idle = {
-    ...(plottype !== "spectra" && { linecat, linestyles, histogram, linewidth: par.linewidth !== 1 }),
-    ...(plottype !== "pointing" && { scanpattern }),
-    ...(isOfSky && { sprange, flrange, stack: par.stack !== "pol", panel: par.panel !== "if" }),
-    ...(isOfSky && { kernel: par.kernel !== "none" }),
-  };
-  return Object.entries(idle).flatMap(([name, isSet]) => (isSet ? [name] : []));
-}

@@ -3,6 +3,7 @@ import { SaltParameterError } from "../../src/errors.ts";
 import { COLOURS, type Colour } from "../../src/plot/colours.ts";
 import { DASHES, type Dash, type Figure, type Grid, type Margins, type Range } from "../../src/plot/figure.ts";
 import { matchName } from "../../src/runtime/parameters/names.ts";
+import type { Par } from "../../src/runtime/task.ts";
 
 interface PageParameters {
   readonly subplot: number;
@@ -51,6 +52,25 @@ export function dashesOf(linestyles: string | undefined): Dash[] | undefined {
     const name = matchName(word, ["line", ...DASHES], "style of linestyles");
     return DASHES.find((dash) => dash === name) ?? "solid";
   });
+}
+
+/** For each of sdplot's parameters that was set, and that this plot does not use. */
+export function idleWarnings(par: Par<"sdplot">): string[] {
+  const { plottype, linecat, linestyles, histogram, scanpattern, sprange, flrange, kernel } = par;
+  const isOfSky = plottype === "azel" || plottype === "pointing";
+  const idleWith = {
+    [`plottype=${plottype}`]: {
+      ...(plottype !== "spectra" && { linecat, linestyles, histogram, linewidth: par.linewidth !== 1 }),
+      ...(plottype !== "pointing" && { scanpattern }),
+      ...(isOfSky && { sprange, flrange, stack: par.stack !== "pol", panel: par.panel !== "if" }),
+      ...(isOfSky && { kernel: kernel !== "none", specunit: par.specunit }),
+    },
+    "kernel=none": { kwidth: kernel === "none" && par.kwidth !== 5 },
+    "header=no": { headsize: !par.header && par.headsize !== 9 },
+  };
+  return Object.entries(idleWith).flatMap(([cause, idle]) =>
+    Object.entries(idle).flatMap(([name, isSet]) => (isSet ? `${name} has no effect with ${cause}.` : [])),
+  );
 }
 
 function wordsOf(text: string | undefined): string[] | undefined {

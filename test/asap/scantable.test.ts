@@ -158,6 +158,8 @@ describe("the axis", () => {
     expect(warnings).toEqual([expect.stringMatching(/made in km.s on .* IF 0 .* In .* IF 1 .* lie elsewhere/)]);
   });
 
+  test("range is refused just past its limit", () => expect(() => range(2 ** 24 + 1)).toThrow("16777216"));
+
   test("masks combine channel by channel", () => {
     const [a, b] = [
       [true, true, false, false],

@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import * as asap from "../../src/asap/index.ts";
 import { OPERATORS, OPERATORS_NAME } from "../../src/cli/shell/operators.ts";
-import { prepare } from "../../src/cli/shell/translate.ts";
+import { checkModule, prepare } from "../../src/cli/shell/translate.ts";
 import { tableOf, valuesOf } from "../support/asap.ts";
 import { makeRow } from "../support/rows.ts";
 
@@ -76,6 +76,12 @@ test.each([
   ["not m", "~ before a mask"],
   ["for i in range(3): print i", "for (const i of"],
 ])("%s is refused", (text, remedy) => expect(() => run(text)).toThrow(remedy));
+
+test("a module may test masks with &&, but not join them so", () => {
+  const masks = "const m = s.create_mask([1, 2]); let n; n = mask_not(m);\n";
+  checkModule(`${masks}if (m && n) s.stddev(wanted && m);`);
+  expect(() => checkModule(`${masks}s.stddev(m && n);`)).toThrow("mask_and(a, b)");
+});
 
 test("an expression of plain values has JavaScript's own value and side effects", () => {
   const { expression } = fc.letrec<{ expression: string }>((tie) => ({

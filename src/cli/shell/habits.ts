@@ -36,8 +36,8 @@ function callOf(operator: string): string {
   return ` ${OPERATORS_NAME}["${operator}"](`;
 }
 
-/** The places where nobody means JavaScript's comma operator. */
-function valuesIn(node: AnyNode): readonly (AnyNode | null | undefined)[] {
+/** The parts of `node` that are passed or stored. Nobody means JavaScript's comma operator there. */
+export function valuesIn(node: AnyNode): readonly (AnyNode | null | undefined)[] {
   switch (node.type) {
     case "CallExpression":
       return node.arguments;

@@ -13,8 +13,9 @@ import { errorText } from "../../runtime/log/journal.ts";
 import { fail } from "../exit.ts";
 import { evaluateScript, usersError } from "./evaluate.ts";
 import { defineGlobals } from "./globals.ts";
-import { isModule, parseModule } from "./parse.ts";
+import { isModule } from "./parse.ts";
 import { REPORT_DESCRIPTOR } from "./run-script.ts";
+import { checkModule } from "./translate.ts";
 
 const ORPHAN_CHECK_MS = 500;
 
@@ -53,7 +54,7 @@ async function importScript(script: string, text: string): Promise<void> {
     data: { url, text, home: import.meta.url },
   });
   try {
-    parseModule(text);
+    checkModule(text);
     await import(url);
   } catch (error) {
     throw usersError(error, script, place);

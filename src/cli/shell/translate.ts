@@ -1,9 +1,9 @@
 /** Prepares a line of the shell, or a script, to be run. Its variables become global, as Python's are. */
 import type { AnyNode } from "acorn";
 import { full } from "acorn-walk";
-import { nameOf, rewriteHabits } from "./habits.ts";
+import { nameOf, rewriteHabits, valuesIn } from "./habits.ts";
 import { isCookbookName } from "./help.ts";
-import { parseLoosely, Slip } from "./parse.ts";
+import { parseLoosely, parseModule, Slip } from "./parse.ts";
 import { Rewriting } from "./rewriting.ts";
 
 export interface Prepared {
@@ -44,6 +44,23 @@ export function prepare(typed: string, place: "prompt" | "script"): Prepared {
     awaits,
     endsInAssignment: result?.expression.type === "AssignmentExpression",
   };
+}
+
+/** A module runs as it is written, where `a && b` is just `b`. That is refused if both are seen to be masks. */
+export function checkModule(text: string): void {
+  const variables = new Set<string>();
+  const isMask = (node: AnyNode | null | undefined): boolean =>
+    node?.type === "CallExpression"
+      ? /^(create_mask|mask_(and|or|not))$/.test(nameOf(node.callee))
+      : node?.type === "Identifier" && variables.has(node.name);
+  const joinsMasks = (node: AnyNode | null | undefined): boolean =>
+    node?.type === "LogicalExpression" && node.operator === "&&" && isMask(node.left) && isMask(node.right);
+  full(parseModule(text), (node) => {
+    if (node.type === "VariableDeclarator" && isMask(node.init)) variables.add(nameOf(node.id));
+    if (node.type === "AssignmentExpression" && isMask(node.right)) variables.add(nameOf(node.left));
+    if (valuesIn(node).some(joinsMasks))
+      throw new Slip("In a module, a && b is just the mask b. Write mask_and(a, b).", text, node.start);
+  });
 }
 
 /** The cookbook has `scans.convert_flux` with no brackets, which would do nothing and say nothing. */

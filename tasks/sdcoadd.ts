@@ -15,6 +15,6 @@ export default defineTask("sdcoadd", (par, log) => {
     for (const [number, shift] of scanShifts) {
       log.message(`Input ${number + 1} repeats earlier scan numbers, so ${shift} is added to each of its own.`);
     }
-    return saveSpectra(output, applyAveraging(rows, par, log.warning), input.history, log);
+    return saveSpectra(output, applyAveraging(rows, par, log), input.history, log);
   });
 });

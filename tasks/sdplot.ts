@@ -10,7 +10,7 @@ import { defineTask } from "../src/runtime/task.ts";
 import { applyAveraging } from "./common/averaging.ts";
 import { outputFile } from "./common/files.ts";
 import { figurePresenter } from "./common/plot.ts";
-import { coloursOf, dashesOf, idleWarnings, pageStyle, rangeOf } from "./common/plot-style.ts";
+import { coloursOf, dashesOf, pageStyle, rangeOf, warnOfIdleStyle } from "./common/plot-style.ts";
 import { polarisationConversion } from "./common/polarisation.ts";
 import { smoothing } from "./common/smoothing.ts";
 import { withSpectra } from "./common/spectra.ts";
@@ -39,11 +39,11 @@ export default defineTask("sdplot", async (par, log) => {
     warn,
   };
   if (par.linedop !== 0 && !par.linecat) throw new SaltParameterError("linedop needs lines to shift. Give linecat.");
-  for (const text of idleWarnings(par)) warn(text);
+  warnOfIdleStyle(par, log);
   const present = figurePresenter(par.outfile ? outputFile(par.outfile, par) : undefined, log);
 
   const { figure, nrow } = withSpectra(par, log, (input): { figure: Figure; nrow: number } => {
-    const rows = convert(smooth(input.convertFlux(applyAveraging(input.selected, par, warn))), input.history);
+    const rows = convert(smooth(input.convertFlux(applyAveraging(input.selected, par, log))), input.history);
     const wording = { titles: par.titles, legend: par.legend, xLabel: par.xlabel, yLabel: par.ylabel };
     const panels = relabelled(PANELS[par.plottype](rows, options), wording);
     const files = input.paths.map((path) => basename(path));

@@ -9,7 +9,7 @@ export default defineTask("sdsave", (par, log) => {
   const convert = polarisationConversion({ ...par, poltype: par.stokes ? "stokes" : undefined }, log.warning);
   const output = spectraOutput(par, "_saved");
   return withSpectra(par, log, (input) => {
-    const rows = applyAveraging(input.convertFlux(input.selected), par, log.warning);
+    const rows = applyAveraging(input.convertFlux(input.selected), par, log);
     return saveSpectra(output, convert(rows, input.history), input.history, log);
   });
 });

@@ -1,8 +1,9 @@
 /** The parameters that average over time and polarisation. */
+import type { TaskLog } from "../../src/runtime/task-log.ts";
 import { averagePolarisations } from "../../src/spectra/average/polarisations.ts";
 import { averageScans, averageTimes } from "../../src/spectra/average/times.ts";
 import type { VarianceMask, Weighting } from "../../src/spectra/average/weights.ts";
-import type { Rows, Warn } from "../../src/spectra/rows.ts";
+import type { Rows } from "../../src/spectra/rows.ts";
 
 interface AveragingParameters {
   readonly scanaverage: boolean;
@@ -15,13 +16,15 @@ interface AveragingParameters {
 }
 
 /** Give it rows whose scans are not yet averaged. As in CASA, `scanaverage` keeps scans apart even with `timeaverage`. */
-export function applyAveraging(rows: Rows, par: AveragingParameters, warn: Warn, mask?: VarianceMask): Rows {
+export function applyAveraging(rows: Rows, par: AveragingParameters, log: TaskLog, mask?: VarianceMask): Rows {
+  const warn = log.warning;
   const overTime = { weighting: par.tweight, align: par.align, mergeSetUps: par.averageall, mask, warn };
   const acrossScans = par.timeaverage && !par.scanaverage;
   let averaged = rows;
   if (par.scanaverage) averaged = averageScans(rows, overTime);
   else if (par.timeaverage) averaged = averageTimes(rows, overTime);
-  else if (par.averageall) warn("averageall has no effect without timeaverage=yes.");
+  else log.idle(["tweight", "averageall"], "without timeaverage=yes");
+  if (!par.polaverage) log.idle(["pweight"], "without polaverage=yes");
   if (par.align && averaged === rows) warn("align has no effect without timeaverage=yes. To align only, use sdalign.");
   return par.polaverage
     ? averagePolarisations(averaged, { weighting: par.pweight, acrossScans, mask, warn })

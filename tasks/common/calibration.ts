@@ -40,7 +40,7 @@ export function withCalibrated<T>(par: CalibrationParameters, log: TaskLog, work
         ifNumbers: input.ifNumbersFor(par.tau?.length ?? 0),
         warn,
       });
-      const averaged = applyAveraging(corrected, par, warn, (header) => channelMask(header, par.masklist));
+      const averaged = applyAveraging(corrected, par, log, (header) => channelMask(header, par.masklist));
       return work(averaged, input);
     });
   } finally {
@@ -108,8 +108,6 @@ function checkModeParameters(par: CalibrationParameters, log: TaskLog): void {
   if (!calmode.startsWith("fs")) log.idle(["fold"], when);
   if (calmode === "none" || calmode === "tp") log.idle(["smoothref"], when);
   if (calmode === "none") log.idle(["tsys"], when);
-  if (!par.timeaverage && !par.scanaverage) log.idle(["tweight"], "without timeaverage=yes");
-  if (!par.polaverage) log.idle(["pweight"], "without polaverage=yes");
   if (!par.gainfile) log.idle(["gainmethod"], "without gainfile");
 }
 

@@ -4,6 +4,7 @@ import { COLOURS, type Colour } from "../../src/plot/colours.ts";
 import { DASHES, type Dash, type Figure, type Grid, type Margins, type Range } from "../../src/plot/figure.ts";
 import { matchName } from "../../src/runtime/parameters/names.ts";
 import type { Par } from "../../src/runtime/task.ts";
+import type { TaskLog } from "../../src/runtime/task-log.ts";
 
 interface PageParameters {
   readonly subplot: number;
@@ -54,23 +55,14 @@ export function dashesOf(linestyles: string | undefined): Dash[] | undefined {
   });
 }
 
-/** For each of sdplot's parameters that was set, and that this plot does not use. */
-export function idleWarnings(par: Par<"sdplot">): string[] {
-  const { plottype, linecat, linestyles, histogram, scanpattern, sprange, flrange, kernel } = par;
+export function warnOfIdleStyle({ plottype, kernel, header }: Par<"sdplot">, log: TaskLog): void {
+  const when = `with plottype=${plottype}`;
   const isOfSky = plottype === "azel" || plottype === "pointing";
-  const idleWith = {
-    [`plottype=${plottype}`]: {
-      ...(plottype !== "spectra" && { linecat, linestyles, histogram, linewidth: par.linewidth !== 1 }),
-      ...(plottype !== "pointing" && { scanpattern }),
-      ...(isOfSky && { sprange, flrange, stack: par.stack !== "pol", panel: par.panel !== "if" }),
-      ...(isOfSky && { kernel: kernel !== "none", specunit: par.specunit }),
-    },
-    "kernel=none": { kwidth: kernel === "none" && par.kwidth !== 5 },
-    "header=no": { headsize: !par.header && par.headsize !== 9 },
-  };
-  return Object.entries(idleWith).flatMap(([cause, idle]) =>
-    Object.entries(idle).flatMap(([name, isSet]) => (isSet ? `${name} has no effect with ${cause}.` : [])),
-  );
+  if (plottype !== "spectra") log.idle(["linecat", "linestyles", "histogram", "linewidth"], when);
+  if (plottype !== "pointing") log.idle(["scanpattern"], when);
+  if (isOfSky) log.idle(["sprange", "flrange", "stack", "panel", "kernel", "specunit"], when);
+  if (kernel === "none" || kernel === "hanning") log.idle(["kwidth"], `with kernel=${kernel}`);
+  if (!header) log.idle(["headsize"], "with header=no");
 }
 
 function wordsOf(text: string | undefined): string[] | undefined {

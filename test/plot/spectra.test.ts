@@ -110,6 +110,7 @@ test.each([
   'HI,"1,420.405752 MHz"',
   "HI;1.420,405752 MHz",
   "HI;1 420.405752 MHz",
+  "HI 1 420.405752 MHz",
   "HI,NaN\nOH 1665 MHz",
   "HI 1420 MHz".padEnd(1001),
 ])("a file of lines is refused at %j", (text) => expect(() => fileLines(text)).toThrow("line 1"));

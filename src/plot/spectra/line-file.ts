@@ -17,8 +17,9 @@ const entryWith = (mark: string): RegExp =>
 const [WITH_POINT, WITH_EITHER] = [entryWith("\\."), entryWith("[.,]")];
 /** Semicolons, tabs, bars or quotes part the cells, so a comma in a number is its decimal mark. */
 const FREES_COMMA = /[;\t|"] *\d+,\d[^,]*$/;
-/** `1420,4` and `1,420.4` may each be one number, or the end of a name and a number. */
-const TWO_READINGS = new RegExp(String.raw`${GAP}\d+,(\d+(e[-+]?\d+)?|\d{3}\.\d*)${GAP}*(${UNIT})?${GAP}*$`, "i");
+/** `1420,4`, `1,420.4` and `1 420.4` may each be one number, or the end of a name and a number. */
+const SPLIT_NUMBER = String.raw`\d+,(\d+(e[-+]?\d+)?|\d{3}\.\d*)|\d{1,3} \d{3}(\.\d*)?`;
+const TWO_READINGS = new RegExp(`${GAP}(${SPLIT_NUMBER})${GAP}*(${UNIT})?${GAP}*$`, "i");
 /** What is left of a cell such as `1.420,4` when its last digits are taken for the frequency. */
 const CUT_NUMBER = /[;\t|"][\d.,\s]*\d[, ]$/;
 const HEADING = /^\D*(freq|hz|line|name|catalog)\D*$|^\s*$|^sep=.$/i;

@@ -43,14 +43,9 @@ export default defineTask("saltfpcalibrate", async (par, log) => {
     await plotter.present(solutionFigure(`Wavelength solution of ${par.infile}`, rings, fit));
   }
   const rejected = rings.filter((_, index) => !fit.kept[index]).map(({ index }) => index);
-  return {
-    ...fit.coefficients,
-    errors: fit.errors,
-    rms: fit.rmsAngstrom,
-    rejected,
-    scatter: fit.scatterAngstrom,
-    ut0: start,
-  };
+  const order = fit.order && { N: fit.order[0], errors: { ...fit.errors, N: fit.order[1] } };
+  const { coefficients, errors, rmsAngstrom: rms, scatterAngstrom: scatter } = fit;
+  return { ...coefficients, errors, ...order, rms, rejected, scatter, ut0: start };
 });
 
 function termsOf(text: string): Term[] {

@@ -6,6 +6,17 @@ export interface Circle extends Point {
   radius: number;
 }
 
+/** Rows of pixels, in either precision. */
+export interface Image {
+  readonly width: number;
+  readonly pixels: Float32Array | Float64Array;
+}
+
+/** As parameters that can be pasted into a command. */
+export function apertureText({ x, y, radius }: Circle): string {
+  return `axc=${x.toFixed(2)} ayc=${y.toFixed(2)} arad=${radius.toFixed(2)}`;
+}
+
 /** The columns of row `y`, from the first to one past the last, whose distance from the centre is at most the radius. */
 export function chordOf(circle: Circle, y: number, width: number): [number, number] {
   const half = Math.sqrt(circle.radius ** 2 - (y - circle.y) ** 2);
@@ -26,7 +37,7 @@ export function fillOutside(pixels: Float32Array | Float64Array, width: number, 
 }
 
 /** 1 for each column that holds zeros and, blanks apart, nothing else: a gap between the chips that has not been filled. */
-export function emptyColumns({ width, pixels }: Frame, aperture: Circle): Uint8Array {
+export function emptyColumns({ width, pixels }: Image, aperture: Circle): Uint8Array {
   const [zero, lit] = [new Uint8Array(width), new Uint8Array(width)];
   for (let start = 0; start < pixels.length; start += width) {
     const [first, end] = chordOf(aperture, start / width, width);

@@ -1,22 +1,20 @@
 /** The parameters of saltfpsim that ask for a whole night. */
 import { SaltParameterError } from "../../src/errors.ts";
-import { type Exposure, type NightOptions, simulateNight } from "../../src/fabry-perot/simulate/night.ts";
+import { type NightOptions, simulateNight } from "../../src/fabry-perot/simulate/night.ts";
 import type { RingFrameOptions } from "../../src/fabry-perot/simulate/rings.ts";
 import { writeText } from "../../src/files/safe-write.ts";
-import { writeExposure, writeTruth } from "../../src/formats/fabry-perot/simulated-night.ts";
+import {
+  type NightFiles,
+  nightFiles,
+  nightSummary,
+  writeExposure,
+  writeTruth,
+} from "../../src/formats/fabry-perot/simulated-night.ts";
 import type { Par } from "../../src/runtime/task.ts";
 import type { TaskLog } from "../../src/runtime/task-log.ts";
 import { checkedOutputs, outputFile } from "./files.ts";
 
-export interface NightReport {
-  /** `A` is the true zero point, and `wave` is the lamp's line. */
-  readonly frames: { file: string; kind: Exposure["kind"]; z: number; A: number; wave: number | undefined }[];
-  readonly truth: string;
-  readonly B: number;
-  readonly F: number;
-  readonly xc: number;
-  readonly yc: number;
-}
+type NightReport = Omit<NightFiles, "lists"> & Record<"B" | "F" | "xc" | "yc", number>;
 
 /** Write the frames, the lists that name them, and the true maps. */
 export function writeNight(
@@ -43,19 +41,8 @@ export function writeNight(
     skyPeak: par.sky,
   };
   const night = simulateNight(options);
-  const counts = { arc: 0, ring: 0, scan: 0 };
-  const frames = night.exposures.map(({ kind, z, zeroPointAngstrom, lampAngstrom }) => {
-    const file = `${prefix}${kind}${String(++counts[kind]).padStart(3, "0")}.fits`;
-    return { file, kind, z, A: zeroPointAngstrom, wave: lampAngstrom };
-  });
-  const lists = Object.keys(counts).flatMap((kind) => {
-    const own = frames.filter((frame) => frame.kind === kind);
-    const names = { path: `${prefix}${kind}.lis`, lines: own.map(({ file }) => file) };
-    return kind === "scan"
-      ? [names]
-      : [names, { path: `${prefix}${kind}waves.lis`, lines: own.map(({ wave }) => `${wave}`) }];
-  });
-  const truth = `${prefix}truth.fits`;
+  const files = nightFiles(prefix, night);
+  const { frames, lists, truth } = files;
   const outputs = checkedOutputs([...frames.map(({ file }) => file), ...lists.map(({ path }) => path), truth], par);
 
   for (const index of frames.keys()) {
@@ -64,11 +51,7 @@ export function writeNight(
   }
   for (const { path, lines } of lists) writeText(outputFile(path, par), `${lines.join("\n")}\n`);
   writeTruth(outputFile(truth, par), night, options, log.history);
-
+  log.summary(nightSummary(prefix, files, night));
   const { etalon, axis } = night;
-  const [B, F] = [etalon.b, etalon.f / par.binning];
-  for (const [kind, count] of Object.entries(counts)) log.summary(`${prefix}${kind}.lis: ${count} frames`);
-  const zeroPoints = `${frames[0].A.toFixed(4)} to ${frames[frames.length - 1].A.toFixed(4)}`;
-  log.summary(`${truth}: the galaxy. A is ${zeroPoints}, B ${B}, F ${F}, and the centre ${axis.x} ${axis.y}`);
-  return { frames, truth, B, F, xc: axis.x, yc: axis.y };
+  return { frames, truth, B: etalon.b, F: etalon.f / par.binning, xc: axis.x, yc: axis.y };
 }

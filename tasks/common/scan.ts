@@ -3,7 +3,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { SaltError, SaltParameterError } from "../../src/errors.ts";
 import type { Point } from "../../src/fabry-perot/frame.ts";
 import { sampledRange } from "../../src/fabry-perot/scan/cube.ts";
-import type { WaveRange } from "../../src/fabry-perot/scan/scan.ts";
+import { rangeText, type WaveRange } from "../../src/fabry-perot/scan/scan.ts";
 import type { OutputFile } from "../../src/files/safe-write.ts";
 import { expandTemplate } from "../../src/files/templates.ts";
 import type { Header } from "../../src/fits/header.ts";
@@ -54,8 +54,6 @@ export async function openScan(
     throw new SaltError(`pixel ${par.pixel} is outside the frames, which are ${width} x ${height}. It is 0-based.`);
   }
   plan.warnings.forEach(log.warning);
-  if (plan.members.some(({ scale }) => scale !== 1))
-    log.message(`The frames are scaled to an exposure of ${plan.exposureS} s.`);
 
   const scan = readScan(plan, needs.variance, (done, total) => log.progress(done, total));
   scan.warnings.forEach(log.warning);
@@ -65,8 +63,4 @@ export async function openScan(
     throw new SaltError(`The scan covers ${rangeText(sampled)}, and none of that lies between wmin and wmax.`);
   }
   return { scan, output, header: productHeader(plan, par.frame, log.history), sampled, plotter, pixel };
-}
-
-export function rangeText([low, high]: WaveRange): string {
-  return `${low.toFixed(2)} to ${high.toFixed(2)} Angstrom`;
 }

@@ -1,6 +1,6 @@
 /** Seeded trials of each calibration step. Each gives its results' misses from the truth, with their quoted errors. */
-import type { CalibrationRing } from "../../src/fabry-perot/calibration/calibration-rings.ts";
-import { type Estimate, fitDrift } from "../../src/fabry-perot/calibration/drift.ts";
+import type { CalibrationRing, Estimate } from "../../src/fabry-perot/calibration/calibration-rings.ts";
+import { fitDrift } from "../../src/fabry-perot/calibration/drift.ts";
 import { fitAperture } from "../../src/fabry-perot/calibration/fit-aperture.ts";
 import { fitSolution } from "../../src/fabry-perot/calibration/fit-solution.ts";
 import { fitLineProfile } from "../../src/fabry-perot/calibration/line-profile.ts";

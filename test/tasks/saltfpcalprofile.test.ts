@@ -17,9 +17,10 @@ test("the etalon's width and resolving power come from the keywords alone, and r
     const resolution = wave / fwhmAngstrom;
     expect(profiles[index]).toMatchObject({
       wave: near(wave, 0.005),
-      fwhm: near(fwhmAngstrom, fwhmAngstrom / 100),
-      resolution: near(resolution, resolution / 100),
+      fwhm: near(fwhmAngstrom, 2 * profiles[index].fwhm_err),
+      resolution: near(resolution, 2 * profiles[index].resolution_err),
     });
+    expect(profiles[index].fwhm_err).toBeLessThan(fwhmAngstrom / 1000);
   }
   expect(sh.read("p.svg")).toContain("Voigt fit");
   sh.ok("saltfpcalprofile mr.fits p.out");

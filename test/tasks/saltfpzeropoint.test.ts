@@ -83,6 +83,15 @@ test("doubtful images are warned of or skipped, and a missing ring frame stops t
   );
 });
 
+test("a ring of another order needs the solution's N", () => {
+  const { sh } = twoRings();
+  sh.write("cal/rings.out", sh.read("cal/rings.out").replace("6598.953 0", `${(6598.953 * 87) / 88} 1`));
+  const call = "saltfpzeropoint cal/r2.fits calfile=cal/rings.out";
+  expect(sh.fails(call)).toMatch(/line 1 has dn 1.*fitted N/);
+  sh.write("s.out", `A = ${A}\nB = ${B}\nC = 0\nD = 0\nE = 0\nF = ${F / 4}\nN = 87\n`);
+  expect(sh.json(`${call} solution=s.out`).drift).toBeCloseTo(0.4, 4);
+});
+
 test("the output of saltfpcalibrate needs no retyping", () => {
   const sh = shell();
   sh.ok(

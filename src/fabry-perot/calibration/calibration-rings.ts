@@ -13,12 +13,22 @@ export interface CalibrationRing {
   /** From any origin that the rings share. */
   readonly hours: number;
   readonly waveAngstrom: number;
+  /** dn: its order of interference, less the order N for which the coefficients hold. */
+  readonly orderOffset?: number;
 }
+
+/** A value and its standard error. */
+export type Estimate = readonly [value: number, error: number];
 
 /** A ring table's wavelengths have three decimals, so a smaller residual says nothing against a ring. */
 const SMALLEST_OUTLIER_ANGSTROM = 1e-3;
 /** Flexure moves the centre by well under this share of a ring's radius. */
 const STRAY_CENTRE = 0.03;
+
+/** Order times wavelength is fixed at each place, so in order N the ring would be that of λ (1 + dn / N). */
+export function inCommonOrder<T extends CalibrationRing>(ring: T, inverseOrder: number): T {
+  return { ...ring, waveAngstrom: ring.waveAngstrom * (1 + (ring.orderOffset ?? 0) * inverseOrder) };
+}
 
 export function ringRejection(threshold: number): Rejection {
   return { threshold, floor: SMALLEST_OUTLIER_ANGSTROM };

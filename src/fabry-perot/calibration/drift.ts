@@ -6,6 +6,7 @@ import { axisWavelengthOfRing } from "../wavelength.ts";
 import { axisWavelength, type Coefficients } from "../wavelength-solution.ts";
 import {
   type CalibrationRing,
+  type Estimate,
   ringRejection,
   rootMeanSquare,
   strayCentres,
@@ -20,16 +21,13 @@ const FAR_HOURS = 1;
 const LONGEST_NIGHT_HOURS = 16;
 const POOR_RMS_ANGSTROM = 0.5;
 
-interface DriftOptions {
+export interface DriftOptions {
   /** E, in Å an hour, is the drift that is assumed where the rings give none. */
   readonly coefficients: Omit<Coefficients, "A">;
   /** The degree of the polynomial in time. */
   readonly order: number;
   readonly thresholdSigma: number;
 }
-
-/** A value and its standard error. */
-export type Estimate = readonly [value: number, error: number];
 
 export interface Drift {
   /** A, in Å. */

@@ -1,5 +1,4 @@
 /** Fits a circle to the edge of the field of view, where the light falls by half. */
-import { SaltFitError } from "../../errors.ts";
 import { groupValues } from "../../numeric/grouped.ts";
 import { LinearLeastSquares, standardErrors } from "../../numeric/linear-least-squares.ts";
 import { madSigma } from "../../numeric/robust.ts";
@@ -7,7 +6,7 @@ import { median, moments } from "../../numeric/statistics.ts";
 import { type Circle, chordOf } from "../aperture.ts";
 import type { Frame, Point } from "../frame.ts";
 import { type Blocks, blockCentre } from "../rings/blocks.ts";
-import { type Field, surveyField } from "../rings/field.ts";
+import { type Field, litField } from "../rings/field.ts";
 
 const SECTORS = 90;
 const FEWEST_POINTS = 20;
@@ -56,15 +55,6 @@ function fitEdge(frame: Frame): ApertureFit | undefined {
 /** How far outside the circle a point lies. */
 function offsetOf(point: Point, circle: Circle): number {
   return Math.hypot(point.x - circle.x, point.y - circle.y) - circle.radius;
-}
-
-function litField(frame: Frame): Field | undefined {
-  try {
-    return surveyField(frame);
-  } catch (error) {
-    if (error instanceof SaltFitError) return undefined;
-    throw error;
-  }
 }
 
 /** The first and last lit block of each row and column, unless it is at the frame's border. */

@@ -6,6 +6,8 @@ import { wavelengthAtRadius } from "../wavelength.ts";
 import { axisWavelength, type Coefficients, TERMS, type Term } from "../wavelength-solution.ts";
 import {
   type CalibrationRing,
+  type Estimate,
+  inCommonOrder,
   ringRejection,
   rootMeanSquare,
   strayCentres,
@@ -19,8 +21,12 @@ const USELESS_F = 0.1;
 /** Wavelengths that differ by less than this are one line, written with more or fewer decimals. */
 const SAME_LINE_ANGSTROM = 0.2;
 const POOR_RMS_ANGSTROM = 0.5;
-const CLEAR_DRIFT_SIGMA = 5;
+const CLEAR_SIGMA = 5;
 const NONE: Coefficients = { A: 0, B: 0, C: 0, D: 0, E: 0, F: 0 };
+
+/** The coefficients, and for rings of several orders the inverse of N, in which the equation is linear. */
+type Unknown = Term | "N";
+type Values = Record<Unknown, number>;
 
 interface SolutionOptions {
   /** Those of C, D and E that are fitted as well as A, B and F. */
@@ -35,6 +41,8 @@ export interface SolutionFit {
   /** Zero for a term that is not fitted. */
   readonly errors: Coefficients;
   readonly fitted: readonly Term[];
+  /** N, the order of interference where dn is 0. It is fitted if any dn is not. */
+  readonly order?: Estimate;
   /** For each ring, in Å: its wavelength less the solution's, and the error that its radius gives. */
   readonly residuals: readonly number[];
   readonly ringErrors: readonly number[];
@@ -57,7 +65,7 @@ export function fitSolution(rings: readonly CalibrationRing[], options: Solution
 function unfittedDrift(rings: readonly CalibrationRing[], options: SolutionOptions): string[] {
   try {
     const { coefficients, errors } = fitTerms(rings, { ...options, extraTerms: [...options.extraTerms, "E"] });
-    if (Math.abs(coefficients.E) < CLEAR_DRIFT_SIGMA * errors.E) return [];
+    if (Math.abs(coefficients.E) < CLEAR_SIGMA * errors.E) return [];
     const rate = coefficients.E.toPrecision(2);
     return [`The rings drift by ${rate} Angstrom an hour, which biases the other terms. Fit it with terms=E.`];
   } catch (error) {
@@ -70,11 +78,12 @@ function unfittedDrift(rings: readonly CalibrationRing[], options: SolutionOptio
 function fitTerms(rings: readonly CalibrationRing[], options: SolutionOptions): SolutionFit {
   const { extraTerms, heldB, heldF, thresholdSigma } = options;
   const held = { B: heldB, F: heldF };
-  const fitted = TERMS.filter((term) =>
+  const fitted: Unknown[] = TERMS.filter((term) =>
     term === "B" || term === "F" ? held[term] === undefined : term === "A" || extraTerms.includes(term),
   );
+  if (rings.some((ring) => ring.orderOffset)) fitted.push("N");
   checkSeparable(rings, fitted);
-  let coefficients = { ...NONE, B: heldB ?? 0, F: heldF ?? 8 * Math.max(...rings.map((ring) => ring.radius)) };
+  let coefficients = { ...NONE, N: 0, B: heldB ?? 0, F: heldF ?? 8 * Math.max(...rings.map((ring) => ring.radius)) };
   for (let step = 0; step < MOST_STEPS; step++) {
     const points = linearised(rings, coefficients, fitted);
     const fit = fitWithScatter(points, ringRejection(thresholdSigma));
@@ -92,25 +101,28 @@ function fitTerms(rings: readonly CalibrationRing[], options: SolutionOptions): 
   throw inseparable(fitted, "the fit does not settle, so a wavelength may be wrong");
 }
 
-function numeratorTerms({ z, hours }: CalibrationRing): Coefficients {
-  return { A: 1, B: z, C: z ** 2, D: z ** 3, E: hours, F: 0 };
+function numeratorTerms({ z, hours, waveAngstrom, orderOffset = 0 }: CalibrationRing, secant = 1): Values {
+  return { A: 1, B: z, C: z ** 2, D: z ** 3, E: hours, F: 0, N: -waveAngstrom * orderOffset * secant };
 }
 
 /** The corrections to the coefficients, as a linear problem. F's is the fractional change in 1/F². */
-function linearised(rings: readonly CalibrationRing[], at: Coefficients, fitted: readonly Term[]): Measurement[] {
+function linearised(rings: readonly CalibrationRing[], at: Values, fitted: readonly Unknown[]): Measurement[] {
   const errors = wavelengthErrors(rings, at.F);
   return rings.map((ring, index) => {
     const square = (ring.radius / at.F) ** 2;
     const secant = Math.sqrt(1 + square);
-    const terms = { ...numeratorTerms(ring), F: (-ring.waveAngstrom * square) / (2 * secant) };
-    const value = ring.waveAngstrom * secant - axisWavelength(at, ring.z, ring.hours);
+    const { waveAngstrom } = inCommonOrder(ring, at.N);
+    const terms = { ...numeratorTerms(ring, secant), F: (-waveAngstrom * square) / (2 * secant) };
+    const value = waveAngstrom * secant - axisWavelength(at, ring.z, ring.hours);
     return { basis: fitted.map((term) => terms[term]), value, sigma: errors[index] * secant };
   });
 }
 
 /** If the numerator alone can give every ring's wavelength, an infinite F fits perfectly, and the radii say nothing. */
-function checkSeparable(rings: readonly CalibrationRing[], fitted: readonly Term[]): void {
+function checkSeparable(rings: readonly CalibrationRing[], fitted: readonly Unknown[]): void {
   if (rings.length < fitted.length) throw inseparable(fitted, `there are too few, ${rings.length}`);
+  if (fitted.includes("N") && new Set(rings.map((ring) => ring.orderOffset ?? 0)).size === 1)
+    throw inseparable(fitted, "they all have one dn, which should then be 0");
   if (!fitted.includes("F") || !fitted.includes("B")) return;
   const waves = rings.map((ring) => ring.waveAngstrom);
   if (Math.max(...waves) - Math.min(...waves) < SAME_LINE_ANGSTROM) {
@@ -130,7 +142,7 @@ function checkSeparable(rings: readonly CalibrationRing[], fitted: readonly Term
   }
 }
 
-function inseparable(fitted: readonly Term[], cause: string): SaltFitError {
+function inseparable(fitted: readonly Unknown[], cause: string): SaltFitError {
   return new SaltFitError(
     `The rings cannot separate the terms ${fitted.join(", ")}: ${cause}. Measure two lines at several z each, fit fewer terms, or hold one with fpf= or fpb=.`,
   );
@@ -138,8 +150,8 @@ function inseparable(fitted: readonly Term[], cause: string): SaltFitError {
 
 function report(
   rings: readonly CalibrationRing[],
-  coefficients: Coefficients,
-  fitted: readonly Term[],
+  { N: inverseOrder, ...coefficients }: Values,
+  fitted: readonly Unknown[],
   fit: ScatterFit,
   points: readonly Measurement[],
 ): SolutionFit {
@@ -147,12 +159,17 @@ function report(
   const { kept } = fit;
   const used = rings.filter((_, index) => kept[index]);
   checkSeparable(used, fitted);
-  const errors = { ...NONE };
-  for (const [j, error] of standardErrors(fit.covariance).entries()) errors[fitted[j]] = error;
+  const allErrors = { ...NONE, N: 0 };
+  for (const [j, error] of standardErrors(fit.covariance).entries()) allErrors[fitted[j]] = error;
+  const { N: inverseError, ...errors } = allErrors;
+  const hasOrder = fitted.includes("N");
+  if (hasOrder && !(inverseOrder > CLEAR_SIGMA * inverseError))
+    throw inseparable(fitted, "no positive order suits them, so a dn may be wrong or have the wrong sign");
   errors.F *= F / 2;
   const looseF = `F is uncertain by ${((100 * errors.F) / F).toPrecision(2)}%`;
   if (errors.F > USELESS_F * F) throw inseparable(fitted, looseF);
-  const residuals = rings.map(({ waveAngstrom, radius, z, hours }) => {
+  const residuals = rings.map((ring) => {
+    const { waveAngstrom, radius, z, hours } = inCommonOrder(ring, inverseOrder);
     return waveAngstrom - wavelengthAtRadius(axisWavelength(coefficients, z, hours), radius, F);
   });
   const rmsAngstrom = rootMeanSquare(residuals, kept);
@@ -169,7 +186,8 @@ function report(
   return {
     coefficients,
     errors,
-    fitted,
+    fitted: fitted.filter((term) => term !== "N"),
+    order: hasOrder ? [1 / inverseOrder, inverseError / inverseOrder ** 2] : undefined,
     residuals,
     ringErrors,
     kept,

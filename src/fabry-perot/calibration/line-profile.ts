@@ -5,7 +5,7 @@ import { Voigt, voigtArea, voigtFwhm } from "../../numeric/profiles.ts";
 import { modelVariance } from "../../numeric/scatter-fit.ts";
 import { moments } from "../../numeric/statistics.ts";
 import { dot, zeroColumns } from "../../numeric/vectors.ts";
-import type { Estimate } from "./drift.ts";
+import type { Estimate } from "./calibration-rings.ts";
 import type { LineGuess, RingSpectrum } from "./ring-spectrum.ts";
 
 /** The parameters. Each further line adds its own height and centre. */
@@ -18,6 +18,10 @@ const LEAST_GAUSS = 0.01;
 const CORE = 1 / 3;
 /** A fit that misses by this share of the peak, and by several errors, gets a warning. */
 const POOR_FIT = 0.03;
+/** The free spectral range over the FWHM. SALT's etalons have 17 to 22. */
+const USUAL_FINESSE = 19;
+/** Vignetting that the tilt does not describe moves the centre by about this share of the FWHM. */
+const CENTRE_FLOOR = 2e-4;
 
 /** Wavelengths and widths are in Å, and levels in the frame's units. A width that is held at zero has an error of NaN. */
 export interface LineProfile {
@@ -113,7 +117,9 @@ function describe(
     return [quantity(best), Math.sqrt(varianceScale * modelVariance(fit, gradient))];
   };
   const widthOf = (j: number): Estimate => (fit.held === j ? [0, Number.NaN] : estimate((p) => Math.abs(p[j])));
-  const fwhmOf = (p: readonly number[]): number => voigtFwhm(p[GAUSS], p[LORENTZ]);
+  const fwhmOf = (p: readonly number[]): number => voigtFwhm(p[GAUSS], p[LORENTZ]) * (1 + overlap(p));
+  const withDoubt = ([value, error]: Estimate, doubt: number): Estimate => [value, Math.hypot(error, doubt)];
+  const widthDoubt = ([value, error]: Estimate): Estimate => withDoubt([value, error], (value * overlap(best)) / 2);
   const tiltError = estimate((p) => p[TILT])[1];
   const misses = fit.residuals.map((residual, i) => residual * spectrum.errors[i]);
   const worst =
@@ -127,11 +133,14 @@ function describe(
     return [best[TILT] * perTilt - dot(weights, misses), Math.sqrt((tiltError * perTilt) ** 2 + leftVariance)];
   };
   return {
-    centre: estimate((p) => origin + p[CENTRE]),
-    fwhm: estimate(fwhmOf),
+    centre: withDoubt(
+      estimate((p) => origin + p[CENTRE]),
+      CENTRE_FLOOR * fwhmOf(best),
+    ),
+    fwhm: widthDoubt(estimate(fwhmOf)),
     gaussFwhm: widthOf(GAUSS),
     lorentzFwhm: widthOf(LORENTZ),
-    resolvingPower: estimate((p) => (origin + p[CENTRE]) / fwhmOf(p)),
+    resolvingPower: widthDoubt(estimate((p) => (origin + p[CENTRE]) / fwhmOf(p))),
     peak: estimate((p) => p[HEIGHT]),
     continuum: estimate((p) => p[CONTINUUM]),
     flux: estimate((p) => p[HEIGHT] * voigtArea(p[GAUSS], p[LORENTZ])),
@@ -145,6 +154,14 @@ function describe(
           ]
         : [],
   };
+}
+
+/**
+ * An etalon's profile is a sum of Lorentzians of FWHM L, one each free range P. The others add (π L / 2P)² / 3 of the
+ * peak under the line, which the fit takes for continuum, and widen it at half its full height by the same share.
+ */
+function overlap(p: readonly number[]): number {
+  return ((Math.PI * p[LORENTZ]) / (2 * USUAL_FINESSE * voigtFwhm(p[GAUSS], p[LORENTZ]))) ** 2 / 3;
 }
 
 /**

@@ -4,8 +4,8 @@ import { groupValues } from "../../numeric/grouped.ts";
 import { LinearLeastSquares } from "../../numeric/linear-least-squares.ts";
 import { madSigmaInPlace } from "../../numeric/robust.ts";
 import { modelVariance } from "../../numeric/scatter-fit.ts";
-import { medianInPlace, moments } from "../../numeric/statistics.ts";
-import { type Circle, chordOf, emptyColumns } from "../aperture.ts";
+import { median, medianInPlace, moments } from "../../numeric/statistics.ts";
+import { type Circle, chordOf, emptyColumns, type Image } from "../aperture.ts";
 import type { Frame, Point } from "../frame.ts";
 
 const FEWEST_IN_ANNULUS = 8;
@@ -48,17 +48,8 @@ interface SkyPixels {
 }
 
 export function measureSky(frame: Frame, options: SkyOptions): Sky {
-  const { centre, aperture, limits } = options;
-  const empty = emptyColumns(frame, aperture);
-  const eachPixel = (visit: (index: number, radius: number) => void): void => {
-    for (let y = 0; y < frame.height; y++) {
-      const [first, end] = chordOf(aperture, y, frame.width);
-      for (let x = first; x < end; x++) {
-        if (!empty[x]) visit(y * frame.width + x, Math.sqrt((x - centre.x) ** 2 + (y - centre.y) ** 2));
-      }
-    }
-  };
-  const { sky, totals } = sortIntoAnnuli(frame, eachPixel, options);
+  const { limits } = options;
+  const { sky, totals } = sortIntoAnnuli(frame, options);
   const rough = medianProfile(sky, totals.length, () => 0);
   const filled = totals.filter((count) => count >= FEWEST_IN_ANNULUS).length;
   const remedy = "Set pmin and pmax to either side of the sky, or to INDEF.";
@@ -80,25 +71,48 @@ export function measureSky(frame: Frame, options: SkyOptions): Sky {
   }
   const levelAt = interpolator(smoothed);
   const subtractFrom: Sky["subtractFrom"] = (pixels) =>
-    eachPixel((index, radius) => {
+    eachPixel({ ...frame, pixels }, options, (index, radius) => {
       pixels[index] -= levelAt(radius);
     });
   return { measured, smoothed, warnings, subtractFrom };
 }
 
+export function skySummary({ levels, errors }: Profile, centre: Point): string {
+  const range = `${Math.min(...levels).toPrecision(5)} to ${Math.max(...levels).toPrecision(5)}`;
+  return `sky of ${range} (+- ${median(errors).toPrecision(2)}) about rxc=${centre.x.toFixed(2)} ryc=${centre.y.toFixed(2)}`;
+}
+
+/** Visit those within the aperture and not in a chip gap, with their distance from the ring centre. */
+function eachPixel(
+  image: Image,
+  { centre, aperture }: SkyOptions,
+  visit: (index: number, radius: number) => void,
+): void {
+  const { width, pixels } = image;
+  const empty = emptyColumns(image, aperture);
+  for (let y = 0; y * width < pixels.length; y++) {
+    const [first, end] = chordOf(aperture, y, width);
+    for (let x = first; x < end; x++) {
+      if (!empty[x]) visit(y * width + x, Math.sqrt((x - centre.x) ** 2 + (y - centre.y) ** 2));
+    }
+  }
+}
+
 /** `totals` counts the pixels of each annulus, whether or not they are within the limits. */
-function sortIntoAnnuli(
-  { pixels }: Frame,
-  eachPixel: (visit: (index: number, radius: number) => void) => void,
-  { aperture, annuli: count, limits: [low, high] }: SkyOptions,
-): { sky: SkyPixels; totals: Int32Array } {
+function sortIntoAnnuli(frame: Frame, options: SkyOptions): { sky: SkyPixels; totals: Int32Array } {
+  const { pixels } = frame;
+  const {
+    aperture,
+    annuli: count,
+    limits: [low, high],
+  } = options;
   const [values, radii, annuli] = [
     new Float64Array(pixels.length),
     new Float32Array(pixels.length),
     new Int32Array(pixels.length),
   ];
   let used = 0;
-  eachPixel((index, radius) => {
+  eachPixel(frame, options, (index, radius) => {
     values[used] = pixels[index];
     radii[used] = radius;
     if (Number.isFinite(pixels[index])) used++;

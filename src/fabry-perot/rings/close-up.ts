@@ -1,8 +1,7 @@
 /** A ring of a few blocks' radius has no shape in the field's blocks. It shows there as a bright patch. */
-import { SaltFitError } from "../../errors.ts";
 import type { Point } from "../frame.ts";
 import { brightestPatch } from "./centre-search.ts";
-import { type Field, surveyField } from "./field.ts";
+import { type Field, litField } from "./field.ts";
 
 /** The side of a close-up, in the field's blocks. */
 const SIDE = 40;
@@ -19,10 +18,6 @@ export function closeUp({ frame, blocks }: Field): { field: Field; corner: Point
     const start = (y + row) * frame.width + x;
     pixels.set(frame.pixels.subarray(start, start + width), row * width);
   }
-  try {
-    return { field: surveyField({ width, height, pixels }), corner: { x, y } };
-  } catch (error) {
-    if (error instanceof SaltFitError) return undefined;
-    throw error;
-  }
+  const field = litField({ width, height, pixels });
+  return field && { field, corner: { x, y } };
 }

@@ -61,6 +61,16 @@ export function surveyField(frame: Frame, scratch: Scratch = FRESH): Field {
   };
 }
 
+/** Undefined if the frame has too few usable pixels. */
+export function litField(frame: Frame): Field | undefined {
+  try {
+    return surveyField(frame);
+  } catch (error) {
+    if (error instanceof SaltFitError) return undefined;
+    throw error;
+  }
+}
+
 /** An even sample of the values that are not blank. */
 export function sampleOfLit(values: Float32Array): Float64Array {
   const stride = values.length > 10_000 ? SAMPLE_STRIDE : 1;

@@ -3,9 +3,11 @@ import { SaltError } from "../../errors.ts";
 import type { Grid } from "../../numeric/interpolation.ts";
 import { wavelengthAtRadius } from "../wavelength.ts";
 import { EVERY_SAMPLE, type PixelSpectrum, SpectrumReader } from "./pixel-spectrum.ts";
-import { REPEAT_SHARE, type Scan, scanStep, type WaveRange } from "./scan.ts";
+import { REPEAT_SHARE, rangeText, type Scan, scanStep, type WaveRange } from "./scan.ts";
 
 const MOST_PLANES = 10_000;
+/** The usual gap, in steps of the scan: one missing sample is bridged, and two are not. */
+const GAP_STEPS = 2.5;
 /** A plane that misses the end of the samples by this many Å does so only by rounding. */
 const ROUNDING_ANGSTROM = 1e-9;
 
@@ -40,7 +42,16 @@ export function sampledRange({ width, height, frames }: Scan): WaveRange {
   return [Math.min(...ends), Math.max(...ends)];
 }
 
-export function planesBetween([first, last]: WaveRange, step: number): Grid {
+/** What is not given follows from the scan's own step. */
+export function cubeOptions(
+  { frames }: Scan,
+  given: { readonly range: WaveRange; readonly stepAngstrom?: number; readonly maxGapAngstrom?: number },
+): CubeOptions {
+  const { range, stepAngstrom = scanStep(frames), maxGapAngstrom = GAP_STEPS * scanStep(frames) } = given;
+  return { planes: planesBetween(range, stepAngstrom), maxGapAngstrom };
+}
+
+function planesBetween([first, last]: WaveRange, step: number): Grid {
   const count = Math.floor((last - first + ROUNDING_ANGSTROM) / step) + 1;
   if (count <= MOST_PLANES) return { first, step, count };
   throw new SaltError(
@@ -73,6 +84,19 @@ export function cubeRows(scan: Scan, { planes, maxGapAngstrom }: CubeOptions): (
     variances.fill(Number.NaN);
     for (let x = 0; x < width; x++) resample(averageRepeats(reader.at(x, y), repeatAngstrom), x);
     return { values, variances };
+  };
+}
+
+/** `cubeRows` for one pass through all the rows. The last is refused if all were blank. */
+export function checkedCubeRows(scan: Scan, options: CubeOptions): (y: number) => CubeRow {
+  const rowAt = cubeRows(scan, options);
+  let anyData = false;
+  return (y) => {
+    const row = rowAt(y);
+    anyData ||= !row.values.every(Number.isNaN);
+    if (anyData || y < scan.height - 1) return row;
+    const covered = `${rangeText(sampledRange(scan))} in steps of ${scanStep(scan.frames).toPrecision(3)}`;
+    throw new SaltError(`The cube would be all blank. The scan covers ${covered}; check wmin, wmax, dw and maxgap.`);
   };
 }
 

@@ -1,7 +1,7 @@
 /** What a user must know of a set of velocity maps. */
 import { median, quantile } from "../../numeric/statistics.ts";
 import { OUTCOMES, type Outcome } from "./pixel-line.ts";
-import type { WaveRange } from "./scan.ts";
+import { rangeText, type WaveRange } from "./scan.ts";
 import type { VelocityMaps, VelocityOptions } from "./velocity-maps.ts";
 
 /** Lines that are lost for one cause earn a warning when they are this share of those that are fitted. */
@@ -26,7 +26,7 @@ export interface MapReport {
 export function summariseMaps(
   { values, errors, outcomes }: VelocityMaps,
   { varianceScale }: VelocityOptions,
-  [shortest, longest]: WaveRange,
+  sampled: WaveRange,
 ): { report: MapReport; lines: string[]; warnings: string[] } {
   const counts = OUTCOMES.map(() => 0);
   for (const outcome of outcomes) counts[outcome]++;
@@ -49,9 +49,8 @@ export function summariseMaps(
     const spread = `98% between ${low.toFixed(1)} and ${high.toFixed(1)}`;
     lines.push(`velocity: median ${middle.toFixed(1)} km/s, ${spread}, median error ${velocity.error.toPrecision(2)}`);
   } else {
-    const range = `${shortest.toFixed(2)} to ${longest.toFixed(2)} Angstrom`;
     warnings.push(
-      `No pixel has a significant line, so the maps are blank. The scan covers ${range}. A larger box reaches fainter lines.`,
+      `No pixel has a significant line, so the maps are blank. The scan covers ${rangeText(sampled)}. A larger box reaches fainter lines.`,
     );
   }
   if (noiseScale > WORST_NOISE_SCALE) {

@@ -30,6 +30,10 @@ export interface Scan {
 /** The lowest and highest wavelength in Å. */
 export type WaveRange = readonly [number, number];
 
+export function rangeText([low, high]: WaveRange): string {
+  return `${low.toFixed(2)} to ${high.toFixed(2)} Angstrom`;
+}
+
 /** An array that threads can share. */
 export function sharedFloats(length: number): Float32Array {
   return new Float32Array(new SharedArrayBuffer(4 * length));

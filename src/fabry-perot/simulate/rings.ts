@@ -1,4 +1,3 @@
-import { SaltParameterError } from "../../errors.ts";
 import type { Frame, Point } from "../frame.ts";
 import { type Detector, ETALONS, type Etalon, type EtalonMode, rssDetector } from "../instrument.ts";
 import { axisWavelengthOfRing, radiusOfWavelength, wavelengthAtRadius } from "../wavelength.ts";
@@ -45,9 +44,6 @@ export interface RingFrameTruth {
 
 /** A calibration-lamp frame from SALT's Fabry-Perot, and what it was drawn from. */
 export function simulateRingFrame(options: RingFrameOptions): { frame: Frame; truth: RingFrameTruth } {
-  if (!Number.isInteger(options.binning) || options.binning < 1 || options.binning > 64) {
-    throw new SaltParameterError(`binning is ${options.binning}; give a whole number from 1 to 64`);
-  }
   const etalon = ETALONS[options.mode];
   const detector = rssDetector(options.binning, options.mosaic);
   const focalLength = etalon.f / options.binning;

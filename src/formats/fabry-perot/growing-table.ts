@@ -6,7 +6,7 @@ import { checkWritable, type OutputFile, writeText } from "../../files/safe-writ
 import { fileAccess } from "../../files/system-error.ts";
 import { decodeText } from "../../files/text.ts";
 
-export interface TableKind {
+interface TableKind {
   readonly name: string;
   /** What a row is, in words, and what every line must match. */
   readonly row: string;

@@ -1,7 +1,8 @@
 /** The table of line profiles: two comment lines, then a row for each ring. */
 import type { LineProfile } from "../../fabry-perot/calibration/line-profile.ts";
 import type { Ring } from "../../fabry-perot/ring.ts";
-import { estimateTexts, fileCell, type TableKind } from "./growing-table.ts";
+import type { OutputFile } from "../../files/safe-write.ts";
+import { checkGrowingTable, estimateTexts, fileCell, saveGrowingTable } from "./growing-table.ts";
 
 /** The names of the columns and JSON keys. Each has a twin that ends in `_err`. */
 const MEASURES = {
@@ -19,22 +20,35 @@ const MEASURES = {
 const PLACE = ["xc", "yc", "radius"] as const;
 const TITLES = [...Object.keys(MEASURES).flatMap((name) => [name, `${name}_err`]), ...PLACE];
 
-export const PROFILE_TITLES = `#${aligned(TITLES)} file`;
-export const PROFILE_TABLE: TableKind = {
-  name: "table of profiles",
-  row: `${TITLES.length} numbers and a name`,
-  pattern: new RegExp(`^\\s*(#|$|((nan|[-+.\\de]+)\\s+){${TITLES.length}}\\S)`),
-};
+interface ProfileRow {
+  readonly file: string;
+  readonly ring: Ring;
+  readonly profile: LineProfile;
+}
 
-export function profileRecord(profile: LineProfile, { xc, yc, radius }: Ring): Record<string, number> {
+/** Refuse a file that `saveProfileTable` would spoil. */
+export function checkProfileTable(output: OutputFile): void {
+  const pattern = new RegExp(`^\\s*(#|$|((nan|[-+.\\de]+)\\s+){${TITLES.length}}\\S)`);
+  checkGrowingTable(output, { name: "table of profiles", row: `${TITLES.length} numbers and a name`, pattern });
+}
+
+export function saveProfileTable(output: OutputFile, comment: string, rows: readonly ProfileRow[]): void {
+  saveGrowingTable(output, comment, `#${aligned(TITLES)} file`, rows.map(profileLine));
+}
+
+export function profileRecord({
+  file,
+  ring: { xc, yc, radius },
+  profile,
+}: ProfileRow): Record<string, string | number> {
   const measures = Object.entries(MEASURES).flatMap(([name, key]) => [
     [name, profile[key][0]],
     [`${name}_err`, profile[key][1]],
   ]);
-  return { ...Object.fromEntries(measures), xc, yc, radius };
+  return { file, ...Object.fromEntries(measures), xc, yc, radius };
 }
 
-export function profileLine(profile: LineProfile, ring: Ring, file: string): string {
+function profileLine({ file, ring, profile }: ProfileRow): string {
   const measures = Object.values(MEASURES).flatMap((key) => estimateTexts(...profile[key]));
   return ` ${aligned([...measures, ...PLACE.map((key) => ring[key].toFixed(4))])} ${fileCell(file)}`;
 }

@@ -24,6 +24,7 @@ const ROW_OR_COMMENT = /^\s*(#|$|((nan|[-+]?[\d.]+(e[-+]?\d+)?)\s+){8}\S)/i;
 
 /** A row as it was read, with its place among the table's rows, from 0, and its line in the file, from 1. */
 export interface ReadRingRow extends RingRow {
+  readonly orderOffset: number;
   readonly index: number;
   readonly line: number;
 }
@@ -57,10 +58,11 @@ export function readRingTable(path: string): { rows: ReadRingRow[]; warnings: st
       return [];
     }
     if (radius[index] <= 0 || wave[index] <= 0) throw fault("the radius and the wavelength must be positive");
-    if (dn[index]) throw fault(`dn is ${dn[index]}, but only rings of one interference order, with dn 0, can be used`);
+    const orderOffset = dn[index] || 0;
+    if (!Number.isInteger(orderOffset)) throw fault(`dn is ${orderOffset}, but orders differ by whole numbers`);
     const utHours = ut[index] >= 0 && ut[index] < 48 ? ut[index] % 24 : Number.NaN;
     const ring = { radius: radius[index], radiusError: error[index], xc: xc[index], yc: yc[index], z: z[index] };
-    return [{ ...ring, utHours, waveAngstrom: wave[index], file, index, line }];
+    return [{ ...ring, utHours, waveAngstrom: wave[index], orderOffset, file, index, line }];
   });
   if (rows.length > 0) return { rows, warnings };
   throw new SaltFormatError(

@@ -1,6 +1,7 @@
 /** Reads the pixels of a Fabry-Perot scan into shared memory. */
 import { totalmem } from "node:os";
 import { SaltError, SaltFormatError } from "../../errors.ts";
+import { apertureText } from "../../fabry-perot/aperture.ts";
 import { estimateVariance } from "../../fabry-perot/scan/frame-variance.ts";
 import { type Scan, type ScanFrame, sharedFloats } from "../../fabry-perot/scan/scan.ts";
 import { blankSurround, blankUnexposed, hasNoise } from "../../fabry-perot/scan/scan-blanks.ts";
@@ -16,7 +17,7 @@ export interface ReadScan extends Scan {
 
 /** With `estimate`, a frame that has no variance gets one from its own noise. Without, variances are all or none. */
 export function readScan(
-  { members }: ScanPlan,
+  { members, exposureS }: ScanPlan,
   estimate: boolean,
   progress: (done: number, total: number) => void,
 ): ReadScan {
@@ -49,9 +50,10 @@ export function readScan(
   }
   const kept = statedVariance || estimate ? frames : frames.map((frame) => ({ ...frame, variance: undefined }));
   const aperture = blankSurround({ width, height, frames });
-  const circle =
-    aperture && `axc=${aperture.x.toFixed(1)} ayc=${aperture.y.toFixed(1)} arad=${aperture.radius.toFixed(1)}`;
-  const messages = circle ? [`The dark area outside ${circle} is left blank.`] : [];
+  const messages = [
+    ...(members.some(({ scale }) => scale !== 1) ? [`The frames are scaled to an exposure of ${exposureS} s.`] : []),
+    ...(aperture ? [`The dark area outside ${apertureText(aperture)} is left blank.`] : []),
+  ];
   return { width, height, frames: kept, statedVariance, messages, warnings };
 }
 

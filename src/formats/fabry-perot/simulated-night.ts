@@ -1,5 +1,5 @@
 /** A simulated night as files, laid out like the products of SALT's pipeline. */
-import { FIELD, type Night, type NightOptions } from "../../fabry-perot/simulate/night.ts";
+import { type Exposure, FIELD, type Night, type NightOptions } from "../../fabry-perot/simulate/night.ts";
 import { type OutputFile, writeSafely } from "../../files/safe-write.ts";
 import { Header } from "../../fits/header.ts";
 import { type ImageHdu, writeImages } from "../../fits/write-image.ts";
@@ -8,6 +8,39 @@ import { formatDate } from "../spectral-codes.ts";
 import { simulatedHeader } from "./rss-keywords.ts";
 
 const UNBINNED_PIXEL_DEG = 0.1267 / 3600;
+
+const KINDS = ["arc", "ring", "scan"] as const;
+
+export interface NightFiles {
+  /** One for each exposure. `A` is the true zero point, and `wave` is the lamp's line. */
+  readonly frames: { file: string; kind: Exposure["kind"]; z: number; A: number; wave: number | undefined }[];
+  /** Of the frames of each kind, and of the lamp frames' wavelengths. */
+  readonly lists: { path: string; lines: string[] }[];
+  readonly truth: string;
+}
+
+export function nightFiles(prefix: string, { exposures }: Night): NightFiles {
+  const counts = { arc: 0, ring: 0, scan: 0 };
+  const frames = exposures.map(({ kind, z, zeroPointAngstrom, lampAngstrom }) => {
+    const file = `${prefix}${kind}${String(++counts[kind]).padStart(3, "0")}.fits`;
+    return { file, kind, z, A: zeroPointAngstrom, wave: lampAngstrom };
+  });
+  const lists = KINDS.flatMap((kind) => {
+    const own = frames.filter((frame) => frame.kind === kind);
+    const names = { path: `${prefix}${kind}.lis`, lines: own.map(({ file }) => file) };
+    const waves = { path: `${prefix}${kind}waves.lis`, lines: own.map(({ wave }) => `${wave}`) };
+    return kind === "scan" ? [names] : [names, waves];
+  });
+  return { frames, lists, truth: `${prefix}truth.fits` };
+}
+
+export function nightSummary(prefix: string, { frames, truth }: NightFiles, { etalon, detector, axis }: Night): string {
+  const zeroPoints = `${frames[0].A.toFixed(4)} to ${frames[frames.length - 1].A.toFixed(4)}`;
+  return [
+    ...KINDS.map((kind) => `${prefix}${kind}.lis: ${frames.filter((frame) => frame.kind === kind).length} frames`),
+    `${truth}: the galaxy. A is ${zeroPoints}, B ${etalon.b}, F ${etalon.f / detector.binning}, and the centre ${axis.x} ${axis.y}`,
+  ].join("\n");
+}
 
 /** An empty primary HDU, and the extensions SCI, VAR and BPM. */
 export function writeExposure(

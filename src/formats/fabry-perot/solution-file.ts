@@ -12,13 +12,14 @@ const EQUATION = "# wave = (A + B z + C z^2 + D z^3 + E t) / sqrt(1 + (r/F)^2), 
 const COLUMNS = "#      z    radius     err        xc        yc       t      wave       fit  residual kept file";
 
 /** The coefficients with their errors, and the rms. Twelve digits keep the correlations between them. */
-export function solutionSummary({ coefficients, errors, fitted, kept, rmsAngstrom }: SolutionFit): string[] {
+export function solutionSummary({ coefficients, errors, fitted, order, kept, rmsAngstrom }: SolutionFit): string[] {
   const terms = TERMS.map((term) => {
     const value = String(Number(coefficients[term].toPrecision(12))).padEnd(18);
     return `${term} = ${value} ${fitted.includes(term) ? `+- ${errors[term].toPrecision(2)}` : "not fitted"}`;
   });
   return [
     ...terms,
+    ...(order ? [`N = ${order[0].toPrecision(12).padEnd(18)} +- ${order[1].toPrecision(2)}`] : []),
     `rms ${rmsAngstrom.toPrecision(3)} Angstrom, from ${kept.filter(Boolean).length} of ${kept.length} rings`,
   ];
 }
@@ -41,17 +42,21 @@ export function solutionText(
   return `${[TITLE, EQUATION, ...notes, COLUMNS, ...rows].join("\n")}\n`;
 }
 
-export function readSolution(path: string): Coefficients {
+/** N is the order of interference, if it was fitted. */
+export type StoredSolution = Coefficients & { readonly N?: number };
+
+export function readSolution(path: string): StoredSolution {
   const text = readText(path);
   if (Number(/wavelength solution, version (\d+)/.exec(text)?.[1]) > VERSION) {
     throw new SaltFormatError(`${path} was written by a later release of ringline. Use that release.`);
   }
-  const read = (term: Term): number => {
+  const read = (term: Term | "N"): number => {
     const found = [...text.matchAll(new RegExp(`^#? *${term} *= *(\\S+)`, "gm"))].map((match) => Number(match[1]));
-    if (found.length === 1 && Number.isFinite(found[0]) && (term !== "F" || found[0] > 0)) return found[0];
+    if (found.length === 1 && Number.isFinite(found[0]) && (found[0] > 0 || !"FN".includes(term))) return found[0];
     throw new SaltFormatError(
       `${path} does not give one value of ${term}, so it is not a wavelength solution. saltfpcalibrate writes one.`,
     );
   };
-  return { A: read("A"), B: read("B"), C: read("C"), D: read("D"), E: read("E"), F: read("F") };
+  const order = /^#? *N *=/m.test(text) ? { N: read("N") } : {};
+  return { A: read("A"), B: read("B"), C: read("C"), D: read("D"), E: read("E"), F: read("F"), ...order };
 }

@@ -1,5 +1,5 @@
 /** The diagnostic plots of the wavelength solution and of its drift. */
-import type { CalibrationRing } from "../../fabry-perot/calibration/calibration-rings.ts";
+import { type CalibrationRing, inCommonOrder } from "../../fabry-perot/calibration/calibration-rings.ts";
 import type { Drift } from "../../fabry-perot/calibration/drift.ts";
 import type { SolutionFit } from "../../fabry-perot/calibration/fit-solution.ts";
 import { radiusOfWavelength } from "../../fabry-perot/wavelength.ts";
@@ -36,10 +36,12 @@ export function solutionFigure(title: string, rings: readonly CalibrationRing[],
     return { x, y: RESIDUAL, layers: [zero, ...ringLayers(rings, kept, marks, false)] };
   };
   const curves = wavesOf(rings, kept).map((wave, n): Layer => {
-    const own = rings.filter((ring, i) => kept[i] && ring.waveAngstrom === wave);
+    const ofLine = rings.filter((ring, i) => kept[i] && ring.waveAngstrom === wave);
+    const own = ofLine.filter((ring) => ring.orderOffset === ofLine[0].orderOffset);
+    const { waveAngstrom } = inCommonOrder(own[0], fit.order ? 1 / fit.order[0] : 0);
     const hours = own.reduce((sum, ring) => sum + (ring.hours || 0), 0) / own.length;
     const x = evenly(spanOf(own.map((ring) => ring.z)));
-    const y = x.map((at) => radiusOfWavelength(axisWavelength(coefficients, at, hours), wave, coefficients.F));
+    const y = x.map((at) => radiusOfWavelength(axisWavelength(coefficients, at, hours), waveAngstrom, coefficients.F));
     return { kind: "line", x, y, colour: PALETTE[n % PALETTE.length] };
   });
   const radii = rings.map((ring) => ({ x: ring.z, y: ring.radius }));
@@ -48,6 +50,7 @@ export function solutionFigure(title: string, rings: readonly CalibrationRing[],
   const terms = fit.fitted.map(
     (term) => `${term} = ${coefficients[term].toPrecision(7)} ± ${fit.errors[term].toPrecision(2)}`,
   );
+  if (fit.order) terms.push(`N = ${fit.order[0].toPrecision(6)} ± ${fit.order[1].toPrecision(2)}`);
   return {
     title,
     notes: [terms.join(",  "), `${keptNote(kept, fit.rmsAngstrom)} Residuals are shown for those.`],
@@ -56,11 +59,10 @@ export function solutionFigure(title: string, rings: readonly CalibrationRing[],
   };
 }
 
-/** Times are hours from the midnight that starts `date`. */
+/** Times are hours from the midnight `originMs`. */
 export function driftFigure(
   title: string,
-  date: string,
-  rings: readonly CalibrationRing[],
+  { rings, originMs }: { readonly rings: readonly CalibrationRing[]; readonly originMs: number },
   drift: Drift,
   imageHours: readonly number[],
 ): Figure {
@@ -82,7 +84,7 @@ export function driftFigure(
     ...ringLayers(rings, drift.kept, marks, true),
   ];
   const panel = {
-    x: { label: `UTC from the start of ${date}`, unit: "h" },
+    x: { label: `UTC from the start of ${new Date(originMs).toISOString().slice(0, 10)}`, unit: "h" },
     y: { label: "Zero point A", unit: "Å" },
     layers,
     residual: { y: RESIDUAL, layers: ringLayers(rings, drift.kept, residuals, false) },

@@ -1,10 +1,10 @@
 /** For each frame, the image with its fitted rings, and the radial profile about their centre. */
 import { basename } from "node:path";
-import { SaltError, SaltFitError } from "../../errors.ts";
+import { SaltError } from "../../errors.ts";
 import type { Point } from "../../fabry-perot/frame.ts";
 import { type Ring, strongestRing } from "../../fabry-perot/ring.ts";
 import { blockSizeWithin } from "../../fabry-perot/rings/blocks.ts";
-import { type Field, surveyField } from "../../fabry-perot/rings/field.ts";
+import { type Field, litField } from "../../fabry-perot/rings/field.ts";
 import { radialProfile } from "../../fabry-perot/rings/radial-profile.ts";
 import type { RssFrame } from "../../formats/fabry-perot/rss-frame.ts";
 import { quantile } from "../../numeric/statistics.ts";
@@ -61,16 +61,6 @@ export class RingFigure {
         layers: field ? profileLayers(field, { x: xc, y: yc }, rings) : [],
       },
     );
-  }
-}
-
-/** Undefined if the frame has too few usable pixels. */
-function litField(frame: RssFrame): Field | undefined {
-  try {
-    return surveyField(frame);
-  } catch (error) {
-    if (error instanceof SaltFitError) return undefined;
-    throw error;
   }
 }
 

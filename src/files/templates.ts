@@ -11,13 +11,15 @@ const QUALIFIERS = /(\[[^[\]]*\]){1,2}$/;
 /** IRAF's `%old%new%`. */
 const SUBSTITUTION = /%([^%]*)%([^%]*)%/;
 const WILDCARD = /[*?]|\[.*\]/;
+/** No system has longer paths. */
+const MAX_ITEM_LENGTH = 4096;
 
 /** The names that a template stands for, in order. Whether a plain name exists is left to its reader. */
 export function expandTemplate(template: string): string[] {
   const items = existsSync(template) && !template.startsWith("@") ? [template] : splitItems(template);
   if (items.length === 0)
     throw new SaltParameterError(`"${template}" names no file. Give a name, a wildcard or @list.`);
-  return items.flatMap(expandItem);
+  return items.map(checkedLength).flatMap(expandItem);
 }
 
 /** The template that stands for exactly these items. */
@@ -47,6 +49,11 @@ function splitItems(template: string): string[] {
     .filter((item) => item !== "");
 }
 
+function checkedLength(item: string): string {
+  if (item.length <= MAX_ITEM_LENGTH) return item;
+  throw new SaltIOError(`${item.slice(0, 60)}... is too long for a file's name. Put one name on each line of a list.`);
+}
+
 /** `prefix//names//suffix`, where either end may be left out. Elsewhere `//` is part of a path. */
 function expandItem(item: string): string[] {
   const parts = item.split("//");
@@ -55,7 +62,7 @@ function expandItem(item: string): string[] {
     const hasSuffix = listAt < parts.length - 1 && !parts[parts.length - 1].includes("/");
     const suffix = hasSuffix ? parts.pop() : "";
     const names = readList(parts.splice(listAt).join("//").slice(1));
-    return affixed(parts.join("//"), names.map(expandHome).flatMap(expandWildcard), suffix);
+    return affixed(parts.join("//"), names.map(checkedLength).map(expandHome).flatMap(expandWildcard), suffix);
   }
   const patternAt = parts.findIndex((part) => WILDCARD.test(part.replace(QUALIFIERS, "")));
   const isJoined = patternAt >= 0 && patternAt <= 1 && parts.length > 1 && parts.length <= patternAt + 2;

@@ -30,7 +30,7 @@ export function decodeText(bytes: Uint8Array, name: string): string {
     );
   }
   // DOS tools end a file with Ctrl-Z, and files joined with `cat` carry a BOM at each joint.
-  return (text.endsWith("\x1a") ? text.slice(0, -1) : text).replaceAll("\ufeff", "").replace(/\r+\n|\r/g, "\n");
+  return (text.endsWith("\x1a") ? text.slice(0, -1) : text).replaceAll("\ufeff", "").replace(/\r{1,8}\n|\r/g, "\n");
 }
 
 function readCapped(path: string): Buffer {

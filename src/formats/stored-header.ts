@@ -7,7 +7,7 @@ import { DIRECTION_CODES, POLARISATIONS } from "./spectral-codes.ts";
 type Check<T> = (value: unknown, fail: () => never) => T;
 
 const real: Check<number> = (value, fail) => (typeof value === "number" ? value : value === null ? Number.NaN : fail());
-const whole: Check<number> = (value, fail) => (value === (Number(value) | 0) ? Number(value) : fail());
+const whole: Check<number> = (value, fail) => (typeof value === "number" && value === (value | 0) ? value : fail());
 const text: Check<string> = (value, fail) => (typeof value === "string" ? value : fail());
 const truth: Check<boolean> = (value, fail) => (typeof value === "boolean" ? value : fail());
 

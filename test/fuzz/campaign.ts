@@ -5,7 +5,7 @@ import { TARGETS } from "./targets.ts";
 import { Trials } from "./trials.ts";
 
 /** Of the processor's time, which other work on the machine does not change. */
-const MAX_TRIAL_S = 2;
+const MAX_TRIAL_S = 1;
 
 const say = (message: object) => writeSync(3, `${JSON.stringify(message)}\n`);
 const usedSeconds = () => (process.cpuUsage().user + process.cpuUsage().system) / 1e6;

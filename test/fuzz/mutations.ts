@@ -36,6 +36,7 @@ const NUMBER = /-?\d+(\.\d*)?(e[-+]?\d+)?/gi;
 const CARD = /[A-Z][A-Z0-9_ -]{7}= [ -~]{70}/g;
 /** Long enough to show a parser whose time grows with the square of a line, and within every limit on lines. */
 const STRETCH = 90_000;
+const MAX_BYTES = 500_000;
 
 const splice = (file: string, at: number, cut: number, put: string) => file.slice(0, at) + put + file.slice(at + cut);
 const overwrite = (file: string, at: number, put: string) => splice(file, at, put.length, put);
@@ -123,6 +124,11 @@ const real: Mutation = (file, dice) =>
   overwrite(file, telling(file, dice), encoded(dice.pick(REALS), dice.pick(["D", "E", "J"]), dice.below(2) === 1));
 const copy: Mutation = (file, dice) =>
   overwrite(file, telling(file, dice), file.slice(telling(file, dice)).slice(0, 1 + dice.below(64)));
+const stretch: Mutation = (file, dice) => {
+  const at = dice.below(file.length);
+  const piece = dice.pick([file[at], " ", dice.pick(MARKS), file.slice(at, at + 1 + dice.below(6))]) || "1";
+  return splice(file, at, 0, piece.repeat(dice.pick([40, 3000, STRETCH, STRETCH]) / piece.length) + dice.pick(MARKS));
+};
 const numberInPlace = atMatch(NUMBER, (found, dice) =>
   otherNumber(found, dice).padStart(found.length).slice(0, found.length),
 );
@@ -143,14 +149,10 @@ const TABLES: Mutation[] = [
 const TEXT: Mutation[] = [
   ...[cut, byte, copy, atMatch(NUMBER, otherNumber), atMatch(NUMBER, otherNumber), atMatch(NUMBER, otherNumber)],
   atMatch(/[a-z_]+/gi, (_, dice, all) => dice.pick(dice.below(2) ? all : NAMES)),
-  atMatch(/.*\n/g, (line, dice, all) => dice.pick(["", dice.pick(all), line + line, line.repeat(300)])),
+  atMatch(/^.*\n/gm, (line, dice, all) => dice.pick(["", dice.pick(all), line + line, line.repeat(300)])),
   (file, dice) => splice(file, dice.below(file.length), dice.below(3), dice.pick(MARKS)),
   (file, dice) => splice(file, dice.below(file.length), dice.below(40), ""),
-  (file, dice) => {
-    const at = dice.below(file.length);
-    const piece = dice.below(2) ? file.slice(at, at + 1 + dice.below(6)) : dice.pick(MARKS);
-    return splice(file, at, 0, piece.repeat(dice.pick([40, 3000, STRETCH]) / (piece.length || 1)) + dice.pick(MARKS));
-  },
+  ...[stretch, stretch, stretch],
   atMatch(NUMBER, (found, dice) => {
     const [[open, close], depth] = [dice.pick(["()", "[]", "{}", "- "]), dice.pick([3, 200, STRETCH / 2])];
     return open.repeat(depth) + found + close.repeat(depth);
@@ -167,6 +169,7 @@ export function mutate(bytes: Buffer, dice: Dice): Buffer {
   if (bytes[0] === 0x1f && bytes[1] === 0x8b && dice.below(3) === 0) return gzipSync(mutate(gunzipSync(bytes), dice));
   let file = bytes.toString("latin1");
   const mutations = mutationsFor(file);
-  for (let left = dice.pick([1, 1, 2, 3]); left > 0; left--) file = dice.pick(mutations)(file, dice);
+  for (let left = dice.pick([1, 1, 2, 3]); left > 0; left--)
+    file = dice.pick(mutations)(file, dice).slice(0, MAX_BYTES);
   return Buffer.from(file, "latin1");
 }

@@ -21,7 +21,7 @@ export interface LoggedRun {
 }
 
 const QUOTED = /"(?:\\["\\/bfnrt]|\\u[0-9a-f]{4}|[^"\\\p{Cc}])*"/u.source;
-const SETTING = new RegExp(`(\\w+)=(?:(${QUOTED})|(\\S*))`, "gu");
+const SETTING = new RegExp(`\\b(\\w+)=(?:(${QUOTED})|(\\S*))`, "gu");
 const DIRECTORY = new RegExp(`^Directory: (${QUOTED})$`, "u");
 const FILE = new RegExp(`^(Input|Output): (${QUOTED}) (\\d+) bytes (\\S+)$`, "u");
 

@@ -57,7 +57,8 @@ class Typesetter {
 
 /** The page between `.help` and `.endhelp`, 72 columns wide. */
 export function renderHelp(source: string, name: string): string {
-  const lines = pageLines(source, name);
+  // The next line is the last, since taking from the front of a long array is slow.
+  const lines = pageLines(source, name).reverse();
   const page = new Typesetter();
   const listSteps: number[] = [];
   let filling = true;
@@ -65,7 +66,7 @@ export function renderHelp(source: string, name: string): string {
     page.indent = 0;
     listSteps.length = 0;
     page.skipLine();
-    page.verbatim(lines.shift()?.trim() ?? "");
+    page.verbatim(lines.pop()?.trim() ?? "");
     page.indent = bodyIndent;
   };
   const directives: Record<string, (argument: string) => void> = {
@@ -93,7 +94,7 @@ export function renderHelp(source: string, name: string): string {
       filling = true;
     },
     ce(): void {
-      const text = lines.shift()?.trim() ?? "";
+      const text = lines.pop()?.trim() ?? "";
       page.verbatim(text.padStart((WIDTH - page.indent + text.length) / 2));
     },
     hr: (argument) => page.fill(argument.replace(/^\S+/, "")),
@@ -101,7 +102,7 @@ export function renderHelp(source: string, name: string): string {
     sp: () => page.skipLine(),
     bp: () => page.skipLine(),
   };
-  for (let line = lines.shift(); line !== undefined; line = lines.shift()) {
+  for (let line = lines.pop(); line !== undefined; line = lines.pop()) {
     const directive = /^\.([a-z]{2})(?![a-z])\s*(.*)$/is.exec(line);
     if (directive) directives[directive[1].toLowerCase()]?.(directive[2].trim());
     else if (!filling) page.verbatim(line);

@@ -18,7 +18,7 @@ export function parseArguments(parFile: ParFile, words: readonly string[]): Sett
     }
     const setting = takeSetting(parFile, word, rest);
     if (setting) named.set(...setting);
-    else positional.push(word);
+    else if (positional.push(word) > parFile.parameters.length) break;
   }
   return new Map([...placePositional(parFile, positional, named), ...named]);
 }

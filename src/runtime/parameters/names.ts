@@ -21,7 +21,9 @@ export function matchName(typed: string, names: readonly string[], noun: string)
   const found = candidates(typed, names);
   if (found.length === 1) return found[0];
   if (found.length > 1) throw new SaltParameterError(`"${typed}" could be ${listed(found)}. Type more of it.`);
-  throw new SaltParameterError(`"${typed}" is not a ${noun}. Did you mean ${nearest(typed.toLowerCase(), names)}?`);
+  throw new SaltParameterError(
+    `"${typed}" is not a ${noun}. Did you mean ${nearest(typed.toLowerCase().slice(0, 100), names)}?`,
+  );
 }
 
 export function findParameter({ task, parameters, omitted }: ParFile, typed: string): Parameter {

@@ -8,6 +8,7 @@ import { SaltFormatError } from "../../errors.ts";
 const SHAPES = ["files", "integers", "reals", "ranges", "words"] as const;
 const SCALARS: Record<string, Kind> = { b: "boolean", i: "integer", r: "real", d: "real", f: "file" };
 const IRAF_TYPE = /^\*?(a?[bidrs]|f[bnrwx]*|pset|struct|gcur|imcur|ukey)$/;
+const MAX_JOINED_LINES = 1000;
 
 export type Kind = "boolean" | "integer" | "real" | "string" | "file" | (typeof SHAPES)[number];
 
@@ -60,7 +61,8 @@ function* logicalLines(text: string): Generator<{ line: string; number: number }
   for (let index = 0; index < lines.length; index++) {
     const number = index + 1;
     let line = lines[index];
-    while (index + 1 < lines.length && (line.endsWith("\\") || splitFields(line).some(isUnclosed))) {
+    const end = Math.min(lines.length, index + MAX_JOINED_LINES);
+    while (index + 1 < end && (line.endsWith("\\") || splitFields(line).some(isUnclosed))) {
       line = (line.endsWith("\\") ? line.slice(0, -1) : `${line}\n`) + lines[++index];
     }
     yield { line: line.trim(), number };

@@ -6,7 +6,7 @@ import type { Warn } from "../rows.ts";
 import { frequencyAt, HERTZ_PER_UNIT } from "./abscissa.ts";
 import { LINES_MHZ } from "./line-table.ts";
 
-const QUANTITY = /^([-+]?(?:\d+\.?\d*|\.\d+)(?:[ed][-+]?\d+)?)\s*([a-z]?hz)?$/i;
+const QUANTITY = /^([-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][-+]?\d+)?)\s*([a-z]?hz)?$/i;
 /** No radio line lies below this, so a smaller number has lost its unit. */
 const LOWEST_HZ = 1e6;
 

@@ -21,6 +21,8 @@ import { usualRingOptions } from "./common/rings.ts";
 /** Fit a Voigt profile, in wavelength, to one ring of each image. */
 export default defineTask("saltfpcalprofile", async (par, log) => {
   checkGeometry(par);
+  if (par.rfixed) log.idle(["window"], "with rfixed=yes");
+  if (par.waves) log.idle(["cala", "calb", "calc", "cald"], "when waves is given");
   const files = expandTemplate(par.images);
   const waves = par.waves && oneForEach(files, "waves", par.waves);
   const table = outputFile(par.outfile, par);

@@ -14,6 +14,7 @@ export default defineTask("saltfpmask", async (par, log) => {
   if (par.maskmethod === "region" && par.radi >= par.rado) {
     throw new SaltParameterError(`radi is ${par.radi} and rado ${par.rado}. Give a rado above radi.`);
   }
+  log.idle(par.maskmethod === "region" ? ["maskvalue"] : ["radi", "rado"], `with maskmethod=${par.maskmethod}`);
   const { files, outputs, outfiles } = framesInAndOut(par);
   const plot = await framePlot(plotterOf(par, log, outfiles), files.length);
 

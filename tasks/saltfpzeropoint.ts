@@ -28,6 +28,7 @@ export default defineTask("saltfpzeropoint", async (par, log) => {
   );
   const { drift } = fit;
   fit.warnings.forEach(log.warning);
+  if (!Number.isNaN(drift.rate[1])) log.idle(["fpe"], "when the rings give the drift");
   log.summary(driftSummary(fit));
 
   const imageHours: number[] = [];

@@ -3,6 +3,7 @@ import { SaltIOError } from "../../src/errors.ts";
 import type { RingOptions } from "../../src/fabry-perot/ring.ts";
 import { type FoundRings, findRings } from "../../src/fabry-perot/rings/find-rings.ts";
 import type { RssFrame } from "../../src/formats/fabry-perot/rss-frame.ts";
+import { checkSquarePixels } from "../../src/formats/fabry-perot/rss-solution.ts";
 import { parFileOf } from "../../src/runtime/installation.ts";
 import type { Par } from "../../src/runtime/task.ts";
 import type { TaskLog } from "../../src/runtime/task-log.ts";
@@ -40,7 +41,7 @@ export async function withRingFinder<T>(
   work: (find: RingFinder) => T,
 ): Promise<T> {
   const plot = mindingTable(par, () => plotterOf(par, log, "outfile" in par ? [par.outfile] : []));
-  if (!plot) return work((_, frame, options) => findRings(frame, options));
+  if (!plot) return work((_, frame, options) => ringsOf(frame, options));
   const { RingFigure } = await import("../../src/plot/fabry-perot/ring-figure.ts");
   const figure = new RingFigure(frames);
   mindingTable(par, () => plot.checkPages(figure.pages));
@@ -48,7 +49,7 @@ export async function withRingFinder<T>(
     return work((file, frame, options) => {
       let found: FoundRings | undefined;
       try {
-        found = findRings(frame, options);
+        found = ringsOf(frame, options);
         return found;
       } finally {
         figure.add(file, frame, found?.rings ?? [], { x: options.fixedXc, y: options.fixedYc });
@@ -57,6 +58,11 @@ export async function withRingFinder<T>(
   } finally {
     if (figure.panels.length > 0) await plot.present({ panels: figure.panels, grid: figure.grid });
   }
+}
+
+function ringsOf(frame: RssFrame, options: RingOptions): FoundRings {
+  checkSquarePixels(frame.header);
+  return findRings(frame, options);
 }
 
 /** The usual advice for a plot that exists would cost saltfpcalring's user the rows of earlier runs. */

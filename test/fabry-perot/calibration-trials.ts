@@ -6,7 +6,7 @@ import { fitSolution } from "../../src/fabry-perot/calibration/fit-solution.ts";
 import { fitLineProfile } from "../../src/fabry-perot/calibration/line-profile.ts";
 import { guessesFor, radiiAround, ringSpectrum } from "../../src/fabry-perot/calibration/ring-spectrum.ts";
 import { measureSky } from "../../src/fabry-perot/calibration/sky-profile.ts";
-import { Voigt, voigtFwhm } from "../../src/numeric/profiles.ts";
+import { Voigt } from "../../src/numeric/profiles.ts";
 import { Random } from "../../src/numeric/random.ts";
 import { lampFrame } from "./frames.ts";
 
@@ -79,7 +79,8 @@ export function skyTrial(seed: number): Misses {
   return { flat: at(20), flank: at(48), peak: at(58) };
 }
 
-export const LINE = { wave: 6598.953, gauss: 2, lorentz: 3, peak: 500, continuum: 100 };
+const FREE_RANGE = 76;
+const LINE = { wave: 6598.953, gauss: 2, lorentz: 3, peak: 500, continuum: 100 };
 
 /** The profile of a ring whose line has this shape, by the offset in Å. */
 export function measuredProfile(seed: number, shape: (offset: number) => number) {
@@ -101,12 +102,21 @@ export function measuredProfile(seed: number, shape: (offset: number) => number)
   return fitLineProfile(ringSpectrum(frame, ring, scale, radii), guessesFor([ring], scale, radii));
 }
 
+/** An etalon's profile: the Voigt line, and the Lorentzian wings of the same line in every other order. */
 export function profileTrial(seed: number): Misses {
-  const voigt = new Voigt(LINE.gauss, LINE.lorentz);
-  const profile = measuredProfile(seed, (offset) => voigt.at(offset));
-  const fwhm = voigtFwhm(LINE.gauss, LINE.lorentz);
-  const { wave: centre, gauss: gaussFwhm, lorentz: lorentzFwhm, peak, continuum } = LINE;
-  // The flux is from scipy: peak / voigt_profile(0, gauss / 2.35482, lorentz / 2).
+  const { wave: centre, gauss: gaussFwhm, lorentz: lorentzFwhm, peak } = LINE;
+  // From scipy: peak / voigt_profile(0, gauss / 2.35482, lorentz / 2).
+  const flux = 2892.047;
+  const voigt = new Voigt(gaussFwhm, lorentzFwhm);
+  const wings = (offset: number) => {
+    const inverseSquares = (Math.PI / FREE_RANGE / Math.sin((Math.PI * offset) / FREE_RANGE)) ** 2 - offset ** -2;
+    return ((flux / peak) * lorentzFwhm * inverseSquares) / (2 * Math.PI);
+  };
+  const shape = (offset: number) => voigt.at(offset) + wings(Math.max(0.01, Math.abs(offset)));
+  const profile = measuredProfile(seed, shape);
+  let fwhm = 4;
+  for (let step = 0; step < 20; step++) fwhm *= (2 * shape(fwhm / 2)) / shape(0);
+  const continuum = LINE.continuum + peak * wings(0.01);
   const truth = {
     centre,
     fwhm,
@@ -115,7 +125,7 @@ export function profileTrial(seed: number): Misses {
     resolvingPower: centre / fwhm,
     peak,
     continuum,
-    flux: 2892.047,
+    flux,
     asymmetry: 0,
     shift: 0,
   };

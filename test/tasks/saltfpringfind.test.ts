@@ -37,6 +37,13 @@ test("the background of a section is reported", () => {
   expect(sh.fails("saltfpringfind r.fits section=corner", 2)).toContain("section=corner");
 });
 
+test("pixels that are not square are refused, unless a section makes them so", () => {
+  const sh = shell();
+  sh.ok("saltfpsim r.fits binning=4; saltfpprep 'r.fits[*,1:1025:2]' oblong.fits");
+  expect(sh.fails("saltfpringfind oblong.fits")).toContain("binned 4 x 8");
+  expect(sh.json("saltfpringfind 'oblong.fits[1:1025:2,*]'").images[0].rings[0].radius).toBeCloseTo(161.4, 0);
+});
+
 test("a frame of stars has no ring", () => {
   expect(shell().fails("saltfpsim r.fits binning=8 peak=0 stars=100; saltfpringfind r.fits")).toMatch(
     /r\.fits: No ring/,

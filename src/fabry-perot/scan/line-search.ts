@@ -50,6 +50,7 @@ export function removeSpikes(spectrum: PixelSpectrum, scratch: Float64Array): vo
 
 /** Tries runs of 2, 3, 5, 8 ... samples. A run of weight W with S = Σ w (v - mean) gains S² / (W (1 - W / total)). */
 export function strongestRun({ count, values, weights }: PixelSpectrum, { mean, weight: total }: Level): Bump {
+  const perTotal = 1 / total;
   const best = { gain: 0, first: 0, last: 0 };
   for (let length = 2; length <= 0.6 * count; length = Math.round(1.5 * length)) {
     let sum = 0;
@@ -58,7 +59,7 @@ export function strongestRun({ count, values, weights }: PixelSpectrum, { mean, 
       sum += weights[last] * (values[last] - mean);
       weight += weights[last];
       if (first < 0) continue;
-      const variance = weight * (1 - weight / total);
+      const variance = weight * (1 - weight * perTotal);
       if (sum > 0 && variance > 0 && sum * sum > best.gain * variance) {
         best.gain = (sum * sum) / variance;
         best.first = first;

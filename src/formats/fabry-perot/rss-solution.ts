@@ -59,14 +59,22 @@ export function pixelGrid(header: Header, section: readonly AxisSlice[] | undefi
   const [x, y] = section ?? wholeAxes([1, 1]);
   const stated = binningOf(header);
   const [width, height] = stated ?? [assumed * Math.abs(x.step), assumed * Math.abs(y.step)];
-  if (width !== height) {
-    throw new SaltFormatError(
-      `its pixels are binned ${width} x ${height}, so its rings are not circles. Rebin it to square pixels.`,
-    );
-  }
+  checkSquare(width, height);
   const [xBinning, yBinning] = [x, y].map(({ step }) => width / Math.abs(step));
   const [x0, y0] = [(x.first + 0.5) * xBinning - 0.5, (y.first + 0.5) * yBinning - 0.5];
   return { x0, y0, dx: x.step * xBinning, dy: y.step * yBinning, size: width, binning: stated && xBinning };
+}
+
+/** Refuse a frame whose CCDSUM says that its rings are not round. */
+export function checkSquarePixels(header: Header): void {
+  checkSquare(...(binningOf(header) ?? [1, 1]));
+}
+
+function checkSquare(width: number, height: number): void {
+  if (width === height) return;
+  throw new SaltFormatError(
+    `its pixels are binned ${width} x ${height}, so its rings are not circles. Rebin it to square pixels.`,
+  );
 }
 
 /** The detector pixels along x and y in one pixel of the frame, if CCDSUM says. */

@@ -10,7 +10,7 @@ import { emptyProbes, type GapProbes, probeBand } from "./chip-gaps.ts";
 export const SAMPLE_STRIDE = 11;
 const PAIRS = 2000;
 
-export interface Glimpses {
+interface Glimpses {
   blocks: Blocks;
   gapProbes: GapProbes;
   /** Two pixels side by side, at places spread through the frame from its first pixel on. */

@@ -17,7 +17,7 @@ const WINGS_SNR = 15;
 const NEGLIGIBLE_WINGS = 0.1;
 const LEAST_VARIANCE_SCALE = 1e-12;
 
-export interface VelocityRequest extends Omit<VelocityOptions, "varianceScale" | "lorentzAngstrom"> {
+interface VelocityRequest extends Omit<VelocityOptions, "varianceScale" | "lorentzAngstrom"> {
   readonly profile: "auto" | "gauss" | "voigt";
   /** Measured if it is not given, unless the profile is Gaussian. */
   readonly lorentzAngstrom?: number;

@@ -23,7 +23,7 @@ interface Sources {
   readonly image: FrameDescription;
 }
 
-export interface NightSolution {
+interface NightSolution {
   readonly night: RingNight;
   /** F is in unbinned pixels. */
   readonly coefficients: Omit<Coefficients, "A">;

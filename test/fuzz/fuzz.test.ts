@@ -6,7 +6,7 @@ import { Trials } from "./trials.ts";
 
 const TRIALS = 30;
 
-for (const [name, target] of Object.entries(TARGETS)) {
+for (const [name, target] of Object.entries(TARGETS).filter(([, { slow }]) => !slow)) {
   test.skipIf(target.skip?.())(`damage gives a result or a SaltError: ${name}`, async () => {
     const trials = new Trials(target, scratch());
     await trials.prepare();

@@ -36,7 +36,7 @@ const NUMBER = /-?\d+(\.\d*)?(e[-+]?\d+)?/gi;
 const CARD = /[A-Z][A-Z0-9_ -]{7}= [ -~]{70}/g;
 /** Long enough to show a parser whose time grows with the square of a line, and within every limit on lines. */
 const STRETCH = 90_000;
-const MAX_BYTES = 500_000;
+const MAX_BYTES = 1_000_000;
 
 const splice = (file: string, at: number, cut: number, put: string) => file.slice(0, at) + put + file.slice(at + cut);
 const overwrite = (file: string, at: number, put: string) => splice(file, at, put.length, put);

@@ -1,20 +1,23 @@
 /** Small valid files that between them use most of what each format can hold. */
+
 import { execFileSync } from "node:child_process";
-import { rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { readList } from "../../src/files/templates.ts";
 import { Header } from "../../src/fits/header.ts";
 import { writeImages } from "../../src/fits/write-image.ts";
 import { TableWriter } from "../../src/fits/write-table.ts";
 import { casacore } from "../support/casa-tables.ts";
-import { rawHeader, writeFile } from "../support/fits-files.ts";
+import { headerOf, writeFile } from "../support/fits-files.ts";
 import { FOREIGN_MS } from "../support/foreign-ms.ts";
 import { makeRow } from "../support/rows.ts";
 import { cycle, dataGroup, scanHeader, syscalGroup } from "../support/rpfits.ts";
+import { runTask } from "../support/run-task.ts";
 import { everyField, foreignSdfits } from "../support/spectra-files.ts";
 
 const CHANNELS = 32;
 const line = (peak: number) =>
   Array.from({ length: CHANNELS }, (_, i) => 20 + peak * Math.exp(-((i - 15) ** 2) / 8) + Math.sin(i * i) / 20);
-const cards = (values: object) => Object.entries(values).map(([keyword, value]) => `${keyword.padEnd(8)}= ${value}`);
 const padded = (bytes: Buffer) => Buffer.concat([bytes], Math.ceil(bytes.length / 2880) * 2880);
 
 /** A frame of SALT's, with its variance and bad pixels. */
@@ -58,8 +61,8 @@ export function binaryTable(path: string) {
 }
 
 function tableFile(path: string, header: object, data: Buffer) {
-  const primary = rawHeader(...cards({ SIMPLE: "T", BITPIX: 8, NAXIS: 0 }));
-  writeFileSync(path, Buffer.concat([primary, rawHeader(...cards(header)), padded(data)]));
+  const primary = headerOf({ SIMPLE: "T", BITPIX: 8, NAXIS: 0 });
+  writeFileSync(path, Buffer.concat([primary, headerOf(header), padded(data)]));
 }
 
 export function asciiTable(path: string) {
@@ -156,4 +159,20 @@ MANAGERS = {
     "*2": manager("TiledCellStMan", ["FLAG"], **tile(2)),
     "*3": manager("IncrementalStMan", ["TIME", "INTERVAL", "SCAN_NUMBER", "STATE_ID", "FLAG_ROW"], BUCKETSIZE=1024)}`;
   casacore(managers + FOREIGN_MS, folder);
+}
+
+/** A simulated night's first ring, or else its scan with the wavelength solution in each frame. */
+export async function night(folder: string, kind: "arc" | "scan") {
+  const root = join(folder, "night");
+  mkdirSync(root);
+  await runTask("saltfpsim", `${root}/`, "night+", "binning=16", "nscan=4", "sky=0");
+  const first = (list: string) => readList(`${root}/${list}`)[0];
+  if (kind === "arc") renameSync(first("ring.lis"), join(folder, "arc.fits"));
+  else {
+    mkdirSync(join(folder, "scan"));
+    const outputs = readList(`${root}/scan.lis`).map((_, at) => join(folder, "scan", `${at}.fits`));
+    await runTask("saltfpcalring", `@${root}/ring.lis`, `${root}/rings`, `@${root}/ringwaves.lis`);
+    await runTask("saltfpzeropoint", `@${root}/scan.lis`, outputs.join(), `calfile=${root}/rings`);
+  }
+  rmSync(root, { recursive: true });
 }

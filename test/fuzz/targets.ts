@@ -123,6 +123,16 @@ export const TARGETS: Record<string, Target> = {
     },
     uses: FRAME,
   },
+  arc: {
+    slow: true,
+    make: (folder) => samples.night(folder, "arc"),
+    uses: [readFits, task("saltfpcalring IN OUT 6598.953"), task("saltfpcalprofile IN OUT"), task("saltfpmask IN OUT")],
+  },
+  scan: {
+    slow: true,
+    make: (folder) => samples.night(folder, "scan"),
+    uses: [task("saltfpcube IN/* OUT.fits dw=2 frame=BARY")],
+  },
   table: {
     make: files({
       "binary.fits": samples.binaryTable,

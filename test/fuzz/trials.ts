@@ -11,6 +11,8 @@ export type Use = (path: string, out: string, dice: Dice) => unknown;
 export interface Target {
   /** Whether the programs that make its samples are missing. */
   readonly skip?: () => boolean;
+  /** Whether it is left to the long run. */
+  readonly slow?: boolean;
   /** Fills `folder` with valid samples, each a file or a folder. */
   make(folder: string): unknown;
   /** The first reads a sample. What it accepts goes on to one of the others. */

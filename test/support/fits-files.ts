@@ -22,6 +22,11 @@ export function rawHeader(...cards: string[]) {
   return Buffer.from(text.padEnd(Math.ceil(text.length / 2880) * 2880), "latin1");
 }
 
+/** The same from keywords, whose values are spelt as they are given. */
+export function headerOf(values: object) {
+  return rawHeader(...Object.entries(values).map(([keyword, value]) => `${keyword.padEnd(8)}= ${value}`));
+}
+
 /** Enough of a file for its headers to be listed. */
 export function inMemory(bytes: Buffer) {
   return { path: "memory", size: bytes.length, read: (at, length) => bytes.subarray(at, at + length) } as ByteSource;

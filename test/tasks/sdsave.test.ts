@@ -1,7 +1,10 @@
+import { join } from "node:path";
 import { expect, it } from "vitest";
 import { makeRow } from "../support/rows.ts";
+import { runTask } from "../support/run-task.ts";
+import { scratch } from "../support/scratch.ts";
 import { shell } from "../support/shell.ts";
-import { load, save } from "../support/spectra-files.ts";
+import { bare, load, save } from "../support/spectra-files.ts";
 
 function withInput() {
   const sh = shell();
@@ -63,4 +66,34 @@ it("leaves no part of a table when it is interrupted", async () => {
   await expect.poll(() => sh.files().length, { timeout: 30_000 }).toBe(1);
   child.kill("SIGTERM");
   expect([await exited, sh.files()]).toEqual([143, []]);
+});
+
+it("shares with sdcoadd and sdlist parameters that each change the outcome", async () => {
+  const folder = scratch();
+  const rows = Array.from({ length: 32 }, (_, at) => {
+    const [pol, ifNumber, beam, cycle, scan] = [0, 1, 2, 3, 4].map((bit) => (at >> bit) & 1);
+    const axis = { ...makeRow([0, 0, 0, 0]).header.axis, referenceHz: 1.42e9 + 300 * cycle };
+    const labels = { pol, ifNumber, beam, cycle, scan, source: `S${beam}`, polarisation: pol ? "YY" : "XX" } as const;
+    return makeRow([1, at, at * at, 2], { ...labels, axis, tsys: 20 + at, exposureS: 1 + at });
+  });
+  const [infile, outfile] = [save(rows, { path: join(folder, "in.fits") }), join(folder, "out")];
+  const outcome = async (task: string, words: string) => {
+    const { result } = await runTask(task, infile, outfile, "overwrite+", ...words.split(" ").filter(Boolean));
+    return task === "sdlist" ? result : load(outfile).all.map(bare);
+  };
+  const choosing = ["scanlist=1", "field=S0", "iflist=1", "pollist=1", "beamlist=1", "rowlist=3", "scanaverage+"];
+  const shared = [
+    ...[...choosing, "fluxunit=Jy", "fluxunit=Jy telescopeparm=[3]", "specunit=GHz", "restfreq=1.42GHz", "frame=BARY"],
+    ...["doppler=Z", "timeaverage+", "timeaverage+ tweight=none", "timeaverage+ align+", "polaverage+"],
+    "polaverage+ pweight=none",
+  ];
+  const settings = { sdlist: choosing, sdcoadd: shared, sdsave: [...shared, "stokes+", "stokes+ stokesnorm=sum"] };
+  for (const [task, lines] of Object.entries(settings)) {
+    const outcomes = new Set<string>();
+    for (const words of ["", ...lines]) {
+      const text = JSON.stringify(await outcome(task, words));
+      expect(outcomes.has(text), `${task} ${words}`).toBe(false);
+      outcomes.add(text);
+    }
+  }
 });

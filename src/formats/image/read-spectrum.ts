@@ -29,10 +29,13 @@ export function readFitsSpectrum(source: ByteSource, hdus: readonly Hdu[], conte
   if (!hdu) throw new SaltFormatError(`${path} has neither a SINGLE DISH table nor a spectrum. Check the name.`);
   const { header: cards, shape } = describeImage(path, hdu);
   const channels = product(shape);
-  if (!shape.includes(channels) || channels > MAX_CHANNELS) {
+  if (!shape.includes(channels)) {
     throw new SaltFormatError(
       `${path} is an image of ${shape.join(" x ")} pixels, not one spectrum. Extract one first.`,
     );
+  }
+  if (channels > MAX_CHANNELS) {
+    throw new SaltFormatError(`${path} has ${channels} channels, over the limit of ${MAX_CHANNELS}. Use SDFITS.`);
   }
   const described =
     storedHeader(path, cards, channels) ?? describe(path, cards, shape.indexOf(channels) + 1, channels, context.warn);

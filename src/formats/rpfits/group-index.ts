@@ -14,7 +14,7 @@ export type IndexEntry = Record<(typeof FIELDS)[number], number>;
 type Placed<Group> = Group & { readonly position: number };
 
 const FLAG_QUANTITY = 12;
-const MAX_SCANS = 50_000;
+const MAX_SCANS = 20_000;
 const HALF_DAY_S = 43_200;
 
 export class GroupIndex {

@@ -131,7 +131,7 @@ export const TARGETS: Record<string, Target> = {
   scan: {
     slow: true,
     make: (folder) => samples.night(folder, "scan"),
-    uses: [task("saltfpcube IN/* OUT.fits dw=2 frame=BARY")],
+    uses: [task("saltfpcube IN/* OUT.fits wmin=6560 wmax=6610 dw=2 frame=BARY")],
   },
   table: {
     make: files({

@@ -109,7 +109,7 @@ export class GroupIndex {
     if (isNewCycle) this.#clock = { utS: group.utS, cycle: cycle + 1, day: day + Number(isNewDay) };
     const syscal = this.#syscal;
     const scan = this.scans.length - 1;
-    this.binCounts[scan] = Math.max(this.binCounts[scan], group.bin);
+    this.binCounts[scan] = Math.max(this.binCounts[scan], group.timeBin + 1);
     // The Compact Array's extra record holds the weather, in other places.
     const hasHousekeeping = syscal && this.#beamsIn(syscal) < syscal.antennas && this.#scan.telescope.name !== "ATCA";
     const entry: IndexEntry = {

@@ -17,6 +17,8 @@ export interface DataGroup {
   readonly sourceNumber: number;
   readonly flag: number;
   readonly bin: number;
+  /** The bin from 0, or 0 if the cycle has no room for it. */
+  readonly timeBin: number;
   readonly exposureS: number;
   readonly wordsPerSample: number;
 }
@@ -67,7 +69,9 @@ export function parseGroup(words: Buffer, scan: ScanHeader): DataGroup | SyscalG
   if (!band || !within(beam, 1, beams) || !within(partner, 1, beams) || ![1, 2, 3].includes(wordsPerSample)) {
     return undefined;
   }
-  const exposureS = parameterCount > 9 ? vaxReal(words, 9) : 0;
+  const statedS = parameterCount > 9 ? vaxReal(words, 9) : 0;
+  const exposureS = statedS > 0 ? statedS : scan.exposureS;
+  const [bin, room] = [integer(6), Math.min(MAX_BINS, Math.round(scan.exposureS / exposureS))];
   return {
     kind: "data",
     bytes: 4 * (parameterCount + band.channels * band.products * wordsPerSample),
@@ -80,8 +84,9 @@ export function parseGroup(words: Buffer, scan: ScanHeader): DataGroup | SyscalG
     band,
     sourceNumber: integer(8),
     flag: integer(5),
-    bin: within(integer(6), 0, MAX_BINS) ? integer(6) : 0,
-    exposureS: exposureS > 0 ? exposureS : scan.exposureS,
+    bin,
+    timeBin: within(bin, 1, room) ? bin - 1 : 0,
+    exposureS,
     wordsPerSample,
   };
 }

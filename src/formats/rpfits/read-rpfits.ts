@@ -126,12 +126,11 @@ function headerOf(recorded: Recorded, pol: number, input: number): RowHeader {
     positiveOrUnknown(pol < 2 ? ofHand(pol) : Math.sqrt(ofHand(0) * ofHand(1)));
   const tcalAt = calibration.length > TCAL + 1 ? TCAL : OLD_TCAL;
   // In binning mode, as for fast maps, all the bins of a cycle bear the time of its middle.
-  const bin = Math.max(0, group.bin - 1);
-  const utS = group.utS + ((bin - (binCount - 1) / 2) * group.exposureS || 0);
+  const utS = group.utS + ((group.timeBin - (binCount - 1) / 2) * group.exposureS || 0);
   return newHeader({
     input,
     scan: entry.scan,
-    cycle: entry.cycle * binCount + bin,
+    cycle: entry.cycle * binCount + group.timeBin,
     beam: group.beam - 1,
     ifNumber: group.ifNumber - 1,
     pol,

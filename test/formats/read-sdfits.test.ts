@@ -89,6 +89,12 @@ describe("Green Bank SDFITS", () => {
     expect(load(`${infile}.cal`).all.map((row) => [...row.data])).toEqual([[0, 20]]);
   });
 
+  it("keeps the first of two columns of one name through saving", () => {
+    const path = foreignSdfits([[{ TSYS: 20, TWIN: 99 }]]);
+    writeFileSync(path, readFileSync(path, "latin1").replace("TWIN", "TSYS"), "latin1");
+    expect(load(save(load(path).all)).all[0].header.tsys).toBe(20);
+  });
+
   it("refuses an axis that is not in frequency", () => {
     expect(() => load(foreignSdfits([[{ CTYPE1: "VELO-LSR" }]]))).toThrow(/in.fits has the spectral axis VELO-LSR/);
   });

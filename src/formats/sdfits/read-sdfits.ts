@@ -1,6 +1,8 @@
 /** Reads SDFITS: the Green Bank and ATNF dialects, and ringline's own files. */
+
 import { SaltFormatError } from "../../errors.ts";
 import type { ByteSource } from "../../files/byte-source.ts";
+import type { Column } from "../../fits/columns.ts";
 import type { Hdu } from "../../fits/hdu.ts";
 import type { Header } from "../../fits/header.ts";
 import { BinaryTable } from "../../fits/read-table.ts";
@@ -76,7 +78,12 @@ function tableRows(table: BinaryTable, { primary, input, rules, firstRecord }: T
   const dialect = dialectOf(fields);
   const cells = new DataCells(fields, dialect.stokesAxis);
   const decode = headerDecoder(fields, dialect, cells.data, input);
-  const others = table.columns.filter((column) => !cells.columns.includes(column));
+  // A second column of a name is not read, and must not take the place of the first in an output.
+  const apart = (column: Column): Column =>
+    table.column(column.name.toUpperCase()) === column
+      ? column
+      : { ...column, name: `${column.name}_${column.index + 1}` };
+  const others = table.columns.filter((column) => !cells.columns.includes(column)).map(apart);
   const isOffSweep = offSweepField(fields, dialect);
   const flagged = cells.flagged || rules.length > 0 || isOffSweep !== undefined;
   const origin: Origin = { table, columns: carriedColumns(others, dialect), keywords: table.header, primary, flagged };

@@ -6,7 +6,7 @@ export type ListItem = string | string[];
 /** The items of a list of numbers, nested one level at most. */
 export function parseNumberList(text: string): ListItem[] {
   const bracketed = text.trim().replaceAll("(", "[").replaceAll(")", "]");
-  const inner = /^\[([^[\]]*|\s*\[.*\]\s*,?\s*)\]$/s.exec(bracketed)?.[1] ?? bracketed;
+  const inner = /^\[([^[\]]*|\s*\[.*\]\s*(?:,\s*)?)\]$/s.exec(bracketed)?.[1] ?? bracketed;
   if (!/^\s*(\[[^[\]]*\]\s*(,\s*)?)+$/.test(inner)) return numbers(inner);
   return [...inner.matchAll(/\[([^[\]]*)\]/g)].map((group) => numbers(group[1]));
 }

@@ -8,7 +8,7 @@ import { Gunzip } from "fflate";
 import { SaltError, SaltFormatError, SaltIOError } from "../errors.ts";
 import { noteFile } from "./activity.ts";
 import { writeFully } from "./safe-write.ts";
-import { errorCode, fileAccess } from "./system-error.ts";
+import { accessFailure, errorCode, fileAccess } from "./system-error.ts";
 import { hiddenSibling } from "./temporaries.ts";
 
 export interface ByteSource {
@@ -68,11 +68,20 @@ export function openFile(path: string): ByteSource {
 
 function descriptorSource(path: string, descriptor: number, size: number): ByteSource {
   const fill = (target: Uint8Array, position: number): void => {
-    for (let done = 0; done < target.length; ) {
-      const wanted = Math.min(target.length - done, MAX_SYSTEM_READ);
-      const count = fileAccess("read", path, () => readSync(descriptor, target, done, wanted, position + done));
-      if (count === 0) throw new SaltIOError(`${path} became shorter while it was being read. Run again.`);
-      done += count;
+    try {
+      for (let done = 0; done < target.length; ) {
+        const count = readSync(
+          descriptor,
+          target,
+          done,
+          Math.min(target.length - done, MAX_SYSTEM_READ),
+          position + done,
+        );
+        if (count === 0) throw new SaltIOError(`${path} became shorter while it was being read. Run again.`);
+        done += count;
+      }
+    } catch (error) {
+      throw accessFailure("read", path, error);
     }
   };
   return checkedSource(path, size, fill, () => closeSync(descriptor));

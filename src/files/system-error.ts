@@ -23,10 +23,15 @@ export function fileAccess<T>(verb: "read" | "write", path: string, work: () => 
   try {
     return work();
   } catch (error) {
-    const code = errorCode(error) ?? "";
-    if (!(error instanceof Error) || !("syscall" in error || code in CAUSES)) throw error;
-    const missing = verb === "read" ? "no such file. Check the name" : "its folder does not exist. Create it first";
-    const cause = code === "ENOENT" ? missing : (CAUSES[code] ?? error.message);
-    throw new SaltIOError(`Cannot ${verb} ${path}: ${cause}.`, { cause: error });
+    throw accessFailure(verb, path, error);
   }
+}
+
+/** What `fileAccess` throws in place of `error`. */
+export function accessFailure(verb: "read" | "write", path: string, error: unknown): unknown {
+  const code = errorCode(error) ?? "";
+  if (!(error instanceof Error) || !("syscall" in error || code in CAUSES)) return error;
+  const missing = verb === "read" ? "no such file. Check the name" : "its folder does not exist. Create it first";
+  const cause = code === "ENOENT" ? missing : (CAUSES[code] ?? error.message);
+  return new SaltIOError(`Cannot ${verb} ${path}: ${cause}.`, { cause: error });
 }

@@ -59,16 +59,16 @@ export function bytesOf(array: ArrayBufferView): Buffer {
 
 /** For a few bytes, a loop beats the view that `set` needs. */
 export function copyBytes(source: Uint8Array, from: number, target: Uint8Array, to: number, count: number): void {
-  if (count > 64) target.set(new Uint8Array(source.buffer, source.byteOffset + from, count), to);
+  if (count > 256) target.set(new Uint8Array(source.buffer, source.byteOffset + from, count), to);
   else for (let i = 0; i < count; i++) target[to + i] = source[from + i];
 }
 
 /** Turn values of `width` bytes between the file's byte order and the machine's, in place. */
-export function swapBytes(bytes: Buffer, width: number): void {
+export function swapBytes(bytes: Uint8Array, width: number): void {
   if (!LITTLE_ENDIAN) return;
-  if (width === 2) bytes.swap16();
+  if (width === 2) bytesOf(bytes).swap16();
   else if (width === 4) copyWords(bytes, bytes);
-  else if (width === 8) bytes.swap64();
+  else if (width === 8) bytesOf(bytes).swap64();
 }
 
 /** Copy values of four bytes between the file's byte order and the machine's. */
@@ -95,6 +95,12 @@ export function readNumbers(
 ): void {
   const width = valueBytes(encoding.bitpix);
   const direct = isUnscaled(encoding) && encoding.bitpix === -8 * target.BYTES_PER_ELEMENT;
+  if (direct && target.length <= CHUNK_VALUES) {
+    const bytes = new Uint8Array(target.buffer, target.byteOffset, target.byteLength);
+    source.readInto(bytes, position);
+    swapBytes(bytes, width);
+    return;
+  }
   // A chunk is swapped while it is still in the processor's cache.
   for (let done = 0; done < target.length; done += CHUNK_VALUES) {
     const part = target.subarray(done, done + CHUNK_VALUES);

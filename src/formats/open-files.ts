@@ -41,10 +41,11 @@ export class OpenFiles {
 
   /** A source that opens its file again whenever it must. */
   open(path: string, opener: (path: string) => ByteSource = openBytes): ByteSource {
-    const { size } = this.#sources.get(path, () => opener(path));
+    const open = (): ByteSource => opener(path);
+    const { size } = this.#sources.get(path, open);
     const current = (): ByteSource => {
       if (this.#closed) throw new SaltIOError(`Cannot read ${path}: it has been closed.`);
-      const source = this.#sources.get(path, () => opener(path));
+      const source = this.#sources.get(path, open);
       // A recording may still be growing, but what was there must stay.
       if (source.size < size) throw new SaltIOError(`${path} became shorter while it was being read. Run again.`);
       return source;

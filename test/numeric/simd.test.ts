@@ -130,7 +130,8 @@ test.each([6, 12])("projectPieces and subtractPieces, with %i powers", (powers) 
     subtractPieces,
     (inputs) => {
       const values = tamed(inputs.singles());
-      return [inputs.singles(), values, inputs.mask(), terms(inputs, values)];
+      const used = inputs.mask().fill(1, 1000 * inputs.random());
+      return [inputs.singles(), values, used, terms(inputs, values)];
     },
     1e-7,
   );

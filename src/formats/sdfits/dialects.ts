@@ -1,10 +1,12 @@
 /** What differs between the writers of SDFITS. */
 import type { Column } from "../../fits/columns.ts";
 import type { BinaryTable } from "../../fits/read-table.ts";
-import { type Key, KeyTable } from "../../spectra/groups.ts";
+import { KeyTable } from "../../spectra/groups.ts";
 import type { RowHeader } from "../../spectra/row.ts";
 import { isModelled } from "./columns.ts";
+import type { Place } from "./data-cells.ts";
 import { type Field, type Fields, parsed } from "./fields.ts";
+import { incrementalDecoder } from "./incremental.ts";
 
 export interface Dialect {
   /** Skynet is the Green Bank 20 m telescope's variant. */
@@ -40,20 +42,24 @@ export function labelField(fields: Fields, { name }: Dialect, label: (typeof LAB
 export function cycleField(fields: Fields, dialect: Dialect): Field<number> {
   const numbered = ["INT", "INTNUM", "CYCLE"].find((each) => fields.table.column(each));
   if (numbered) return fields.index(numbered === "CYCLE" ? 1 : 0, numbered);
-  const labels = LABELS.map((label) => labelField(fields, dialect, label));
-  const parts = [...labels, fields.truth("CAL", false), fields.truth("SIG", true)];
-  return countedCycles(fields.table, (row) => parts.map((part) => part(row)));
+  const keys = new KeyTable();
+  const stream = (): ((place: Place) => number) => {
+    const labels = LABELS.map((label) => labelField(fields, dialect, label));
+    const parts = [...labels, fields.truth("CAL", false), fields.truth("SIG", true)];
+    return ({ row }) => keys.add(parts.map((part) => part(row)));
+  };
+  const decode = incrementalDecoder(fields, { stream }, []);
+  return countedCycles(fields.table, (row) => decode({ row, product: 0, channels: 0, parallel: 1 }).stream);
 }
 
-/** A row's integration is the count of earlier rows with the same key. Rows are counted only as far as needed. */
-function countedCycles(table: BinaryTable, keyOf: Field<Key>): Field<number> {
+/** A row's integration is the count of earlier rows of the same stream. Rows are counted only as far as needed. */
+function countedCycles(table: BinaryTable, streamOf: Field<number>): Field<number> {
   const cycles = new Uint32Array(table.rowCount);
-  const keys = new KeyTable();
   const counts: number[] = [];
   let counted = 0;
   return (row) => {
     for (; counted <= row.index; counted++) {
-      const key = keys.add(keyOf(counted === row.index ? row : table.row(counted)));
+      const key = streamOf(counted === row.index ? row : table.row(counted));
       cycles[counted] = counts[key] ?? 0;
       counts[key] = cycles[counted] + 1;
     }

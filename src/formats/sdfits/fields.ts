@@ -23,12 +23,14 @@ export class Fields {
 
   /** What `make` gives, and the columns that are read by the fields which it asks for. */
   watching<T>(make: () => T): { made: T; columns: Column[] } {
+    const outer = this.#watched;
     const columns: Column[] = [];
     this.#watched = columns;
     try {
       return { made: make(), columns };
     } finally {
-      this.#watched = undefined;
+      this.#watched = outer;
+      outer?.push(...columns);
     }
   }
 

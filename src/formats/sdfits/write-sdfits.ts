@@ -14,7 +14,7 @@ import { flagFileBeside } from "./flag-file.ts";
 import { carriedKeywords, planTables, type TablePlan } from "./table-plan.ts";
 
 /** How much of a table is made before its columns are fixed, since flags, coverage and fits show only in finished rows. */
-const LOOKAHEAD_CHANNELS = 2 ** 21;
+const LOOKAHEAD_CHANNELS = 2 ** 20;
 const LOOKAHEAD_ROWS = 4096;
 /** A row keeps the parsed header of its file in memory. */
 const LOOKAHEAD_ORIGINS = 64;

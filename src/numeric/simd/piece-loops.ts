@@ -38,8 +38,9 @@ export const subtractPieces = accelerate(
       const first = powers * Math.floor(i / PIECE);
       let model = 0;
       for (let k = powers - 1; k >= 0; k--) model = model * t + factors[first + k];
-      residual[i] = values[i] - model;
-      if (used[i] !== 0) squares += residual[i] * residual[i];
+      const difference = values[i] - model;
+      residual[i] = difference;
+      if (used[i] !== 0) squares += difference * difference;
     }
     return squares;
   },

@@ -2,7 +2,7 @@
  * The twins of ../piece-loops.ts. They work outwards from the middle of a piece, where the points at t and -t share the
  * even powers and have opposite odd ones.
  */
-import { addLanes, addProduct, doubleAt, narrowed, singleAt, unusedLanes, widened } from "./lanes";
+import { addLanes, addProduct, doubleAt, singleAt, unusedLanes, widened } from "./lanes";
 
 const PIECE: usize = 256;
 const HALF: usize = 128;
@@ -18,6 +18,12 @@ function isUnused(used: usize): bool {
   return !v128.any_true(any);
 }
 
+function isAllUsed(used: usize): bool {
+  let least = v128.load(used);
+  for (let i: usize = 16; i < PIECE; i += 16) least = i8x16.min_u(least, v128.load(used + i));
+  return i8x16.all_true(least);
+}
+
 /** Four singles, with 0 where they are not used. */
 function usedAt(values: usize, used: usize, i: usize): v128 {
   return v128.andnot(v128.load(values + 4 * i), unusedLanes(used, i));
@@ -25,6 +31,10 @@ function usedAt(values: usize, used: usize, i: usize): v128 {
 
 function upperPair(singles: v128): v128 {
   return f64x2.promote_low_f32x4(v128.shuffle<f64>(singles, singles, 1, 1));
+}
+
+function swapped(pair: v128): v128 {
+  return v128.shuffle<f64>(pair, pair, 1, 0);
 }
 
 function reversed(singles: v128): v128 {
@@ -103,24 +113,29 @@ function alternateSum(factors: usize, powers: usize, square: v128): v128 {
   return addProduct(v128.load64_splat(factors), addProduct(v128.load64_splat(factors, 16), sum, square), square);
 }
 
-function subtractPiece(residual: usize, values: usize, factors: usize, powers: usize): void {
-  let near = f64x2(0.5 * STEP, 1.5 * STEP);
+/** Write two residuals, and return their squares. */
+function subtractPair(residual: usize, values: usize, i: usize, model: v128): v128 {
+  const difference = f64x2.sub(widened(values, i), model);
+  v128.store64_lane(residual + 4 * i, f32x4.demote_f64x2_zero(difference), 0);
+  return f64x2.mul(difference, difference);
+}
+
+/** Returns the sum of all the squares. */
+function subtractPiece(residual: usize, values: usize, factors: usize, powers: usize): f64 {
+  let t = f64x2(0.5 * STEP, 1.5 * STEP);
   const two = f64x2.splat(2 * STEP);
-  for (let j: usize = 0; j < HALF; j += 4) {
-    const far = f64x2.add(near, two);
-    const nearEven = inline.always(alternateSum(factors, powers, f64x2.mul(near, near)));
-    const nearOdd = f64x2.mul(inline.always(alternateSum(factors + 8, powers, f64x2.mul(near, near))), near);
-    const farEven = inline.always(alternateSum(factors, powers, f64x2.mul(far, far)));
-    const farOdd = f64x2.mul(inline.always(alternateSum(factors + 8, powers, f64x2.mul(far, far))), far);
-    const nearRight = f64x2.sub(widened(values, HALF + j), f64x2.add(nearEven, nearOdd));
-    const farRight = f64x2.sub(widened(values, HALF + j + 2), f64x2.add(farEven, farOdd));
-    const left = reversed(v128.load(values + 4 * (HALF - 4 - j)));
-    const nearLeft = f64x2.sub(f64x2.promote_low_f32x4(left), f64x2.sub(nearEven, nearOdd));
-    const farLeft = f64x2.sub(upperPair(left), f64x2.sub(farEven, farOdd));
-    v128.store(residual + 4 * (HALF + j), narrowed(nearRight, farRight));
-    v128.store(residual + 4 * (HALF - 4 - j), reversed(narrowed(nearLeft, farLeft)));
-    near = f64x2.add(far, two);
+  let rightSquares = f64x2.splat(0);
+  let leftSquares = rightSquares;
+  for (let j: usize = 0; j < HALF; j += 2, t = f64x2.add(t, two)) {
+    const square = f64x2.mul(t, t);
+    const even = inline.always(alternateSum(factors, powers, square));
+    const odd = f64x2.mul(inline.always(alternateSum(factors + 8, powers, square)), t);
+    const right = inline.always(subtractPair(residual, values, HALF + j, f64x2.add(even, odd)));
+    const left = inline.always(subtractPair(residual, values, HALF - 2 - j, swapped(f64x2.sub(even, odd))));
+    rightSquares = f64x2.add(rightSquares, right);
+    leftSquares = f64x2.add(leftSquares, left);
   }
+  return addLanes(f64x2.add(rightSquares, leftSquares));
 }
 
 function pieceSquares(values: usize, used: usize): f64 {
@@ -147,9 +162,12 @@ export function subtractPieces(
   let first: usize = 0;
   for (; first + PIECE <= count; first += PIECE, factors += 8 * powers) {
     // With the usual count as a constant, the compiler drops the loop over the powers.
-    if (powers === 6) inline.always(subtractPiece(residual + 4 * first, values + 4 * first, factors, 6));
-    else subtractPiece(residual + 4 * first, values + 4 * first, factors, powers);
-    if (!isUnused(used + first)) squares += pieceSquares(residual + 4 * first, used + first);
+    const ofAll =
+      powers === 6
+        ? inline.always(subtractPiece(residual + 4 * first, values + 4 * first, factors, 6))
+        : subtractPiece(residual + 4 * first, values + 4 * first, factors, powers);
+    if (isAllUsed(used + first)) squares += ofAll;
+    else if (!isUnused(used + first)) squares += pieceSquares(residual + 4 * first, used + first);
   }
   for (let i = first; i < count; i++) {
     let model: f64 = 0;

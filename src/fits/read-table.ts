@@ -5,7 +5,7 @@ import { type Cell, decodeCell, decodeString, numberReader } from "./cells.ts";
 import { type Column, findColumn, isNumeric, parseColumns, storedBytes } from "./columns.ts";
 import { countKeyword, damaged, type Hdu } from "./hdu.ts";
 import type { Header } from "./header.ts";
-import { type FloatArray, readNumbers, valueBytes } from "./numbers.ts";
+import { type FloatArray, isUnscaled, readNumbers, swapBytes, valueBytes } from "./numbers.ts";
 import { ReadAhead, SHORT_READ_BYTES } from "./read-ahead.ts";
 
 /** A row stays valid for good, but its large and heap cells can be read only while the file is open, or once held. */
@@ -36,6 +36,7 @@ export class BinaryTable {
   readonly header: Header;
   readonly columns: readonly Column[];
   readonly rowCount: number;
+  readonly #source: ByteSource;
   readonly #hdu: Hdu;
   readonly #rowReader: ReadAhead;
   /** For rows taken in order. One read gets the last small cells of a long row and the first of the next. */
@@ -64,6 +65,7 @@ export class BinaryTable {
         `the columns of HDU ${hdu.index} take ${columnBytes} bytes, but NAXIS1 is ${rowBytes}`,
       );
     }
+    this.#source = source;
     this.#hdu = hdu;
     const isShort = rowBytes <= SHORT_READ_BYTES;
     this.#rowReader = new ReadAhead(source, isShort ? WINDOW_BYTES : 0);
@@ -89,6 +91,26 @@ export class BinaryTable {
       throw new SaltFormatError(`${this.path} has no row ${index}: the table has ${this.rowCount}, counted from 0.`);
     }
     return (kept?.table === this && kept.rows[index]) || this.#readRow(index);
+  }
+
+  /** `row`, and `vectorInto` for the whole of one cell. If that is the row's only large one, one read gets both. */
+  rowWithVector(index: number, column: Column, target: Float32Array): TableRow {
+    const rowBytes = this.#hdu.shape[0];
+    const isRest =
+      column.type === "E" && target.byteLength === column.width && column.width === rowBytes - this.#packedBytes;
+    const isAtHand = rowBytes <= SHORT_READ_BYTES || (kept?.table === this && index < kept.rows.length);
+    if (isAtHand || !isRest || !isUnscaled(column) || !(index >= 0 && index < this.rowCount)) {
+      const row = this.row(index);
+      this.vectorInto(row, column, target);
+      return row;
+    }
+    const bytes = Buffer.allocUnsafe(this.#packedBytes);
+    const cell = new Uint8Array(target.buffer, target.byteOffset, column.width);
+    const before = new Uint8Array(bytes.buffer, bytes.byteOffset, column.offset);
+    const after = new Uint8Array(bytes.buffer, bytes.byteOffset + column.offset, bytes.length - column.offset);
+    this.#source.readParts([before, cell, after], this.#rowStart(index));
+    swapBytes(cell, 4);
+    return { index, bytes };
   }
 
   /** Read these large and heap cells of a row now, so that they can be had after the file is closed. */

@@ -55,6 +55,7 @@ export class OpenFiles {
       size,
       read: (position, length) => current().read(position, length),
       readInto: (target, position) => current().readInto(target, position),
+      readParts: (targets, position) => current().readParts(targets, position),
       close: () => undefined,
     };
   }

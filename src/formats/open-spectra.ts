@@ -55,7 +55,7 @@ export function openSpectra(paths: readonly string[], options: ReadOptions): Ope
     if (file.rows.length === 0) throw new SaltFormatError(`${path} holds no spectra. Leave it out.`);
     choseAntenna &&= file.choseAntenna === true;
     for (const entry of file.history) history.add(entry);
-    parts.push(reloading(file.rows.length, parsed, key, () => read({ ...context, warn: () => undefined })));
+    parts.push(reloading(file.rows, parsed, key, () => read({ ...context, warn: () => undefined })));
     return file.inputCount ?? 1;
   };
   try {
@@ -71,7 +71,7 @@ export function openSpectra(paths: readonly string[], options: ReadOptions): Ope
 
 /** The rows of a file that is parsed again, without its warnings, if it has dropped out of `parsed`. */
 function reloading(
-  length: number,
+  { length, isUniform }: Rows,
   parsed: RecentlyUsed<number, SpectraFile>,
   key: number,
   reload: () => SpectraFile,
@@ -79,6 +79,7 @@ function reloading(
   const rows = (): Rows => parsed.get(key, reload).rows;
   return {
     length,
+    isUniform,
     header: (index) => rows().header(index),
     row: (index, storage) => rows().row(index, storage),
     slice: (index, firstChannel, count) => sliceOf(rows(), index, firstChannel, count),

@@ -7,6 +7,8 @@ export type Warn = (text: string) => void;
 
 export interface Rows {
   readonly length: number;
+  /** Set if the headers are known to be as they were read, from one input and one table with cells of fixed sizes. */
+  readonly isUniform?: boolean;
   /**
    * A row's header, without reading any spectrum. What depends on the data (Tsys, exposure, weight and fits after
    * calibrating, averaging or fitting) is final only in `row(index).header`.
@@ -52,11 +54,12 @@ export function remembered(rows: Rows): Rows {
 export function mapRows(
   rows: Rows,
   change: (row: Row, index: number) => Row,
-  changeHeader: (header: RowHeader) => RowHeader = (header) => header,
+  changeHeader?: (header: RowHeader) => RowHeader,
 ): Rows {
   return {
     length: rows.length,
-    header: (index) => changeHeader(rows.header(index)),
+    isUniform: rows.isUniform && !changeHeader,
+    header: (index) => changeHeader?.(rows.header(index)) ?? rows.header(index),
     row: (index) => change(rows.row(index), index),
   };
 }
@@ -99,6 +102,7 @@ export function pickRows(rows: Rows, indices: ArrayLike<number>): Rows {
   const slice = rows.slice?.bind(rows);
   return {
     length: indices.length,
+    isUniform: rows.isUniform,
     header: (index) => rows.header(indices[index]),
     row: (index, storage) => rows.row(indices[index], storage),
     slice: slice && ((index, firstChannel, count) => slice(indices[index], firstChannel, count)),

@@ -22,7 +22,7 @@ export function applyAveraging(rows: Rows, par: AveragingParameters, log: TaskLo
   const acrossScans = par.timeaverage && !par.scanaverage;
   let averaged = rows;
   if (par.scanaverage) averaged = averageScans(rows, overTime);
-  else if (par.timeaverage) averaged = averageTimes(rows, overTime);
+  else if (par.timeaverage) averaged = averageTimes(rows, { ...overTime, atOnce: true });
   else log.idle(["tweight", "averageall"], "without timeaverage=yes");
   if (!par.polaverage) log.idle(["pweight"], "without polaverage=yes");
   if (par.align && averaged === rows) warn("align has no effect without timeaverage=yes. To align only, use sdalign.");

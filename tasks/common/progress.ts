@@ -22,6 +22,7 @@ export function withProgress(rows: Rows, selected: Uint32Array, par: ProgressPar
   let channels: number | undefined;
   return {
     length: rows.length,
+    isUniform: rows.isUniform,
     header: (index) => rows.header(index),
     row: (index, storage) => {
       advance(unread[index]);

@@ -3,6 +3,7 @@ import { SaltFormatError } from "../../errors.ts";
 import { type Column, isNumeric, parseDimensions } from "../../fits/columns.ts";
 import { damaged, product } from "../../fits/hdu.ts";
 import type { BinaryTable, TableRow } from "../../fits/read-table.ts";
+import { storageFor } from "../../spectra/rows.ts";
 import { parseCoverage } from "./coverage-text.ts";
 import { type Field, type Fields, parsed } from "./fields.ts";
 
@@ -61,6 +62,22 @@ export class DataCells {
     const row = this.#last;
     if (!this.#starts) return { row, product: 0, channels: this.data.repeat, parallel: 1 };
     return { row, product: index - this.#starts[rowIndex], ...this.#shape(row) };
+  }
+
+  /** Whether each row of the table is one spectrum, and all are equally long. */
+  get isPlain(): boolean {
+    return !this.#starts;
+  }
+
+  /** A spectrum's place and all its channels, in `storage` if that suits. */
+  whole(index: number, storage?: Float32Array): { place: Place; data: Float32Array } {
+    if (this.isPlain && this.#last?.index !== index) {
+      const data = storageFor(this.data.repeat, storage);
+      this.#last = this.#table.rowWithVector(index, this.data, data);
+      return { place: this.place(index), data };
+    }
+    const place = this.place(index);
+    return { place, data: this.values(place, 0, storageFor(place.channels, storage)) };
   }
 
   /** Fill `target` with the channels from `first` on. */

@@ -7,7 +7,7 @@ import type { Hdu } from "../../fits/hdu.ts";
 import type { Header } from "../../fits/header.ts";
 import { BinaryTable } from "../../fits/read-table.ts";
 import type { Row, RowHeader } from "../../spectra/row.ts";
-import { concatRows, type Rows, storageFor } from "../../spectra/rows.ts";
+import { concatRows, type Rows } from "../../spectra/rows.ts";
 import { historyOf } from "../history-cards.ts";
 import { type Origin, type ReadContext, type SpectraFile, withCarried } from "../spectra-file.ts";
 import { FORMAT_VERSION, TABLE_NAME } from "./columns.ts";
@@ -100,12 +100,16 @@ function tableRows(table: BinaryTable, { primary, input, rules, firstRecord }: T
   };
   return {
     length: cells.length,
+    isUniform: cells.isPlain && !table.column("RL_FITS") && (primary.number("RLINPUTS") ?? 1) === 1,
     header: (index) => headerAt(cells.place(index)),
     row(index, storage): Row {
-      const place = cells.place(index);
-      const data = cells.values(place, 0, storageFor(place.channels, storage));
-      const [flags, coverage] = [flagsAt(place, 0, place.channels), cells.coverage(place)];
-      return { header: headerAt(place), data, ...(flags && { flags }), ...(coverage && { coverage }) };
+      const { place, data } = cells.whole(index, storage);
+      const flags = flagsAt(place, 0, place.channels);
+      const coverage = cells.coverage(place);
+      const header = headerAt(place);
+      return flags || coverage
+        ? { header, data, ...(flags && { flags }), ...(coverage && { coverage }) }
+        : { header, data };
     },
     slice(index, first, wanted): Float32Array {
       const place = cells.place(index);

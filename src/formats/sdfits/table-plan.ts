@@ -35,8 +35,8 @@ export class TablePlan {
 
   constructor(readonly channels: number) {}
 
-  /** Take the row if it fits this layout. */
-  add(index: number, header: RowHeader): boolean {
+  /** Take the row if it fits this layout, and with it the rest of `count` rows that are like it. */
+  add(index: number, header: RowHeader, count = 1): boolean {
     const carried = carriedBy(header);
     if (carried && !this.#origins.has(carried.origin)) {
       const columns = keptColumns(carried, this.channels).filter(({ name }) => !isModelled(name));
@@ -45,9 +45,9 @@ export class TablePlan {
     }
     this.#flaggedOrigins.add(carried?.origin.flagged ?? false);
     this.#fitText(header, 1);
-    if (this.#runs.at(-1) === index) this.#runs[this.#runs.length - 1]++;
-    else this.#runs.push(index, index + 1);
-    this.length++;
+    if (this.#runs.at(-1) === index) this.#runs[this.#runs.length - 1] += count;
+    else this.#runs.push(index, index + count);
+    this.length += count;
     return true;
   }
 
@@ -138,13 +138,14 @@ export class TablePlan {
 export function planTables(rows: Rows): { plans: TablePlan[]; inputCount: number } {
   const plans: TablePlan[] = [];
   let inputCount = 1;
-  for (let index = 0; index < rows.length; index++) {
+  const count = rows.isUniform ? rows.length : 1;
+  for (let index = 0; index < rows.length; index += count) {
     const header = rows.header(index);
     const { channels } = header.axis;
     inputCount = Math.max(inputCount, header.input + 1);
     if (plans.some((plan) => plan.channels === channels && plan.add(index, header))) continue;
     const plan = new TablePlan(channels);
-    plan.add(index, header);
+    plan.add(index, header, count);
     plans.push(plan);
   }
   return { plans, inputCount };

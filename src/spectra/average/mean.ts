@@ -16,7 +16,7 @@ export interface MeanOptions {
 }
 
 export function isBlank(usable: Float32Array): boolean {
-  return !usable.some(Number.isFinite);
+  return !Number.isFinite(usable[0]) && !usable.some(Number.isFinite);
 }
 
 /**
@@ -24,41 +24,62 @@ export function isBlank(usable: Float32Array): boolean {
  * √(Σ w T² / Σ w) under tsys and tintsys, as in GBTIDL, and otherwise Σ w T / Σ w. A blank row adds nothing.
  */
 export function meanOfRows(rows: Rows, options: MeanOptions, storage?: Float32Array): Row {
-  const data = storageFor(rows.header(0).axis.channels, storage);
-  return withScratch((scratch) => meanInto(data, rows, options, scratch));
+  const { channels } = rows.header(0).axis;
+  return withScratch((scratch) => {
+    const mean = new RunningMean(channels, options, scratch);
+    const member = scratch.singles(channels);
+    for (let index = 0; index < rows.length; index++) mean.add(rows.row(index, member));
+    return mean.finish(rows, storage);
+  });
 }
 
-function meanInto(data: Float32Array, rows: Rows, options: MeanOptions, scratch: Scratch): Row {
-  const { weighting, warn } = options;
-  const channels = new WeightedMean(data.length, scratch);
-  const member = scratch.singles(data.length);
-  const totals = new HeaderTotals(weighting);
-  let first: RowHeader | undefined;
-  let unweighted = 0;
-  for (let index = 0; index < rows.length; index++) {
-    const row = rows.row(index, member);
-    first ??= row.header;
+/** `meanOfRows` for rows that come one at a time. Its sums live in `scratch`. */
+export class RunningMean {
+  readonly #channels: WeightedMean;
+  readonly #totals: HeaderTotals;
+  #first: RowHeader | undefined;
+  #hasUnweighted = false;
+
+  constructor(
+    private readonly channelCount: number,
+    private readonly options: MeanOptions,
+    scratch: Scratch,
+  ) {
+    this.#channels = new WeightedMean(channelCount, scratch);
+    this.#totals = new HeaderTotals(options.weighting);
+  }
+
+  add(row: Row): void {
+    const { weighting, mask, inspect } = this.options;
+    this.#first ??= row.header;
     const usable = usableData(row);
     const blank = isBlank(usable);
-    options.inspect?.(row.header, blank);
-    if (blank) continue;
-    const weight = weightOf(row.header, usable, weighting, options.mask);
-    if (Number.isNaN(weight)) unweighted++;
+    inspect?.(row.header, blank);
+    if (blank) return;
+    const weight = weightOf(row.header, usable, weighting, mask);
+    if (Number.isNaN(weight)) this.#hasUnweighted = true;
     else {
-      channels.add(usable, weight, row.coverage);
-      totals.add(row.header, weight);
+      this.#channels.add(usable, weight, row.coverage);
+      this.#totals.add(row.header, weight);
     }
   }
-  if (unweighted > 0) {
-    const { quantity, fallback } = NEEDS[weighting];
-    const cause = `The weight ${weighting} cannot be found for spectra whose ${quantity} is zero or unknown`;
-    if (options.keepAll || totals.weight === 0) {
-      if (rows.length > 1) warn(`${cause}, so their average has the weight ${fallback} instead.`);
-      return meanOfRows(rows, { ...options, weighting: fallback }, data);
+
+  /** `members` are the rows that were added. They are read again if they need a simpler weighting. */
+  finish(members: Rows, storage?: Float32Array): Row {
+    const { weighting, keepAll, warn } = this.options;
+    if (this.#hasUnweighted) {
+      const { quantity, fallback } = NEEDS[weighting];
+      const cause = `The weight ${weighting} cannot be found for spectra whose ${quantity} is zero or unknown`;
+      if (keepAll || this.#totals.weight === 0) {
+        if (members.length > 1) warn(`${cause}, so their average has the weight ${fallback} instead.`);
+        return meanOfRows(members, { ...this.options, weighting: fallback }, storage);
+      }
+      warn(`${cause}, so they are left out of the average. The weight none would keep them.`);
     }
-    warn(`${cause}, so they are left out of the average. The weight none would keep them.`);
+    const data = storageFor(this.channelCount, storage);
+    const header = this.#totals.describe(this.#first ?? members.header(0));
+    return { header, data, coverage: this.#channels.finish(data) };
   }
-  return { header: totals.describe(first ?? rows.header(0)), data, coverage: channels.finish(data) };
 }
 
 class HeaderTotals {

@@ -7,6 +7,7 @@ import { eachHeader, mapRows, pickRows, type Rows, type Warn } from "../rows.ts"
 import { agreementWith } from "./agreement.ts";
 import { isBlank, meanOfRows } from "./mean.ts";
 import { medianOfRows } from "./median.ts";
+import { type Grouping, meansInOnePass } from "./one-pass.ts";
 import type { VarianceMask, Weighting } from "./weights.ts";
 
 export interface TimeAverageOptions {
@@ -16,6 +17,8 @@ export interface TimeAverageOptions {
   readonly mergeSetUps?: boolean;
   /** First resample the rows of each average onto the channels of its first, in the frame of that row's view. */
   readonly align?: boolean;
+  /** Every average will be asked for, so they may be taken at once, in the pass that sorts the rows. */
+  readonly atOnce?: boolean;
   readonly warn: Warn;
 }
 
@@ -34,7 +37,12 @@ function streamKey({ source, beam, ifNumber, pol, polarisation }: RowHeader): Ke
 }
 
 function averageGroups(rows: Rows, keyOf: (header: RowHeader) => Key, options: TimeAverageOptions): Rows {
-  const groups = planGroups(rows, keyOf, options);
+  const { weighting, mask, warn } = options;
+  const grouping = groupingOf(rows.length, keyOf, options);
+  const { groups, means } =
+    options.atOnce && weighting !== "median" && !options.align && !options.mergeSetUps
+      ? meansInOnePass(rows, grouping, { weighting, mask, warn })
+      : { groups: grouping.sort((index) => grouping.groupOf(rows.header(index))), means: [] };
   const membersOf = (group: number): Rows => {
     const picked = pickRows(rows, groups.members(group));
     const members = options.align ? inFrameOfFirst(picked) : picked;
@@ -45,26 +53,28 @@ function averageGroups(rows: Rows, keyOf: (header: RowHeader) => Key, options: T
     length: groups.length,
     header: (group) => ({ ...membersOf(group).header(0), cycle: 0, fits: [] }),
     row(group, storage): Row {
-      const average = averageOf(membersOf(group), options, storage);
+      const average = means[group] ?? averageOf(membersOf(group), options, storage);
       return { ...average, header: { ...average.header, cycle: 0 } };
     },
   };
 }
 
-function planGroups(rows: Rows, keyOf: (header: RowHeader) => Key, options: TimeAverageOptions): Groups {
-  const streams = new KeyTable();
+function groupingOf(count: number, keyOf: (header: RowHeader) => Key, options: TimeAverageOptions): Grouping {
+  const [streams, groups] = [new KeyTable(), new KeyTable()];
   const setUpOf = setUpNumbers();
-  const groups = groupBy(rows.length, (index) => {
-    const header = rows.header(index);
-    return [streams.add(keyOf(header)), options.mergeSetUps ? 0 : setUpOf(header.axis)];
-  });
-  if (groups.length > streams.size) {
-    options.warn(
-      "Spectra of one source and IF differ in the number or width of their channels, so each set-up is averaged " +
-        "apart. Use averageall=yes to average them in the coarsest channels.",
-    );
-  }
-  return groups;
+  return {
+    groupOf: (header) => groups.add([streams.add(keyOf(header)), options.mergeSetUps ? 0 : setUpOf(header.axis)]),
+    sort(groupAt): Groups {
+      const sorted = groupBy(count, (index) => [groupAt(index)]);
+      if (groups.size > streams.size) {
+        options.warn(
+          "Spectra of one source and IF differ in the number or width of their channels, so each set-up is averaged " +
+            "apart. Use averageall=yes to average them in the coarsest channels.",
+        );
+      }
+      return sorted;
+    },
+  };
 }
 
 /** The average of all of `members`, which have one count of channels. */

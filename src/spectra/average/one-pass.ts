@@ -1,0 +1,55 @@
+/** Takes the means of groups in the same pass through the rows that finds the groups, so that a file is read once. */
+import { type Scratch, withScratch } from "../../numeric/simd/machine.ts";
+import type { Groups } from "../groups.ts";
+import type { Row, RowHeader } from "../row.ts";
+import { pickRows, type Rows } from "../rows.ts";
+import { agreementWith } from "./agreement.ts";
+import { type MeanOptions, RunningMean } from "./mean.ts";
+
+/** Means are started until they have this many channels in all, at 20 bytes each. */
+const MAX_CHANNELS = 2 ** 20;
+const MAX_MEANS = 1024;
+
+/** How rows are sorted. Groups are numbered in order of first appearance. */
+export interface Grouping {
+  groupOf(header: RowHeader): number;
+  /** Calls `groupAt` once for each row, in order. */
+  sort(groupAt: (index: number) => number): Groups;
+}
+
+/** The groups, and the means of as many of the first as memory allows. */
+export function meansInOnePass(rows: Rows, grouping: Grouping, options: MeanOptions): { groups: Groups; means: Row[] } {
+  return withScratch((scratch) => {
+    const running: RunningMean[] = [];
+    const groups = grouping.sort(accumulator(rows, grouping, options, running, scratch));
+    const means = running.map((mean, group) => mean.finish(pickRows(rows, groups.members(group))));
+    return { groups, means };
+  });
+}
+
+function accumulator(
+  rows: Rows,
+  { groupOf }: Grouping,
+  options: MeanOptions,
+  running: RunningMean[],
+  scratch: Scratch,
+): (index: number) => number {
+  const storage = rows.length > 0 ? scratch.singles(rows.header(0).axis.channels) : undefined;
+  let channels = 0;
+  return (index) => {
+    if (channels >= MAX_CHANNELS || running.length === MAX_MEANS) {
+      const group = groupOf(rows.header(index));
+      running[group]?.add(rows.row(index, storage));
+      return group;
+    }
+    const row = rows.row(index, storage);
+    const group = groupOf(row.header);
+    if (group === running.length) {
+      const inspect = agreementWith(row.header, options.warn);
+      running.push(new RunningMean(row.data.length, { ...options, inspect }, scratch));
+      channels += row.data.length;
+    }
+    running[group].add(row);
+    return group;
+  };
+}

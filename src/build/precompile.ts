@@ -1,7 +1,9 @@
 /** Turns each bundled script into code and bytecode in dist/code, and a small loader under its old name. */
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import type { Script } from "node:vm";
 import { build } from "esbuild";
 import { compile, compiledPaths } from "../cli/compiled-script.ts";
+import { warmUp } from "./warm-up.ts";
 
 const PARAMETERS = "require, module, exports, __filename, __dirname";
 /** Only a script that Node has loaded itself can import an ES module, so the loader does that for the code. */
@@ -18,14 +20,16 @@ export async function precompile(names: readonly string[]): Promise<void> {
   // The bundler would rename these.
   const loader = outputFiles[0].text.replace("LOADER_ARGUMENTS", `${PARAMETERS}, (name) => import(name)`);
   mkdirSync("dist/code");
+  const compiled = new Map<string, Script>();
   for (const script of names.map((name) => `dist/${name}.cjs`)) {
     const text = readFileSync(script, "utf8").replace(IMPORT, "$1 importModule(");
     if (/[^.\w]import\(/.test(text)) continue;
-    const { code, bytecode } = compiledPaths(script);
-    writeFileSync(code, `(function (${PARAMETERS}, importModule) {${inAscii(text)}\n})`);
-    writeFileSync(bytecode, compile(script).createCachedData());
+    writeFileSync(compiledPaths(script).code, `(function (${PARAMETERS}, importModule) {${inAscii(text)}\n})`);
+    compiled.set(script, compile(script));
     writeFileSync(script, loader);
   }
+  await warmUp(compiled);
+  for (const [path, script] of compiled) writeFileSync(compiledPaths(path).bytecode, script.createCachedData());
 }
 
 /** One character beyond ASCII, even in a comment, would double the memory that the text takes. */

@@ -120,7 +120,7 @@ export function sameSetUp(a: FrequencyAxis, b: FrequencyAxis): boolean {
 export function setUpNumbers(): (axis: FrequencyAxis) => number {
   const seen: FrequencyAxis[] = [];
   return (axis) => {
-    const number = seen.findIndex((other) => sameSetUp(other, axis));
-    return number >= 0 ? number : seen.push(axis) - 1;
+    for (let number = 0; number < seen.length; number++) if (sameSetUp(seen[number], axis)) return number;
+    return seen.push(axis) - 1;
   };
 }

@@ -25,7 +25,7 @@ export function agreementWith(first: RowHeader, warn: Warn): (header: RowHeader)
           "Calibrate them all, convert them with fluxunit, or select one kind.",
       );
     }
-    if (!mixed) {
+    if (!mixed && header.switching !== first.switching) {
       mixed = mixedStates(first, header);
       if (mixed) warn(`Raw spectra ${mixed} are averaged together. To calibrate them first, use sdcal's calmode.`);
     }
@@ -50,14 +50,15 @@ export function misalignedIn(first: RowHeader, other: RowHeader): VelocityFrame 
 
 /** Frames are slow to compute, so a row is compared only if it may differ from the last that was. */
 function hasMoved(a: RowHeader, b: RowHeader): boolean {
-  const turnedDeg = (angle: "longitudeDeg" | "latitudeDeg"): number =>
-    Math.abs((a.direction?.[angle] ?? 0) - (b.direction?.[angle] ?? 0));
   return (
-    a.axis.frame !== b.axis.frame ||
-    channelsApart(a.axis, b.axis) > STEADY.channels ||
+    (a.axis !== b.axis && (a.axis.frame !== b.axis.frame || channelsApart(a.axis, b.axis) > STEADY.channels)) ||
     Math.abs(a.timeMjd - b.timeMjd) > STEADY.days ||
-    turnedDeg("longitudeDeg") + turnedDeg("latitudeDeg") > STEADY.degrees
+    (a.direction !== b.direction && turnedDeg(a, b, "longitudeDeg") + turnedDeg(a, b, "latitudeDeg") > STEADY.degrees)
   );
+}
+
+function turnedDeg(a: RowHeader, b: RowHeader, angle: "longitudeDeg" | "latitudeDeg"): number {
+  return Math.abs((a.direction?.[angle] ?? 0) - (b.direction?.[angle] ?? 0));
 }
 
 /** In the frame that the average will be shown in, where Doppler-tracked scans agree; failing that, as recorded. */

@@ -5,7 +5,6 @@ import { NormalEquations } from "../../numeric/normal-equations.ts";
 import { piecewiseMatrix } from "../../numeric/piecewise-polynomials.ts";
 import { PolynomialBasis, type PolynomialKind } from "../../numeric/polynomials.ts";
 import { type TallMatrix, tabulatedMatrix } from "../../numeric/tall-matrix.ts";
-import { addScaled } from "../../numeric/vectors.ts";
 import type { Basis } from "./basis.ts";
 
 /** Terms times channels: 100 MB. */
@@ -21,9 +20,13 @@ export function polynomialBasis(kind: PolynomialKind, order: number, span: reado
   const terms: Basis["terms"] = (coefficients) => {
     shares ??=
       kind === "power" ? fitted.rawPowers() : sharesIn(new PolynomialBasis(kind, order, 0, channels - 1), fitted);
-    const converted = new Float64Array(order + 1);
-    for (let n = 0; n <= order; n++) addScaled(converted, shares[n], coefficients[n]);
-    return { coefficients: Array.from(converted) };
+    const converted: number[] = [];
+    for (let k = 0; k <= order; k++) {
+      let sum = 0;
+      for (let n = 0; n <= order; n++) sum += shares[n][k] * coefficients[n];
+      converted.push(sum);
+    }
+    return { coefficients: converted };
   };
   const matrix = piecewiseMatrix(fitted, channels) ?? tabulated(fitted, channels);
   return { ...matrix, termCount: fitted.termCount, terms, at: (channel, values) => fitted.at(channel, values) };

@@ -6,6 +6,7 @@ import { type MessagePort, receiveMessageOnPort, type Worker } from "node:worker
 import { SaltError, SaltParameterError } from "../errors.ts";
 import type { Emit, Outcome, RunEvent } from "../runtime/events.ts";
 import type { Call } from "../runtime/parameters/resolve.ts";
+import { tuneCompilerOnceLoaded } from "./compiler.ts";
 import type { Launched } from "./launch.ts";
 
 export type ThreadMessage =
@@ -50,6 +51,7 @@ export class TaskThread {
           }
         });
         this.#port.postMessage(call);
+        tuneCompilerOnceLoaded(this.#port);
       });
     } catch (error) {
       const patience = new Promise((resolve) => setTimeout(resolve, STOP_PATIENCE_MS).unref());

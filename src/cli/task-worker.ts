@@ -18,21 +18,9 @@ function send(message: ThreadMessage): void {
   port.postMessage(message);
 }
 
-/**
- * The ring finder has some ninety short loops, and V8 spends longer compiling them than they take to run on one frame.
- * Loop peeling is a fifth of that. The flag is set last, because precompiled bytecode is refused once a flag changes.
- */
-async function tuneCompiler({ name }: Task): Promise<void> {
-  if (name !== "saltfpcalring" && name !== "saltfpringfind") return;
-  // A V8 that had dropped the flag would print a complaint.
-  if (Number.parseInt(process.versions.v8, 10) > 13) return;
-  (await import("node:v8")).setFlagsFromString("--no-turbo-loop-peeling");
-}
-
 export async function serveTask(task: Task): Promise<void> {
   const call: Call = (await once(port, "message"))[0];
   try {
-    await tuneCompiler(task);
     const { json } = call.values;
     const { result, failure } = await execute(task, { call, emit: send, wantsResult: json });
     send({ type: "done", outcome: { result: json ? JSON.stringify({ ...result, error: failure }) : "", failure } });

@@ -1,0 +1,15 @@
+/**
+ * In a run of a second or less, V8's optimiser takes as much processor time as the task. With less inlining and no loop
+ * peeling it is done sooner, and its code is about as fast.
+ */
+import { setFlagsFromString } from "node:v8";
+import type { MessagePort } from "node:worker_threads";
+
+const FLAGS = "--no-turbo-loop-peeling --max-inlined-bytecode-size-cumulative=200";
+/** A later V8 might have dropped a flag, and would then print a complaint. */
+const LAST_KNOWN_V8 = 13;
+
+/** Precompiled bytecode is refused once a flag has changed, so this waits for the task's first message. */
+export function tuneCompilerOnceLoaded(port: MessagePort): void {
+  if (Number.parseInt(process.versions.v8, 10) <= LAST_KNOWN_V8) port.once("message", () => setFlagsFromString(FLAGS));
+}

@@ -27,14 +27,22 @@ export interface ByteSource {
 type Scatter = (targets: readonly Uint8Array[], position: number) => number;
 
 const MAX_GUNZIPPED_BYTES = 32 * 2 ** 30;
+/** Beyond a gigabyte, only a bomb unpacks to so many times its size. */
+const MAX_GZIP_RATIO = 200;
+const ANY_RATIO_BYTES = 2 ** 30;
 const IN_MEMORY_BYTES = 32 * 2 ** 20;
 const MAX_SYSTEM_READ = 2 ** 30;
 // Deflate expands at most 1032 times, so one step yields at most 17 MB.
 const GUNZIP_STEP = 2 ** 14;
 const GZIP_TRAILER_BYTES = 8;
 
-export function openBytes(path: string, { maxGunzippedBytes = MAX_GUNZIPPED_BYTES } = {}): ByteSource {
+function gunzipLimit(packedBytes: number): number {
+  return Math.min(MAX_GUNZIPPED_BYTES, Math.max(ANY_RATIO_BYTES, MAX_GZIP_RATIO * packedBytes));
+}
+
+export function openBytes(path: string, options: { maxGunzippedBytes?: number } = {}): ByteSource {
   const file = openFile(path);
+  const { maxGunzippedBytes = gunzipLimit(file.size) } = options;
   noteFile("read", path);
   if (file.size < 2 || file.read(0, 2).readUInt16BE() !== 0x1f8b) return file;
   try {

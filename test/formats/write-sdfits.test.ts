@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { withBytes } from "../../src/files/byte-source.ts";
@@ -101,6 +102,24 @@ describe("ringline's SDFITS", () => {
       expect(load(save(file.all.map(edit))).all.map(bare)).toEqual(rows.map(edit));
     };
     fc.assert(fc.property(steps, check), { numRuns: 30 });
+  });
+
+  it("copies long rows whole, gzipped or not, into one table though only the first header is looked at", () => {
+    const rows = ["a", "a name of more than thirty-two letters", "b"].map((source, scan) =>
+      makeRow(
+        Float32Array.from({ length: 3000 }, (_, channel) => channel + scan / 4),
+        { source, scan },
+      ),
+    );
+    const path = save(rows);
+    writeFileSync(`${path}.gz`, gzipSync(readFileSync(path)));
+    for (const input of [path, `${path}.gz`]) {
+      const file = load(input);
+      expect(file.rows.isUniform).toBe(true);
+      const copy = save(file.rows);
+      expect(tablesOf(copy)).toHaveLength(1);
+      expect(load(copy).all.map(bare)).toEqual(rows);
+    }
   });
 
   it("saves data in which scan numbers repeat, and keeps the inputs apart", () => {

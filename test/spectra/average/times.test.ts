@@ -4,7 +4,7 @@ import { medianOfRows } from "../../../src/spectra/average/median.ts";
 import { averageScans, averageTimes, type TimeAverageOptions } from "../../../src/spectra/average/times.ts";
 import { axisInFrame } from "../../../src/spectra/axes/frames.ts";
 import type { Row } from "../../../src/spectra/row.ts";
-import { eachRow, rowsOf } from "../../../src/spectra/rows.ts";
+import { eachRow, mapRows, rowsOf } from "../../../src/spectra/rows.ts";
 import { expectClose, normalNoise } from "../../support/numbers.ts";
 import { makeRow } from "../../support/rows.ts";
 
@@ -29,6 +29,27 @@ test.each([
   expectClose(data, [(10 * b) / (a + b), (2 * a + 14 * b) / (a + b)], 1e-6);
   expectClose([header.tsys, header.exposureS, header.durationS], [tsys, 4, 2], 1e-12);
   expect(warnings).toEqual([]);
+});
+
+test("averages taken at once equal those taken on demand, and read each row once", () => {
+  const check = (count: number, streams: number, weighting: "tintsys" | "var") => {
+    const noise = normalNoise(count);
+    const rows = Array.from({ length: count }, (_, at) =>
+      makeRow(
+        Array.from({ length: 4 + ((at % streams) % 2) }, () => (noise() > 2 ? NaN : noise())),
+        { beam: at % streams, tsys: 20 + noise(), exposureS: 1 + (at % 3) },
+      ),
+    );
+    const asked: number[] = [];
+    const counted = mapRows(rowsOf(rows), (row, at) => asked.push(at) && row);
+    const atOnce = averageTimes(counted, { weighting, atOnce: true, warn: () => {} });
+    expect([...eachRow(atOnce)]).toEqual(average(rows, { weighting }).all);
+    if (weighting !== "var") expect(asked.sort((a, b) => a - b)).toEqual(rows.map((_, at) => at));
+  };
+  const size = fc.integer({ min: 1, max: 40 });
+  fc.assert(fc.property(size, size, fc.constantFrom("tintsys", "var"), check), { numRuns: 30 });
+  // More groups than are kept at once.
+  check(2500, 1100, "tintsys");
 });
 
 test("var looks only at the masked channels", () => {

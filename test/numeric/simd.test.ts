@@ -137,6 +137,22 @@ test.each([6, 12])("projectPieces and subtractPieces, with %i powers", (powers) 
   );
 });
 
+test("subtractPieces keeps the noise on a gentle curve, however high its level", () => {
+  const property = fc.property(fc.integer({ min: -6, max: 9 }), fc.integer({ min: 1, max: 999 }), (decade, seed) => {
+    const [level, noise] = [Math.PI * 10 ** decade, 10 ** (decade - 5)];
+    const factors = Float64Array.from({ length: 12 }, (_, k) => (k % 6 ? 0.02 * noise * Math.sin(seed * k) : level));
+    const values = Float32Array.from({ length: 512 }, (_, i) => level + noise * ((i % 2) + Math.sin(seed * i * i) / 4));
+    const [fast, plain] = [subtractPieces, subtractPieces.plain].map((run) => {
+      const residual = new Float32Array(512);
+      return { squares: run(residual, values, new Uint8Array(512).fill(1), factors), residual };
+    });
+    const worst = Math.max(...fast.residual.map((value, i) => Math.abs(value - plain.residual[i])));
+    expect(worst / noise).toBeLessThan(2 ** -22);
+    expect(fast.squares / plain.squares).toBeCloseTo(1, 7);
+  });
+  fc.assert(property, { numRuns: 60 });
+});
+
 test("sumCells", () =>
   compare(
     loops.sumCells,

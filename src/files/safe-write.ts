@@ -19,6 +19,7 @@ import { noteFile } from "./activity.ts";
 import { deliver } from "./held-outputs.ts";
 import { errorCode, fileAccess } from "./system-error.ts";
 import { temporaryBeside } from "./temporaries.ts";
+import { type WriteAt, WriteBehind } from "./write-behind.ts";
 
 /** A file to be written, and whether it may replace one. */
 export interface OutputFile {
@@ -62,10 +63,14 @@ export function writeSafely<T>(output: OutputFile, produce: (sink: ByteSink) => 
   const writing = <R>(work: () => R): R => fileAccess("write", output.path, work);
   return throughTemporary(output, moveFile, (temporary) => {
     const descriptor = writing(() => openSync(temporary, "wx"));
+    const behind = new WriteBehind(descriptor, descriptorWriter(descriptor, output.path));
     try {
       if (existsSync(output.path)) writing(() => fchmodSync(descriptor, statSync(output.path).mode));
-      return produce(descriptorSink(descriptor, output.path));
+      const result = produce(sinkOf((bytes, position) => behind.write(bytes, position)));
+      behind.flush();
+      return result;
     } finally {
+      behind.stop();
       writing(() => closeSync(descriptor));
     }
   });
@@ -116,15 +121,21 @@ export function followLinks(path: string): string {
 }
 
 export function descriptorSink(descriptor: number, path: string): ByteSink {
+  return sinkOf(descriptorWriter(descriptor, path));
+}
+
+function descriptorWriter(descriptor: number, path: string): WriteAt {
+  return (bytes, position) => fileAccess("write", path, () => writeFully(descriptor, bytes, position));
+}
+
+function sinkOf(writeAt: WriteAt): ByteSink {
   const sink = {
     length: 0,
     write(bytes: Uint8Array): void {
-      sink.rewrite(sink.length, bytes);
+      writeAt(bytes, sink.length);
       sink.length += bytes.length;
     },
-    rewrite(position: number, bytes: Uint8Array): void {
-      fileAccess("write", path, () => writeFully(descriptor, bytes, position));
-    },
+    rewrite: (position: number, bytes: Uint8Array): void => writeAt(bytes, position),
   };
   return sink;
 }

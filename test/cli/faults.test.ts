@@ -103,6 +103,23 @@ test("the system's own limit on size spares the old files, and the message names
   expect([contents(), hidden()]).toEqual([old, []]);
 });
 
+test("the same, in an output so long that a second thread writes it", () => {
+  const { sh, old, contents, hidden } = withOldFiles(["o.fits"]);
+  expect(sh.fails("ulimit -f 90000; sdsim o.fits nchan=32768 nint=1000 clob+")).toContain(
+    "o.fits: the file-size limit",
+  );
+  expect([contents(), hidden()]).toEqual([old, []]);
+});
+
+test("an interrupt stops that thread too", async () => {
+  const { sh, old, contents, hidden } = withOldFiles(["o.fits"]);
+  const job = sh.start("sdsim", "o.fits", "nchan=32768", "nint=30000", "clob+");
+  const written = () => Math.max(0, ...hidden().map((name) => lstatSync(sh.path(name)).size));
+  await expect.poll(written, { timeout: 30_000 }).toBeGreaterThan(2 ** 26);
+  job.kill("SIGINT");
+  expect([(await once(job, "exit"))[0], contents(), hidden()]).toEqual([130, old, []]);
+});
+
 test("saved values outlast a full disk", () => {
   const sh = shell();
   sh.ok("ringline pset sdsim nint=7");

@@ -63,7 +63,7 @@ export function writeSafely<T>(output: OutputFile, produce: (sink: ByteSink) => 
   const writing = <R>(work: () => R): R => fileAccess("write", output.path, work);
   return throughTemporary(output, moveFile, (temporary) => {
     const descriptor = writing(() => openSync(temporary, "wx"));
-    const behind = new WriteBehind(descriptor, descriptorWriter(descriptor, output.path));
+    const behind = new WriteBehind(descriptor, output.path, descriptorWriter(descriptor, output.path));
     try {
       if (existsSync(output.path)) writing(() => fchmodSync(descriptor, statSync(output.path).mode));
       const result = produce(sinkOf((bytes, position) => behind.write(bytes, position)));

@@ -3,6 +3,7 @@ import type { writeSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { machine } from "../numeric/simd/machine.ts";
+import { type Handover, startHandover } from "./handover.ts";
 
 /** A shorter output is done before a thread could repay its start. */
 const LONG_OUTPUT_BYTES = 2 ** 24;
@@ -36,8 +37,10 @@ export class WriteBehind {
   /** The slots before this one are known to be in the file. */
   #written = 0;
 
+  /** `replaced` is the path of the file, if any, that this one will replace. */
   constructor(
     private readonly descriptor: number,
+    private readonly replaced: string,
     private readonly writeNow: WriteAt,
   ) {}
 
@@ -47,7 +50,7 @@ export class WriteBehind {
     if (bytes.length >= LONG_WRITE_BYTES) {
       const wasShort = this.#longBytes < LONG_OUTPUT_BYTES;
       this.#longBytes += bytes.length;
-      if (wasShort && this.#longBytes >= LONG_OUTPUT_BYTES) this.#ring = startThread(this.descriptor);
+      if (wasShort && this.#longBytes >= LONG_OUTPUT_BYTES) this.#ring = startThread(this.descriptor, this.replaced);
       for (; done < bytes.length && this.#ring && this.#catchUp(this.#ring, SLOT_COUNT - 1); done += SLOT_BYTES) {
         this.#fill(this.#ring, bytes.subarray(done, done + SLOT_BYTES), position + done);
       }
@@ -97,7 +100,7 @@ export class WriteBehind {
 }
 
 /** Undefined where there is no core or no room for a thread. */
-function startThread(descriptor: number): Ring | undefined {
+function startThread(descriptor: number, replaced: string): Ring | undefined {
   // Under a limit on address space a new thread can end the process. Where WebAssembly has fitted, there is room.
   if (availableParallelism() < 2 || !machine()) return undefined;
   const ring = {
@@ -107,9 +110,13 @@ function startThread(descriptor: number): Ring | undefined {
     filled: new Int32Array(new SharedArrayBuffer(4)),
     written: new Int32Array(new SharedArrayBuffer(4)).fill(ABSENT),
   };
-  const script = `(${serveRing})(require("node:worker_threads").workerData, require("node:fs").writeSync, ${ABSENT})`;
+  const script = `const { ring, replaced } = require("node:worker_threads").workerData;
+    (${serveRing})(ring, (${startHandover})(replaced, ring.descriptor, require), require("node:fs").writeSync, ${ABSENT})`;
   try {
-    new Worker(script, { eval: true, execArgv: [], workerData: ring }).on("error", () => undefined).unref();
+    // Node would warn that WASI is experimental.
+    new Worker(script, { eval: true, execArgv: ["--no-warnings"], workerData: { ring, replaced } })
+      .on("error", () => undefined)
+      .unref();
     return ring;
   } catch {
     return undefined;
@@ -119,6 +126,7 @@ function startThread(descriptor: number): Ring | undefined {
 /** The whole life of the thread. It is sent there as text, so it can use nothing but its arguments. */
 function serveRing(
   { descriptor, slots, extents, filled, written }: Ring,
+  handover: Handover | undefined,
   write: typeof writeSync,
   absent: number,
 ): void {
@@ -131,9 +139,14 @@ function serveRing(
       const slot = count % slots.length;
       const length = extents[2 * slot + 1];
       if (write(descriptor, slots[slot], 0, length, extents[2 * slot]) < length) return;
+      handover?.advance(extents[2 * slot]);
     }
   } finally {
-    Atomics.store(written, 0, absent);
-    Atomics.notify(written, 0);
+    try {
+      handover?.close();
+    } finally {
+      Atomics.store(written, 0, absent);
+      Atomics.notify(written, 0);
+    }
   }
 }

@@ -15,7 +15,7 @@ async function withThread({ threadCanWrite }) {
   const descriptor = openSync(path, "w");
   const threadDescriptor = openSync(path, threadCanWrite ? "r+" : "r");
   const caller = { bytes: 0, isFull: false };
-  const behind = new WriteBehind(threadDescriptor, (bytes, position) => {
+  const behind = new WriteBehind(threadDescriptor, join(folder, "absent"), (bytes, position) => {
     if (caller.isFull) throw new Error("the disk is full");
     caller.bytes += writeSync(descriptor, bytes, 0, bytes.length, position);
   });

@@ -144,7 +144,7 @@ function isGentle(values: usize, factors: usize): bool {
     atMiddle += abs(singleAt(values, HALF + k) - singleAt(values, HALF + k - 1));
   }
   // The lesser of two, so that a spike does not pass for noise.
-  return 16 * change < min(atStart, atMiddle) && isFinite(atStart + atMiddle);
+  return 16 * change < min(atStart, atMiddle) && atStart + atMiddle < Infinity;
 }
 
 function singleFactor(factors: usize, k: usize): v128 {

@@ -20,16 +20,19 @@ export async function precompile(names: readonly string[]): Promise<void> {
   // The bundler would rename these.
   const loader = outputFiles[0].text.replace("LOADER_ARGUMENTS", `${PARAMETERS}, (name) => import(name)`);
   mkdirSync("dist/code");
-  const compiled = new Map<string, Script>();
   for (const script of names.map((name) => `dist/${name}.cjs`)) {
     const text = readFileSync(script, "utf8").replace(IMPORT, "$1 importModule(");
     if (/[^.\w]import\(/.test(text)) continue;
     writeFileSync(compiledPaths(script).code, `(function (${PARAMETERS}, importModule) {${inAscii(text)}\n})`);
-    compiled.set(script, compile(script));
+    saveBytecode(script, compile(script));
     writeFileSync(script, loader);
   }
-  await warmUp(compiled);
-  for (const [path, script] of compiled) writeFileSync(compiledPaths(path).bytecode, script.createCachedData());
+  await warmUp(saveBytecode);
+}
+
+/** This must not wait: V8 discards the bytecode of functions that have not run lately. */
+function saveBytecode(path: string, script: Script): void {
+  writeFileSync(compiledPaths(path).bytecode, script.createCachedData());
 }
 
 /** One character beyond ASCII, even in a comment, would double the memory that the text takes. */

@@ -6,6 +6,7 @@ import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import type { Script } from "node:vm";
 import threads from "node:worker_threads";
+import { compile } from "../cli/compiled-script.ts";
 import type { ThreadData } from "../cli/launch.ts";
 import { parFileOf } from "../runtime/installation.ts";
 import { parseArguments } from "../runtime/parameters/arguments.ts";
@@ -21,17 +22,20 @@ const RUNS = [
   "sdbaseline infile=@in.fits outfile=@flat.fits masklist=[[0,999],[3000,4095]]",
   "sdreduce infile=@in.fits outfile=@done.fits",
   "sdfit infile=@mean.fits fitmode=list nfit=1",
+  "saltfpsim outimages=@ring.fits binning=4",
+  "saltfpcalring images=@ring.fits outfile=@ring.out waves=6598.953",
 ];
 
-/** `scripts` has each task's compiled bundle under the path of its loader. */
-export async function warmUp(scripts: ReadonlyMap<string, Script>): Promise<void> {
+/** `onWarm` gets the path of a bundle's loader, and the bundle just after its run. */
+export async function warmUp(onWarm: (path: string, script: Script) => void): Promise<void> {
   const folder = mkdtempSync(join(tmpdir(), "ringline-"));
   try {
     for (const [task, ...words] of RUNS.map((run) => run.split(" "))) {
       const path = `dist/task-${task}.cjs`;
-      const script = scripts.get(path);
+      const script = compile(path);
       const inFolder = words.map((word) => word.replace("@", () => `${folder}/`));
-      if (script) await runOnce(script, resolve(path), task, inFolder);
+      await runOnce(script, resolve(path), task, inFolder);
+      onWarm(path, script);
     }
   } finally {
     rmSync(folder, { recursive: true });

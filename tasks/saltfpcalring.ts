@@ -1,6 +1,7 @@
 import { SaltParameterError } from "../src/errors.ts";
 import { type Ring, strongestRing } from "../src/fabry-perot/ring.ts";
 import { expandTemplate } from "../src/files/templates.ts";
+import type { RingSurvey } from "../src/formats/fabry-perot/ring-survey.ts";
 import {
   checkRingTable,
   RING_TABLE_TITLES,
@@ -8,11 +9,9 @@ import {
   ringLine,
   saveRingTable,
 } from "../src/formats/fabry-perot/ring-table.ts";
-import { type RssFrame, withFrame } from "../src/formats/fabry-perot/rss-frame.ts";
-import { frameSetting } from "../src/formats/fabry-perot/rss-keywords.ts";
 import { defineTask } from "../src/runtime/task.ts";
 import { oneForEach, outputFile } from "./common/files.ts";
-import { type RingFinder, ringOptions, withRingFinder } from "./common/rings.ts";
+import { withRingFinder } from "./common/rings.ts";
 
 /** Measure the strongest ring of each image, and add a row for it to the ring table. */
 export default defineTask("saltfpcalring", async (par, log) => {
@@ -25,10 +24,9 @@ export default defineTask("saltfpcalring", async (par, log) => {
   checkRingTable(table);
 
   let titles = `${RING_TABLE_TITLES}\n`;
-  const measure = (find: RingFinder, file: string, frame: RssFrame, index: number): RingRow => {
-    const found = find(file, frame, ringOptions(par));
+  const rowOf = (found: RingSurvey, file: string, index: number): RingRow => {
     const ring = strongestRing(found.rings);
-    const { z, utHours, warnings } = frameSetting(frame.header);
+    const { z, utHours, warnings } = found.setting;
     for (const warning of [...found.warnings, ...otherRings(ring, found.rings), ...warnings])
       log.warning(`${file}: ${warning}`);
     const row = { ...ring, z, utHours, waveAngstrom: waves[index], file };
@@ -36,8 +34,8 @@ export default defineTask("saltfpcalring", async (par, log) => {
     titles = "";
     return row;
   };
-  const rows = await withRingFinder(par, log, files.length, (find) => {
-    const measured = log.each(files, (file, index) => withFrame(file, (frame) => measure(find, file, frame, index)));
+  const rows = await withRingFinder(par, log, { files }, (find) => {
+    const measured = log.each(files, (file, index) => rowOf(find(index), file, index));
     saveRingTable(table, par.comment ?? "", measured);
     return measured;
   });

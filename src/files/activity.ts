@@ -30,3 +30,27 @@ export function observeDoubts<T>(warn: (text: string) => void, work: () => T): T
 export function noteDoubt(text: string): void {
   doubters.getStore()?.(text);
 }
+
+/** A result, and what was noted while it was made. */
+export interface Recorded<T> {
+  readonly result: T;
+  readonly reads: readonly string[];
+  readonly doubts: readonly string[];
+}
+
+/** For work that only reads, and is done out of its turn or in another thread. */
+export function recordActivity<T>(work: () => T): Recorded<T> {
+  const reads: string[] = [];
+  const doubts: string[] = [];
+  const result = observers.run(
+    (_, path) => reads.push(path),
+    () => doubters.run((text) => doubts.push(text), work),
+  );
+  return { result, reads, doubts };
+}
+
+export function replayActivity<T>({ result, reads, doubts }: Recorded<T>): T {
+  for (const path of reads) noteFile("read", path);
+  doubts.forEach(noteDoubt);
+  return result;
+}

@@ -1,9 +1,8 @@
 /** A second thread hands a long output to the system, which can take as long as making it. */
 import type { writeSync } from "node:fs";
-import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
-import { machine } from "../numeric/simd/machine.ts";
 import { type Handover, startHandover } from "./handover.ts";
+import { threadsThatFit } from "./threads.ts";
 
 /** A shorter output is done before a thread could repay its start. */
 const LONG_OUTPUT_BYTES = 2 ** 24;
@@ -101,8 +100,7 @@ export class WriteBehind {
 
 /** Undefined where there is no core or no room for a thread. */
 function startThread(descriptor: number, replaced: string): Ring | undefined {
-  // Under a limit on address space a new thread can end the process. Where WebAssembly has fitted, there is room.
-  if (availableParallelism() < 2 || !machine()) return undefined;
+  if (threadsThatFit() < 2) return undefined;
   const ring = {
     descriptor,
     slots: Array.from({ length: SLOT_COUNT }, () => new Uint8Array(new SharedArrayBuffer(SLOT_BYTES))),

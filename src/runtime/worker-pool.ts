@@ -1,15 +1,16 @@
 /**
  * Work on all cores. A job is the default export of a file `NAME.worker.ts`, which the build turns into a thread's
- * script. Its input is copied to each thread, so what is large, and all that is written, must be in shared memory.
+ * script. Its input and results are copied between threads, so what is large must be in shared memory.
  */
-import { availableParallelism } from "node:os";
-import { Worker, workerData } from "node:worker_threads";
 
-export interface Job<Input> {
+import { parentPort, Worker, workerData } from "node:worker_threads";
+import { threadsThatFit } from "../files/threads.ts";
+
+export interface Job<Input, Result = void> {
   /** The NAME of its file. */
   readonly name: string;
   /** Called once in each thread. What it returns does one item, and must not depend on the items done before. */
-  prepare(input: Input): (item: number) => void;
+  prepare(input: Input): (item: number) => Result;
 }
 
 export interface JobOptions {
@@ -26,43 +27,52 @@ interface Assignment<Input> {
   readonly next: Int32Array;
 }
 
-/** Do each item once, in no fixed order. The caller's thread takes its share. */
-export async function runJob<Input>(job: Job<Input>, input: Input, options: JobOptions): Promise<void> {
-  const { items, workers = availableParallelism(), progress } = options;
+/** Do each item once, in no fixed order, and return the results by item. The caller's thread takes its share. */
+export async function runJob<Input, Result>(
+  job: Job<Input, Result>,
+  input: Input,
+  options: JobOptions,
+): Promise<Result[]> {
+  const { items, workers = threadsThatFit(), progress } = options;
   const assignment = { input, items, next: new Int32Array(new SharedArrayBuffer(4)) };
   const script = new URL(`./worker-${job.name}.cjs`, import.meta.url);
   // The caller's own options, such as --input-type, would not suit the script.
   const settings = { workerData: assignment, execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 16 } };
   const threads = Array.from({ length: Math.min(workers, items) - 1 }, () => new Worker(script, settings));
-  const finished = Promise.all(threads.map(completion));
+  const finished = Promise.all(threads.map(completion<Result>));
   try {
-    takeItems(job, assignment, progress);
-    await finished;
+    const shares = [takeItems(job, assignment, progress), ...(await finished)];
+    const results: Result[] = new Array(items);
+    for (const share of shares) for (const [item, result] of share) results[item] = result;
+    return results;
   } finally {
     await Promise.allSettled([finished, ...threads.map((thread) => thread.terminate())]);
   }
 }
 
 /** The whole life of a thread. */
-export function serveJob<Input>(job: Job<Input>): void {
-  takeItems(job, workerData);
+export function serveJob<Input, Result>(job: Job<Input, Result>): void {
+  parentPort?.postMessage(takeItems(job, workerData));
 }
 
-function takeItems<Input>(
-  job: Job<Input>,
+function takeItems<Input, Result>(
+  job: Job<Input, Result>,
   { input, items, next }: Assignment<Input>,
   progress?: JobOptions["progress"],
-): void {
+): Map<number, Result> {
   const work = job.prepare(input);
+  const results = new Map<number, Result>();
   for (let item = Atomics.add(next, 0, 1); item < items; item = Atomics.add(next, 0, 1)) {
-    work(item);
+    results.set(item, work(item));
     progress?.(item + 1, items);
   }
+  return results;
 }
 
-function completion(thread: Worker): Promise<void> {
+function completion<Result>(thread: Worker): Promise<Map<number, Result>> {
   return new Promise((resolve, reject) => {
     thread.once("error", reject);
-    thread.once("exit", (status) => (status === 0 ? resolve() : reject(new Error(`A thread ended with ${status}.`))));
+    thread.once("message", resolve);
+    thread.once("exit", (status) => reject(new Error(`A thread ended with ${status}, and gave no results.`)));
   });
 }

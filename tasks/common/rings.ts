@@ -1,18 +1,26 @@
 /** The parameters that the ring tasks share. */
 import { SaltIOError } from "../../src/errors.ts";
 import type { RingOptions } from "../../src/fabry-perot/ring.ts";
-import { type FoundRings, findRings } from "../../src/fabry-perot/rings/find-rings.ts";
-import type { RssFrame } from "../../src/formats/fabry-perot/rss-frame.ts";
-import { checkSquarePixels } from "../../src/formats/fabry-perot/rss-solution.ts";
+import { replayActivity } from "../../src/files/activity.ts";
+import { threadsThatFit } from "../../src/files/threads.ts";
+import { type RingRequest, type RingSurvey, surveyRings } from "../../src/formats/fabry-perot/ring-survey.ts";
 import { parFileOf } from "../../src/runtime/installation.ts";
 import type { Par } from "../../src/runtime/task.ts";
 import type { TaskLog } from "../../src/runtime/task-log.ts";
+import { runJob } from "../../src/runtime/worker-pool.ts";
 import { plotterOf } from "./plot.ts";
+import ringsJob from "./rings.worker.ts";
 
 type RingParameters = Par<"saltfpcalring" | "saltfpringfind">;
-export type RingFinder = (file: string, frame: RssFrame, options: RingOptions) => FoundRings;
+/** Searches the file at `index`. */
+export type RingFinder = (index: number) => RingSurvey;
 
-export function ringOptions(par: RingParameters): RingOptions {
+/** A thread takes as long to get up to speed as it then needs for about five frames. */
+const FRAMES_FOR_A_WORKER = 8;
+/** Each costs about 35 MB. */
+const MOST_USUAL_WORKERS = 6;
+
+function ringOptions(par: RingParameters): RingOptions {
   return {
     method: par.method === undefined || par.method === "None" ? "Fit" : par.method,
     thresholdSigma: par.thresh,
@@ -37,32 +45,48 @@ export function usualRingOptions(fixedXc?: number, fixedYc?: number): RingOption
 export async function withRingFinder<T>(
   par: RingParameters,
   log: TaskLog,
-  frames: number,
+  { files, background }: { files: readonly string[]; background?: RingRequest["background"] },
   work: (find: RingFinder) => T,
 ): Promise<T> {
+  const request = { options: ringOptions(par), background };
   const plot = mindingTable(par, () => plotterOf(par, log, "outfile" in par ? [par.outfile] : []));
-  if (!plot) return work((_, frame, options) => ringsOf(frame, options));
+  if (!plot) return work(await finderWithThreads(files, request, par.workers ?? usualWorkers(files.length), log));
+  log.idle(["workers"], "with plotfile");
   const { RingFigure } = await import("../../src/plot/fabry-perot/ring-figure.ts");
-  const figure = new RingFigure(frames);
+  const figure = new RingFigure(files.length);
   mindingTable(par, () => plot.checkPages(figure.pages));
   try {
-    return work((file, frame, options) => {
-      let found: FoundRings | undefined;
-      try {
-        found = ringsOf(frame, options);
-        return found;
-      } finally {
-        figure.add(file, frame, found?.rings ?? [], { x: options.fixedXc, y: options.fixedYc });
-      }
-    });
+    return work((index) =>
+      surveyRings(files[index], request, {
+        onMessage: (text) => log.message(text),
+        onFrame: (frame, rings) => figure.add(files[index], frame, rings, { x: par.axc, y: par.ayc }),
+      }),
+    );
   } finally {
     if (figure.panels.length > 0) await plot.present({ panels: figure.panels, grid: figure.grid });
   }
 }
 
-function ringsOf(frame: RssFrame, options: RingOptions): FoundRings {
-  checkSquarePixels(frame.header);
-  return findRings(frame, options);
+function usualWorkers(frames: number): number {
+  return Math.min(MOST_USUAL_WORKERS, Math.floor(frames / FRAMES_FOR_A_WORKER), threadsThatFit());
+}
+
+/** With several threads, the frames are searched first, and the finder then tells of each as if it were new. */
+async function finderWithThreads(
+  files: readonly string[],
+  request: RingRequest,
+  workers: number,
+  log: TaskLog,
+): Promise<RingFinder> {
+  const pool = { items: files.length, workers, progress: log.progress.bind(log) };
+  const ahead = workers > 1 && files.length > 1 ? await runJob(ringsJob, { files, request }, pool) : [];
+  const onMessage = (text: string): void => log.message(text);
+  return (index) => {
+    const found = ahead[index];
+    if (!found) return surveyRings(files[index], request, { onMessage });
+    found.messages.forEach(onMessage);
+    return replayActivity(found);
+  };
 }
 
 /** The usual advice for a plot that exists would cost saltfpcalring's user the rows of earlier runs. */

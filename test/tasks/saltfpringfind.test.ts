@@ -49,3 +49,24 @@ test("a frame of stars has no ring", () => {
     /r\.fits: No ring/,
   );
 });
+
+test("threads change neither the results nor what is said, in a batch with a bad frame", () => {
+  const sh = shell();
+  sh.ok(
+    "saltfpsim r1.fits,r2.fits,r4.fits,r5.fits binning=8 radius=140,150,160,170; saltfpsim r3.fits binning=8 peak=0",
+  );
+  sh.ok("for n in 1 2 3 4 5; do for m in 1 2 3 4 5; do cp r$m.fits s$n$m.fits; done; done");
+  const [one, three] = [1, 3].map((workers) => {
+    const call = `saltfpringfind 's*.fits' 'section=[200:300,200:300]' workers=${workers} logfile=${workers}.log json+`;
+    const stderr = sh.fails(`${call} > ${workers}.json`);
+    return {
+      stderr,
+      json: JSON.parse(sh.read(`${workers}.json`)),
+      inputs: sh.read(`${workers}.log`).match(/^Input.*/gm),
+    };
+  });
+  expect(three).toEqual(one);
+  expect([one.json.images.length, one.inputs.length, one.stderr.match(/No ring/g).length]).toEqual([20, 25, 5]);
+  expect(one.json.images.slice(-4).map(({ rings }) => Math.round(rings[0].radius))).toEqual([140, 150, 160, 170]);
+  expect(sh.ok("saltfpringfind r1.fits workers=2 plotfile=r.svg 2>&1")).toContain("workers has no effect");
+});

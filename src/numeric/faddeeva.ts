@@ -50,18 +50,28 @@ export class Faddeeva {
     const uIm = x * norm;
     const zRe = 2 * POLE * uRe - 1;
     const zIm = 2 * POLE * uIm;
-    // p has real coefficients, so it can be reduced modulo the real quadratic whose root is Z.
-    const trace = 2 * zRe;
-    const modulus = zRe * zRe + zIm * zIm;
-    let linear = coefficients[TERMS - 1];
-    let constant = coefficients[TERMS - 2];
-    for (let n = TERMS - 3; n >= 0; n--) {
-      const next = constant + trace * linear;
-      constant = coefficients[n] - modulus * linear;
-      linear = next;
+    // p = even(Z²) + Z odd(Z²), in two sums that the processor makes side by side. Their coefficients are real, so each
+    // can be reduced modulo the real quadratic whose root is Z².
+    const squareRe = zRe * zRe - zIm * zIm;
+    const squareIm = 2 * zRe * zIm;
+    const trace = 2 * squareRe;
+    const modulus = squareRe * squareRe + squareIm * squareIm;
+    let oddLinear = coefficients[TERMS - 1];
+    let evenLinear = coefficients[TERMS - 2];
+    let oddConstant = coefficients[TERMS - 3];
+    let evenConstant = coefficients[TERMS - 4];
+    for (let n = TERMS - 6; n >= 0; n -= 2) {
+      const nextOdd = oddConstant + trace * oddLinear;
+      const nextEven = evenConstant + trace * evenLinear;
+      oddConstant = coefficients[n + 1] - modulus * oddLinear;
+      evenConstant = coefficients[n] - modulus * evenLinear;
+      oddLinear = nextOdd;
+      evenLinear = nextEven;
     }
-    const pRe = linear * zRe + constant;
-    const pIm = linear * zIm;
+    const oddRe = oddLinear * squareRe + oddConstant;
+    const oddIm = oddLinear * squareIm;
+    const pRe = evenLinear * squareRe + evenConstant + zRe * oddRe - zIm * oddIm;
+    const pIm = evenLinear * squareIm + zRe * oddIm + zIm * oddRe;
     const qRe = 2 * (pRe * uRe - pIm * uIm) + INVERSE_ROOT_PI;
     const qIm = 2 * (pRe * uIm + pIm * uRe);
     this.re = qRe * uRe - qIm * uIm;

@@ -18,15 +18,16 @@ function frames(count) {
   };
 }
 
-/** A galaxy's frames, with their wavelength solution. */
+/** A galaxy's frames, with their wavelength solution and without their sky. */
 function scan(count) {
-  const paths = Array.from({ length: count }, (_, k) => `zscan${String(k + 1).padStart(3, "0")}.fits`);
+  const paths = Array.from({ length: count }, (_, k) => `szscan${String(k + 1).padStart(3, "0")}.fits`);
   const tasks = [
     ["saltfpsim", "./", "night=yes", `nscan=${count}`],
     ["saltfpcalring", "@arc.lis", "arcs.out", "@arcwaves.lis"],
     ["saltfpcalibrate", "arcs.out", "solution.out", "terms=E"],
     ["saltfpcalring", "@ring.lis", "night.out", "@ringwaves.lis"],
     ["saltfpzeropoint", "@scan.lis", "outpref=z", "calfile=night.out", "solution=solution.out"],
+    ["saltfpskyring", "zscan*.fits", "outpref=s", "pmin=INDEF", "pmax=INDEF", "swindow=1"],
   ];
   return { paths, tasks };
 }
@@ -118,5 +119,10 @@ export const JOBS = {
     title: "`saltfpevelocity`, 40 frames",
     input: galaxy,
     ours: ["saltfpevelocity", galaxy.paths.join(), "out.fits", "6562.8"],
+  },
+  cube: {
+    title: "`saltfpcube`, the same frames",
+    input: galaxy,
+    ours: ["saltfpcube", galaxy.paths.join(), "out.fits"],
   },
 };

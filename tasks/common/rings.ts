@@ -15,7 +15,7 @@ type RingParameters = Par<"saltfpcalring" | "saltfpringfind">;
 /** Searches the file at `index`. */
 export type RingFinder = (index: number) => RingSurvey;
 
-/** A thread takes as long to get up to speed as it then needs for about five frames. */
+/** Each thread compiles its own code, which costs about as much as this many frames. */
 const FRAMES_FOR_A_WORKER = 8;
 /** Each costs about 35 MB. */
 const MOST_USUAL_WORKERS = 6;

@@ -72,6 +72,6 @@ export function settle<T extends Table>(table: T, contents: Contents, insitu: bo
   return shown(table);
 }
 
-export function tableLike<T extends Table>(table: T, contents: Contents): T {
+function tableLike<T extends Table>(table: T, contents: Contents): T {
   return tables.create(Object.getPrototypeOf(table), { contents });
 }

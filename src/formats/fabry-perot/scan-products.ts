@@ -30,7 +30,7 @@ export function productHeader(plan: ScanPlan, frame: keyof typeof SPECTRAL_SYSTE
 }
 
 /** The cards of a header that place its pixels on the sky. */
-export function celestialCards(header: Header): Header {
+function celestialCards(header: Header): Header {
   return new Header(header.cards.filter(({ keyword }) => CELESTIAL.test(keyword)));
 }
 

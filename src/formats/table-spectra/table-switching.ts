@@ -6,7 +6,7 @@ import { isFrequencySwitched, isNod, isSignalPhase, positionOf } from "../../spe
 export type Phase = "on" | "off" | "nod" | "signal" | "reference";
 
 /** How ATNF observers mark the name of a reference. */
-export function hasReferenceName(source: string): boolean {
+function hasReferenceName(source: string): boolean {
   return /(_[Rew]|[+-]R)$/.test(source);
 }
 

@@ -4,7 +4,7 @@ import { COLOURS, type Colour } from "../colours.ts";
 import type { Layer, LineLayer, Panel, Range } from "../figure.ts";
 import { fluxAxis, spectralAxis, spectralValues } from "./row-axes.ts";
 
-export const DATA_COLOUR: Colour = "#404040";
+const DATA_COLOUR: Colour = "#404040";
 export const MODEL_STYLE = { colour: COLOURS.red, width: 1.1 } as const;
 
 export interface RowPanelParts {

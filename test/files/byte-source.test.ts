@@ -39,6 +39,12 @@ describe("openBytes", () => {
     expect(() => openBytes(join(scratch(), "none"))).toThrow(/none: no such file/);
     expect(() => openBytes(scratch())).toThrow(/is a folder/);
   });
+
+  it("refuses a small gzip file that unpacks to just over a gigabyte", () => {
+    const megabyte = gzipSync(Buffer.alloc(2 ** 20));
+    const bomb = Buffer.concat([...Array(1024).fill(megabyte), gzipSync("!")]);
+    expect(() => openBytes(fileOf(bomb))).toThrow(/unpacks to over 1073741824 bytes/);
+  }, 120_000);
 });
 
 describe.each([

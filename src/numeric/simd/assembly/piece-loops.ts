@@ -114,86 +114,32 @@ function alternateSum(factors: usize, powers: usize, square: v128): v128 {
   return addProduct(v128.load64_splat(factors), addProduct(v128.load64_splat(factors, 16), sum, square), square);
 }
 
-function subtractPair(residual: usize, values: usize, i: usize, model: v128): void {
-  v128.store64_lane(residual + 4 * i, f32x4.demote_f64x2_zero(f64x2.sub(widened(values, i), model)), 0);
+/** Write two residuals, and return their squares. */
+function subtractPair(residual: usize, values: usize, i: usize, model: v128): v128 {
+  const difference = f64x2.sub(widened(values, i), model);
+  v128.store64_lane(residual + 4 * i, f32x4.demote_f64x2_zero(difference), 0);
+  return f64x2.mul(difference, difference);
 }
 
-function subtractPiece(residual: usize, values: usize, factors: usize, powers: usize): void {
+/** Returns the sum of all the squares. */
+function subtractPiece(residual: usize, values: usize, factors: usize, powers: usize): f64 {
   let t = f64x2(0.5 * STEP, 1.5 * STEP);
   const two = f64x2.splat(2 * STEP);
+  let rightSquares = f64x2.splat(0);
+  let leftSquares = rightSquares;
   for (let j: usize = 0; j < HALF; j += 2, t = f64x2.add(t, two)) {
     const square = f64x2.mul(t, t);
     const even = inline.always(alternateSum(factors, powers, square));
     const odd = f64x2.mul(inline.always(alternateSum(factors + 8, powers, square)), t);
-    inline.always(subtractPair(residual, values, HALF + j, f64x2.add(even, odd)));
-    inline.always(subtractPair(residual, values, HALF - 2 - j, swapped(f64x2.sub(even, odd))));
+    const right = inline.always(subtractPair(residual, values, HALF + j, f64x2.add(even, odd)));
+    const left = inline.always(subtractPair(residual, values, HALF - 2 - j, swapped(f64x2.sub(even, odd))));
+    rightSquares = f64x2.add(rightSquares, right);
+    leftSquares = f64x2.add(leftSquares, left);
   }
+  return addLanes(f64x2.add(rightSquares, leftSquares));
 }
 
-/**
- * Whether the curve changes by less than about a third of the noise across the piece. Then single precision costs the
- * residual only a second rounding. False beside a blank.
- */
-function isGentle(values: usize, factors: usize): bool {
-  let change: f64 = 0;
-  let atStart: f64 = 0;
-  let atMiddle: f64 = 0;
-  for (let k: usize = 1; k < 6; k++) {
-    change += abs(doubleAt(factors, k));
-    atStart += abs(singleAt(values, k) - singleAt(values, k - 1));
-    atMiddle += abs(singleAt(values, HALF + k) - singleAt(values, HALF + k - 1));
-  }
-  // The lesser of two, so that a spike does not pass for noise.
-  return 16 * change < min(atStart, atMiddle) && atStart + atMiddle < Infinity;
-}
-
-function singleFactor(factors: usize, k: usize): v128 {
-  return f32x4.splat(<f32>doubleAt(factors, k));
-}
-
-function addSingleProduct(sum: v128, a: v128, b: v128): v128 {
-  return f32x4.add(sum, f32x4.mul(a, b));
-}
-
-/** Six powers, four points at a time. The constant may be large, so it goes in two parts. */
-function subtractGentlePiece(residual: usize, values: usize, factors: usize): void {
-  const level = singleFactor(factors, 0);
-  const f0 = f32x4.splat(<f32>(doubleAt(factors, 0) - <f64>f32x4.extract_lane(level, 0)));
-  const f1 = singleFactor(factors, 1);
-  const f2 = singleFactor(factors, 2);
-  const f3 = singleFactor(factors, 3);
-  const f4 = singleFactor(factors, 4);
-  const f5 = singleFactor(factors, 5);
-  const four = f32x4.splat(<f32>(4 * STEP));
-  let t = f32x4.mul(f32x4(0.5, 1.5, 2.5, 3.5), f32x4.splat(<f32>STEP));
-  for (let right = 4 * HALF, left = right - 16; right < 4 * PIECE; right += 16, left -= 16, t = f32x4.add(t, four)) {
-    const square = f32x4.mul(t, t);
-    const even = addSingleProduct(f0, addSingleProduct(f2, f4, square), square);
-    const odd = f32x4.mul(addSingleProduct(f1, addSingleProduct(f3, f5, square), square), t);
-    v128.store(residual + right, f32x4.sub(f32x4.sub(v128.load(values + right), level), f32x4.add(even, odd)));
-    v128.store(residual + left, f32x4.sub(f32x4.sub(v128.load(values + left), level), reversed(f32x4.sub(even, odd))));
-  }
-}
-
-function allSquares(values: usize): f64 {
-  let a = f64x2.splat(0);
-  let b = a;
-  let c = a;
-  let d = a;
-  for (const end = values + 4 * PIECE; values < end; values += 32) {
-    a = addSquare(a, f64x2.promote_low_f32x4(v128.load64_zero(values)));
-    b = addSquare(b, f64x2.promote_low_f32x4(v128.load64_zero(values, 8)));
-    c = addSquare(c, f64x2.promote_low_f32x4(v128.load64_zero(values, 16)));
-    d = addSquare(d, f64x2.promote_low_f32x4(v128.load64_zero(values, 24)));
-  }
-  return addLanes(f64x2.add(f64x2.add(a, b), f64x2.add(c, d)));
-}
-
-function addSquare(sum: v128, pair: v128): v128 {
-  return addProduct(sum, pair, pair);
-}
-
-function usedSquares(values: usize, used: usize): f64 {
+function pieceSquares(values: usize, used: usize): f64 {
   let low = f64x2.splat(0);
   let high = low;
   for (let i: usize = 0; i < PIECE; i += 4) {
@@ -216,14 +162,13 @@ export function subtractPieces(
   let squares: f64 = 0;
   let first: usize = 0;
   for (; first + PIECE <= count; first += PIECE, factors += 8 * powers) {
-    const from = values + 4 * first;
-    const to = residual + 4 * first;
-    if (powers > 6) subtractPiece(to, from, factors, powers);
-    else if (isGentle(from, factors)) subtractGentlePiece(to, from, factors);
     // With the usual count as a constant, the compiler drops the loop over the powers.
-    else inline.always(subtractPiece(to, from, factors, 6));
-    if (isAllUsed(used + first)) squares += allSquares(to);
-    else if (!isUnused(used + first)) squares += usedSquares(to, used + first);
+    const ofAll =
+      powers === 6
+        ? inline.always(subtractPiece(residual + 4 * first, values + 4 * first, factors, 6))
+        : subtractPiece(residual + 4 * first, values + 4 * first, factors, powers);
+    if (isAllUsed(used + first)) squares += ofAll;
+    else if (!isUnused(used + first)) squares += pieceSquares(residual + 4 * first, used + first);
   }
   for (let i = first; i < count; i++) {
     let model: f64 = 0;

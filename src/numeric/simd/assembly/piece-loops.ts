@@ -41,8 +41,12 @@ function reversed(singles: v128): v128 {
   return v128.shuffle<f32>(singles, singles, 3, 2, 1, 0);
 }
 
-/** Write the moments of one piece for the six powers from 2 × `skipped` on. `used` is read only if `isMasked`. */
-function sixMoments(values: usize, used: usize, moments: usize, skipped: usize, isMasked: bool): void {
+function cubed(pair: v128): v128 {
+  return f64x2.mul(f64x2.mul(pair, pair), pair);
+}
+
+/** Write the moments of one piece for the powers 0 to 5, or 6 to 11 if `isHigh`. `used` is read only if `isMasked`. */
+function sixMoments(values: usize, used: usize, moments: usize, isHigh: bool, isMasked: bool): void {
   let m0 = f64x2.splat(0);
   let m1 = m0;
   let m2 = m0;
@@ -61,11 +65,11 @@ function sixMoments(values: usize, used: usize, moments: usize, skipped: usize, 
     let nearOdd = f64x2.mul(f64x2.sub(f64x2.promote_low_f32x4(right), f64x2.promote_low_f32x4(left)), near);
     let farEven = f64x2.add(upperPair(right), upperPair(left));
     let farOdd = f64x2.mul(f64x2.sub(upperPair(right), upperPair(left)), far);
-    for (let k: usize = 0; k < skipped; k++) {
-      nearEven = f64x2.mul(nearEven, nearSquare);
-      nearOdd = f64x2.mul(nearOdd, nearSquare);
-      farEven = f64x2.mul(farEven, farSquare);
-      farOdd = f64x2.mul(farOdd, farSquare);
+    if (isHigh) {
+      nearEven = f64x2.mul(nearEven, cubed(nearSquare));
+      nearOdd = f64x2.mul(nearOdd, cubed(nearSquare));
+      farEven = f64x2.mul(farEven, cubed(farSquare));
+      farOdd = f64x2.mul(farOdd, cubed(farSquare));
     }
     m0 = f64x2.add(m0, f64x2.add(nearEven, farEven));
     m1 = f64x2.add(m1, f64x2.add(nearOdd, farOdd));
@@ -79,7 +83,7 @@ function sixMoments(values: usize, used: usize, moments: usize, skipped: usize, 
     m5 = f64x2.add(m5, addProduct(f64x2.mul(nearOdd, nearSquare), farOdd, farSquare));
     near = f64x2.add(far, two);
   }
-  const at = moments + 16 * skipped;
+  const at = isHigh ? moments + 48 : moments;
   store<f64>(at, addLanes(m0));
   store<f64>(at, addLanes(m1), 8);
   store<f64>(at, addLanes(m2), 16);
@@ -93,10 +97,10 @@ export function projectPieces(values: usize, used: usize, moments: usize, moment
   memory.fill(moments, 0, 8 * momentCount);
   let first: usize = 0;
   for (; first + PIECE <= count; first += PIECE, moments += 8 * powers) {
-    if (isAllUsed(used + first)) inline.always(sixMoments(values + 4 * first, 0, moments, 0, false));
+    if (isAllUsed(used + first)) inline.always(sixMoments(values + 4 * first, 0, moments, false, false));
     else if (isUnused(used + first)) continue;
-    else sixMoments(values + 4 * first, used + first, moments, 0, true);
-    if (powers > 6) sixMoments(values + 4 * first, used + first, moments, 3, true);
+    else sixMoments(values + 4 * first, used + first, moments, false, true);
+    if (powers > 6) sixMoments(values + 4 * first, used + first, moments, true, true);
   }
   for (let i = first; i < count; i++) {
     if (!load<u8>(used + i)) continue;
@@ -107,11 +111,14 @@ export function projectPieces(values: usize, used: usize, moments: usize, moment
   }
 }
 
-/** Σ factors[2k] squareᵏ over half of the powers. */
-function alternateSum(factors: usize, powers: usize, square: v128): v128 {
-  let sum = v128.load64_splat(factors + 8 * (powers - 2));
-  for (let k = powers - 2; k > 4; k -= 2) sum = addProduct(v128.load64_splat(factors + 8 * (k - 2)), sum, square);
-  return addProduct(v128.load64_splat(factors), addProduct(v128.load64_splat(factors, 16), sum, square), square);
+/** a + b x + c x² */
+function quadratic(a: v128, b: v128, c: v128, x: v128): v128 {
+  return addProduct(a, addProduct(b, c, x), x);
+}
+
+/** The same, with every other factor as a, b and c. */
+function quadraticAt(factors: usize, x: v128): v128 {
+  return quadratic(v128.load64_splat(factors), v128.load64_splat(factors, 16), v128.load64_splat(factors, 32), x);
 }
 
 /** Write two residuals, and return their squares. */
@@ -121,16 +128,27 @@ function subtractPair(residual: usize, values: usize, i: usize, model: v128): v1
   return f64x2.mul(difference, difference);
 }
 
-/** Returns the sum of all the squares. */
-function subtractPiece(residual: usize, values: usize, factors: usize, powers: usize): f64 {
+/** Six powers, or twelve if `hasHigh`. Returns the sum of all the squares. */
+function subtractPiece(residual: usize, values: usize, factors: usize, hasHigh: bool): f64 {
+  const f0 = v128.load64_splat(factors);
+  const f1 = v128.load64_splat(factors, 8);
+  const f2 = v128.load64_splat(factors, 16);
+  const f3 = v128.load64_splat(factors, 24);
+  const f4 = v128.load64_splat(factors, 32);
+  const f5 = v128.load64_splat(factors, 40);
   let t = f64x2(0.5 * STEP, 1.5 * STEP);
   const two = f64x2.splat(2 * STEP);
   let rightSquares = f64x2.splat(0);
   let leftSquares = rightSquares;
   for (let j: usize = 0; j < HALF; j += 2, t = f64x2.add(t, two)) {
     const square = f64x2.mul(t, t);
-    const even = inline.always(alternateSum(factors, powers, square));
-    const odd = f64x2.mul(inline.always(alternateSum(factors + 8, powers, square)), t);
+    let even = inline.always(quadratic(f0, f2, f4, square));
+    let odd = inline.always(quadratic(f1, f3, f5, square));
+    if (hasHigh) {
+      even = addProduct(even, inline.always(quadraticAt(factors + 48, square)), cubed(square));
+      odd = addProduct(odd, inline.always(quadraticAt(factors + 56, square)), cubed(square));
+    }
+    odd = f64x2.mul(odd, t);
     const right = inline.always(subtractPair(residual, values, HALF + j, f64x2.add(even, odd)));
     const left = inline.always(subtractPair(residual, values, HALF - 2 - j, swapped(f64x2.sub(even, odd))));
     rightSquares = f64x2.add(rightSquares, right);
@@ -162,11 +180,11 @@ export function subtractPieces(
   let squares: f64 = 0;
   let first: usize = 0;
   for (; first + PIECE <= count; first += PIECE, factors += 8 * powers) {
-    // With the usual count as a constant, the compiler drops the loop over the powers.
+    // Given a constant, the compiler drops the test for high powers from the loop.
     const ofAll =
       powers === 6
-        ? inline.always(subtractPiece(residual + 4 * first, values + 4 * first, factors, 6))
-        : subtractPiece(residual + 4 * first, values + 4 * first, factors, powers);
+        ? inline.always(subtractPiece(residual + 4 * first, values + 4 * first, factors, false))
+        : subtractPiece(residual + 4 * first, values + 4 * first, factors, true);
     if (isAllUsed(used + first)) squares += ofAll;
     else if (!isUnused(used + first)) squares += pieceSquares(residual + 4 * first, used + first);
   }

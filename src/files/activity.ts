@@ -42,9 +42,9 @@ export interface Recorded<T> {
 export function recordActivity<T>(work: () => T): Recorded<T> {
   const reads: string[] = [];
   const doubts: string[] = [];
-  const result = observers.run(
+  const result = observeFiles(
     (_, path) => reads.push(path),
-    () => doubters.run((text) => doubts.push(text), work),
+    () => observeDoubts((text) => doubts.push(text), work),
   );
   return { result, reads, doubts };
 }

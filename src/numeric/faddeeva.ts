@@ -1,5 +1,6 @@
 /** The Faddeeva function w(z) = exp(-z²) erfc(-iz), whose real part is the Voigt profile. */
 
+/** Even, since the series is summed in two halves. */
 const TERMS = 32;
 const POLE = Math.sqrt(TERMS / Math.SQRT2);
 const INVERSE_ROOT_PI = 1 / Math.sqrt(Math.PI);

@@ -1,16 +1,17 @@
-import { closeSync, mkdtempSync, openSync, readFileSync, rmSync, writeSync } from "node:fs";
-import { availableParallelism, tmpdir } from "node:os";
+import { closeSync, openSync, readFileSync, writeSync } from "node:fs";
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { setTimeout } from "node:timers/promises";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { WriteBehind } from "../../src/files/write-behind.ts";
+import { scratch } from "../support/scratch.ts";
 
 const MB = 2 ** 20;
 
 /** A file whose thread has begun to take writes, and what the file should hold. */
 async function withThread({ threadCanWrite }) {
-  const folder = mkdtempSync(join(tmpdir(), "ringline-"));
+  const folder = scratch();
   const path = join(folder, "out");
   const descriptor = openSync(path, "w");
   const threadDescriptor = openSync(path, threadCanWrite ? "r+" : "r");
@@ -23,7 +24,6 @@ async function withThread({ threadCanWrite }) {
     behind.stop();
     closeSync(descriptor);
     closeSync(threadDescriptor);
-    rmSync(folder, { recursive: true });
   });
 
   const expected = Buffer.alloc(8 * MB);

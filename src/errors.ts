@@ -24,11 +24,12 @@ export class SaltFitError extends SaltError {
 }
 
 /** Run `work`, and start the message of any SaltError from it with `subject` unless it names it already. */
-export function concerning<T>(subject: string, work: () => T): T {
+export function concerning<T>(subject: string | (() => string), work: () => T): T {
   try {
     return work();
   } catch (error) {
-    if (error instanceof SaltError && !error.message.includes(subject)) error.message = `${subject}: ${error.message}`;
+    const name = typeof subject === "string" ? subject : subject();
+    if (error instanceof SaltError && !error.message.includes(name)) error.message = `${name}: ${error.message}`;
     throw error;
   }
 }

@@ -59,7 +59,7 @@ export function bytesOf(array: ArrayBufferView): Buffer {
 
 /** For a few bytes, a loop beats the view that `set` needs. */
 export function copyBytes(source: Uint8Array, from: number, target: Uint8Array, to: number, count: number): void {
-  if (count > 256) target.set(new Uint8Array(source.buffer, source.byteOffset + from, count), to);
+  if (count > 32) target.set(new Uint8Array(source.buffer, source.byteOffset + from, count), to);
   else for (let i = 0; i < count; i++) target[to + i] = source[from + i];
 }
 

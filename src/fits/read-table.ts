@@ -96,12 +96,13 @@ export class BinaryTable {
   /** `row`, and `vectorInto` for the whole of one cell. If that is the row's only large one, one read gets both. */
   rowWithVector(index: number, column: Column, target: Float32Array): TableRow {
     const rowBytes = this.#hdu.shape[0];
-    const isRest =
-      column.type === "E" && target.byteLength === column.width && column.width === rowBytes - this.#packedBytes;
+    const isDirect = column.type === "E" && !column.heap && target.length === column.repeat && isUnscaled(column);
+    const isRest = isDirect && column.width === rowBytes - this.#packedBytes;
     const isAtHand = rowBytes <= SHORT_READ_BYTES || (kept?.table === this && index < kept.rows.length);
-    if (isAtHand || !isRest || !isUnscaled(column) || !(index >= 0 && index < this.rowCount)) {
+    if (isAtHand || !isRest || !(index >= 0 && index < this.rowCount)) {
       const row = this.row(index);
-      this.vectorInto(row, column, target);
+      const isRead = isDirect && this.#rowReader.fewSinglesInto(target, this.#rowStart(index) + column.offset);
+      if (!isRead) this.vectorInto(row, column, target);
       return row;
     }
     const bytes = Buffer.allocUnsafe(this.#packedBytes);

@@ -1,5 +1,6 @@
 /** A task's one way to speak: to the log, the terminal and the headers of its outputs. */
 import { concerning, SaltError, SaltParameterError } from "../errors.ts";
+import { HeldLines } from "../files/held-lines.ts";
 import { holdOutputs, writeTogether } from "../files/held-outputs.ts";
 import type { Emit, RunEvent } from "./events.ts";
 import { version } from "./installation.ts";
@@ -8,12 +9,14 @@ import { setting } from "./log/layout.ts";
 import type { Call } from "./parameters/resolve.ts";
 
 const PROGRESS_INTERVAL_MS = 100;
-const HELD_CHARACTERS = 1 << 16;
 const MAX_WARNINGS = 1000;
 const NAMED_FAILURES = 5;
 
 export class TaskLog {
-  #held: { type: "result" | "summary"; text: string } | undefined;
+  #heldType: "result" | "summary" = "result";
+  readonly #held = new HeldLines((lines) => {
+    this.emit({ type: this.#heldType, text: lines.toString("utf8", 0, lines.length - 1) });
+  });
   #progressShownMs = 0;
   readonly #failed: string[] = [];
   readonly #warned = new Set<string>();
@@ -117,7 +120,7 @@ export class TaskLog {
 
   /** Send what is held, and say which items of a batch failed, if any did. */
   finish(): string | undefined {
-    this.#flush();
+    this.#held.flush();
     if (this.#failed.length === 0) return undefined;
     const names =
       this.#failed.slice(0, NAMED_FAILURES).join(", ") + (this.#failed.length > NAMED_FAILURES ? ", ..." : "");
@@ -126,18 +129,13 @@ export class TaskLog {
 
   /** Consecutive lines travel together and make one log entry. */
   #hold(type: "result" | "summary", text: string): void {
-    if (this.#held?.type !== type) this.#flush();
-    this.#held = { type, text: this.#held ? `${this.#held.text}\n${text}` : text };
-    if (this.#held.text.length > HELD_CHARACTERS) this.#flush();
+    if (this.#heldType !== type) this.#held.flush();
+    this.#heldType = type;
+    this.#held.add(text);
   }
 
   #send(event: RunEvent): void {
-    this.#flush();
+    this.#held.flush();
     this.emit(event);
-  }
-
-  #flush(): void {
-    if (this.#held) this.emit(this.#held);
-    this.#held = undefined;
   }
 }

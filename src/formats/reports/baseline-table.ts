@@ -26,21 +26,12 @@ export function writeBaselineTable<T>(
     writeLine(`# ${shape.kind} baseline at the 0-based channel x: ${FORMULAS[shape.kind]}`);
     writeLine((csv ? "" : "# ") + [...COLUMNS, ...names].join(gap));
     return produce((index, { scan, cycle, beam, ifNumber, pol, axis }, fit) => {
-      const labels = [
-        index,
-        scan,
-        cycle,
-        beam,
-        ifNumber,
-        pol,
-        axis.channels,
-        fit?.usedCount ?? 0,
-        fit?.clippedCount ?? 0,
-      ];
+      const labels = `${index}${gap}${scan}${gap}${cycle}${gap}${beam}${gap}${ifNumber}${gap}${pol}`;
+      const counts = `${axis.channels}${gap}${fit?.usedCount ?? 0}${gap}${fit?.clippedCount ?? 0}`;
       const outcome = fit
         ? `${fit.rms.toPrecision(8)}${gap}${termValues(fit).join(gap)}`
         : `nan${`${gap}nan`.repeat(names.length)}`;
-      writeLine(`${labels.join(gap)}${gap}${outcome}`);
+      writeLine(`${labels}${gap}${counts}${gap}${outcome}`);
     });
   });
 }

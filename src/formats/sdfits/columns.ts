@@ -3,14 +3,13 @@ import type { ColumnSpec, ColumnType } from "../../fits/columns.ts";
 import type { RowHeader } from "../../spectra/row.ts";
 import { DIRECTION_CODES, formatDate, frameCode, stokesCode, veldefCode } from "../spectral-codes.ts";
 import { fitsText, viewText } from "../stored-header.ts";
+import type { Part } from "./header-changes.ts";
 
 export const TABLE_NAME = "SINGLE DISH";
 /** Raise it when an older reader would misread a new file. */
 export const FORMAT_VERSION = 1;
 
 export type Value = string | number;
-
-export type Part = keyof RowHeader;
 
 /** Columns that say one thing together, and so are copied from the input or written anew together. */
 export interface ModelledColumns {

@@ -4,16 +4,9 @@ import type { BinaryTable, TableRow } from "../../fits/read-table.ts";
 import type { TableWriter } from "../../fits/write-table.ts";
 import type { FrequencyAxis, Row, RowHeader } from "../../spectra/row.ts";
 import { type Carried, type CarriedCells, carriedBy, type Origin } from "../spectra-file.ts";
-import {
-  FIXED_STAND_INS,
-  isModelled,
-  MODELLED,
-  type ModelledColumns,
-  type Part,
-  STAND_INS,
-  type Value,
-} from "./columns.ts";
+import { FIXED_STAND_INS, isModelled, MODELLED, type ModelledColumns, STAND_INS, type Value } from "./columns.ts";
 import { coverageText } from "./coverage-text.ts";
+import { bitsOf, differingParts } from "./header-changes.ts";
 import { carriedKeywords, isOnHeap, keptColumns } from "./table-plan.ts";
 
 /** One part of filling the open row. What it sets stays for later rows, unless their copied cells overwrite it. */
@@ -29,18 +22,6 @@ interface Step {
 interface Recipe {
   readonly copy?: (cells: CarriedCells) => void;
   readonly steps: readonly Step[];
-}
-
-const PARTS = [...new Set([...MODELLED, ...STAND_INS].flatMap(({ parts }) => parts))];
-
-function bitsOf(parts: readonly Part[]): number {
-  return parts.reduce((bits, part) => bits | (1 << PARTS.indexOf(part)), 0);
-}
-
-function differingParts(a: RowHeader, b: RowHeader): number {
-  let bits = 0;
-  if (a !== b) for (let at = 0; at < PARTS.length; at++) if (!Object.is(a[PARTS[at]], b[PARTS[at]])) bits |= 1 << at;
-  return bits;
 }
 
 export function rowEncoder(writer: TableWriter): (row: Row) => void {
@@ -60,6 +41,8 @@ function headerEncoder(writer: TableWriter): (header: RowHeader) => void {
   const recipes = new WeakMap<Origin | TableWriter, Recipe>();
   let recipe: Recipe | undefined;
   let last: RowHeader | undefined;
+  /** The steps that the last row's changes called for. The next row mostly has the same. */
+  let due: { sinceRead?: number; sinceLast?: number; steps: readonly Step[] } = { steps: [] };
   return (header) => {
     const carried = carriedBy(header);
     if (last && carriedBy(last)?.origin !== carried?.origin) {
@@ -73,11 +56,13 @@ function headerEncoder(writer: TableWriter): (header: RowHeader) => void {
     if (carried) recipe.copy?.(carried.cells);
     const sinceRead = carried ? differingParts(header, carried.asRead) : 0;
     const sinceLast = last ? differingParts(header, last) : 0;
-    const { steps } = recipe;
-    for (let at = 0; at < steps.length; at++) {
-      const step = steps[at];
-      if (step.amends ? step.parts & sinceRead : !last || step.parts & sinceLast) step.run(header, carried);
+    if (!last || sinceRead !== due.sinceRead || sinceLast !== due.sinceLast) {
+      const steps = recipe.steps.filter(({ amends, parts }) =>
+        amends ? parts & sinceRead : !last || parts & sinceLast,
+      );
+      due = { sinceRead, sinceLast: last ? sinceLast : undefined, steps };
     }
+    for (const step of due.steps) step.run(header, carried);
     last = header;
   };
 }

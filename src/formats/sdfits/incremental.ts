@@ -31,14 +31,12 @@ export function incrementalDecoder<Whole>(
     }
     return made;
   });
-  const [words, lastWords] = [new Int32Array(dependents.length), new Int32Array(dependents.length)];
-  const bytes = new Uint8Array(words.buffer);
+  const changesIn = changeFinder(dependents);
   let record: Whole | undefined;
   let last: Place | undefined;
 
   return (place) => {
-    bytes.set(place.row.bytes);
-    let changed = always | takeChanges(words, lastWords, dependents);
+    let changed = always | changesIn(place.row.bytes);
     if (!last || !sameShape(last, place)) changed = EVERY_PART >>> (32 - parts.length);
     // If a reader throws, nothing of this row is believed in the next.
     last = undefined;
@@ -52,14 +50,23 @@ export function incrementalDecoder<Whole>(
   };
 }
 
-function takeChanges(words: Int32Array, lastWords: Int32Array, dependents: Int32Array): number {
-  let changed = 0;
-  for (let word = 0; word < words.length; word++) {
-    if (words[word] === lastWords[word]) continue;
-    changed |= dependents[word];
-    lastWords[word] = words[word];
-  }
-  return changed;
+/** Gives the `dependents` of the words in which a row differs from the last that it was shown. */
+function changeFinder(dependents: Int32Array): (row: Uint8Array) => number {
+  const words = new Int32Array(new ArrayBuffer(dependents.byteLength));
+  const bytes = new Uint8Array(words.buffer);
+  const watched = dependents.map((_, word) => word).filter((word) => dependents[word] !== 0);
+  const last = new Int32Array(watched.length);
+  return (row) => {
+    bytes.set(row);
+    let changed = 0;
+    for (let at = 0; at < watched.length; at++) {
+      const word = watched[at];
+      if (words[word] === last[at]) continue;
+      changed |= dependents[word];
+      last[at] = words[word];
+    }
+    return changed;
+  };
 }
 
 function sameShape(a: Place, b: Place): boolean {

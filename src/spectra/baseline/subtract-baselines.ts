@@ -43,7 +43,10 @@ export function subtractBaselines(rows: Rows, settings: BaselineSettings, listen
     let fit: BaselineFit | undefined;
     let { data } = row;
     try {
-      fit = concerning(rowLabel(header), () => fitBaseline(row, options, cache));
+      fit = concerning(
+        () => rowLabel(header),
+        () => fitBaseline(row, options, cache),
+      );
     } catch (error) {
       if (!(error instanceof SaltFitError) || !onFailure || ++failures === rows.length) throw error;
       checkSettings(row, options, cache);

@@ -26,14 +26,19 @@ export function writeBaselineTable<T>(
     writeLine(`# ${shape.kind} baseline at the 0-based channel x: ${FORMULAS[shape.kind]}`);
     writeLine((csv ? "" : "# ") + [...COLUMNS, ...names].join(gap));
     return produce((index, { scan, cycle, beam, ifNumber, pol, axis }, fit) => {
-      const labels = `${index}${gap}${scan}${gap}${cycle}${gap}${beam}${gap}${ifNumber}${gap}${pol}`;
+      const labels = `${numberText(index)}${gap}${scan}${gap}${cycle}${gap}${beam}${gap}${ifNumber}${gap}${pol}`;
       const counts = `${axis.channels}${gap}${fit?.usedCount ?? 0}${gap}${fit?.clippedCount ?? 0}`;
       const outcome = fit
-        ? `${fit.rms.toPrecision(8)}${gap}${termValues(fit).join(gap)}`
+        ? `${fit.rms.toPrecision(8)}${gap}${termValues(fit).map(numberText).join(gap)}`
         : `nan${`${gap}nan`.repeat(names.length)}`;
       writeLine(`${labels}${gap}${counts}${gap}${outcome}`);
     });
   });
+}
+
+/** As `String`, whose cache would keep the text of numbers that never recur through each collection of garbage. */
+function numberText(value: number): string {
+  return Number.isFinite(value) ? JSON.stringify(value) : String(value);
 }
 
 function termNames(shape: BaselineShape): string[] {

@@ -23,6 +23,17 @@ const KINDS: Record<string, (between: (low: number, high: number) => number) => 
   three: (between) => [0.25, 0.5, 0.75].map((at) => [between(20, 200), at + between(-0.05, 0.05), 0.015]),
   broad: (between) => [[between(20, 200), between(0.4, 0.6), between(0.06, 0.1)]],
   wide: (between) => [[between(10, 100), between(0.4, 0.6), between(0.1, 0.2)]],
+  horns: (between) => {
+    const [peak, centre, width] = [between(10, 100), between(0.4, 0.6), between(0.1, 0.2)];
+    return [-2, -1, 0, 1, 2].map((k) => [peak * (0.6 + 0.1 * k * k), centre + (k * width) / 5, width / 4]);
+  },
+  wings: (between) => {
+    const [peak, centre, width] = [between(20, 200), between(0.4, 0.6), between(0.1, 0.2)];
+    return [
+      [peak, centre, width / 5],
+      [peak / 5, centre, width],
+    ];
+  },
 };
 
 const SHAPES: Record<string, BaselineShape> = {

@@ -1,8 +1,11 @@
 /** Finding the lines that a baseline must leave out. */
 import { SaltFitError } from "../../errors.ts";
+import { FOUR_LN_2 } from "../../numeric/profiles.ts";
 import { type FoundLine, findLines, type LineFinderOptions } from "../lines/find-lines.ts";
 import { measureNoise } from "../lines/noise.ts";
-import { type ChannelRange, roundingOf, searchedValues } from "../lines/usable-channels.ts";
+import { type ChannelRange, overlap, roundingOf, searchedValues } from "../lines/usable-channels.ts";
+import type { Basis } from "./basis.ts";
+import { findSwallowedLine, type SwallowedLine } from "./swallowed-line.ts";
 
 const MAX_SEARCHES = 6;
 /** A change of the baseline that is under this many times the rms makes no difference to the finder. */
@@ -10,11 +13,15 @@ const SETTLED = 5;
 const COMPARED_CHANNELS = 64;
 /** Ratios of rms that chance does not bring about. */
 const CLEARLY_MORE = 1.1;
+const MAX_WIDENINGS = 3;
+/** A broad line is masked as far out as it has this share of a channel's noise. */
+const FAINT = 0.2;
 
 interface Fit {
   /** 1 in the channels that were fitted. */
   readonly mask: Uint8Array;
   readonly rms: number;
+  readonly basis: Basis;
 }
 
 export interface Fitting<Result extends Fit> {
@@ -25,26 +32,84 @@ export interface Fitting<Result extends Fit> {
   fitWithout(lines: readonly ChannelRange[]): Result;
 }
 
-/**
- * The search starts from the residual of the rough fit, so that the height of the baseline does not matter. That fit
- * can swallow a very broad line, so if more than noise is left, a search that starts from the data is tried too.
- */
-export function fitAroundLines<Result extends Fit>(fitting: Fitting<Result>, options: LineFinderOptions): Result {
-  const finder = { leastNoise: roundingOf(fitting.data), ...options };
-  const { fit, lines } = settle(fitting, fitting.residual(), finder);
-  if (!(rmsPerNoise(fitting.residual(), fit, fitting.data) > CLEARLY_MORE)) return fit;
-  try {
-    const other = settle(fitting, fitting.data, finder).fit;
-    if (CLEARLY_MORE * other.rms < fit.rms) return other;
-  } catch (error) {
-    if (!(error instanceof SaltFitError)) throw error;
-  }
-  return fitting.fitWithout(lines);
+/** What a fit has left besides noise. */
+export interface Leftover {
+  /** A channel's noise, as its neighbours show it. */
+  readonly sigma: number;
+  /** The fit's rms over that. It is near 1 if nothing else is left. */
+  readonly rmsPerNoise: number;
+  readonly swallowed: SwallowedLine | undefined;
 }
 
-/** A fit's rms over the noise that neighbouring channels show. It is near 1 if nothing else is left of the `data`. */
-export function rmsPerNoise(residual: Float32Array, { mask, rms }: Fit, data: Float32Array): number {
-  return rms / Math.sqrt(measureNoise(searchedValues(residual, [0, 0], mask), roundingOf(data)).variance);
+interface Outcome<Result> {
+  readonly fit: Result;
+  readonly lines: readonly ChannelRange[];
+  readonly leftover: Leftover;
+}
+
+/**
+ * The search starts from the residual of the rough fit, so that the height of the baseline does not matter. That fit
+ * can swallow a very broad line, so if more than noise is left, searches from other starts are tried too.
+ */
+export function fitAroundLines<Result extends Fit>(
+  fitting: Fitting<Result>,
+  options: LineFinderOptions,
+): Outcome<Result> {
+  const { data, residual, fitWithout } = fitting;
+  const finder = { leastNoise: roundingOf(data), ...options };
+  const outcomeOf = (fit: Result, lines: readonly ChannelRange[]): Outcome<Result> => ({
+    fit,
+    lines,
+    leftover: leftoverOf(fitting, fit, lines),
+  });
+  const searchFrom = (start: Float32Array): Outcome<Result> => outcomeOf(...settle(fitting, start, finder));
+  let best = searchFrom(residual());
+  if (!(best.leftover.rmsPerNoise > CLEARLY_MORE || best.leftover.swallowed)) return best;
+  if (best.leftover.rmsPerNoise > CLEARLY_MORE) {
+    const other = unlessUnfit(() => searchFrom(data));
+    if (other && CLEARLY_MORE * other.fit.rms < best.fit.rms) best = other;
+  }
+  const without = (swallowed: SwallowedLine, { lines, leftover }: Outcome<Result>): Outcome<Result> => {
+    const reach = reachOf(swallowed, leftover.sigma, data.length);
+    const widened = [reach, ...lines.filter((line) => !overlap(line, reach))];
+    const fit = fitWithout(widened);
+    // A hump in which the finder has seen nothing may well be baseline, so the finder must confirm it.
+    const isSeen = lines.some(({ first, last }) => first <= swallowed.centre && swallowed.centre <= last);
+    return isSeen ? outcomeOf(fit, widened) : searchFrom(residual());
+  };
+  for (let round = 0; round < MAX_WIDENINGS; round++) {
+    const { swallowed } = best.leftover;
+    if (!swallowed) break;
+    const other = unlessUnfit(() => without(swallowed, best));
+    if (!other || other.leftover.rmsPerNoise > CLEARLY_MORE) break;
+    if ((other.leftover.swallowed?.shift ?? 0) >= swallowed.shift) break;
+    best = other;
+  }
+  return { ...best, fit: fitWithout(best.lines) };
+}
+
+/** Of the latest fit, which left out `lines`. */
+export function leftoverOf(fitting: Fitting<Fit>, { mask, rms, basis }: Fit, lines: readonly ChannelRange[]): Leftover {
+  const residual = fitting.residual();
+  const fitted = searchedValues(residual, [0, 0], mask);
+  const noise = measureNoise(fitted, roundingOf(fitting.data));
+  const sigma = Math.sqrt(noise.variance);
+  return { sigma, rmsPerNoise: rms / sigma, swallowed: findSwallowedLine({ residual, fitted, lines, basis, noise }) };
+}
+
+function reachOf({ peak, centre, fwhm }: SwallowedLine, sigma: number, channels: number): ChannelRange {
+  const reach = fwhm * Math.sqrt(Math.max(1, Math.log(Math.abs(peak) / (FAINT * sigma))) / FOUR_LN_2);
+  return { first: Math.max(0, Math.ceil(centre - reach)), last: Math.min(channels - 1, Math.floor(centre + reach)) };
+}
+
+/** Undefined if the mask leaves too little for a fit. */
+function unlessUnfit<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof SaltFitError) return undefined;
+    throw error;
+  }
 }
 
 /** Search, fit without the lines, and search the residual again for as long as that moves the baseline. */
@@ -52,7 +117,7 @@ function settle<Result extends Fit>(
   { residual, fitWithout }: Fitting<Result>,
   start: Float32Array,
   finder: LineFinderOptions,
-): { fit: Result; lines: readonly FoundLine[] } {
+): [Result, readonly FoundLine[]] {
   for (let search = 1, searched = start; ; search++) {
     const before = sampled(searched);
     const found = findLines(searched, finder);
@@ -61,7 +126,7 @@ function settle<Result extends Fit>(
     const fit = fitWithout(lines);
     searched = residual();
     const hasMoved = sampled(searched).some((value, k) => Math.abs(value - before[k]) > SETTLED * fit.rms);
-    if ((!hasMoved && lines === found) || search === MAX_SEARCHES) return { fit, lines };
+    if ((!hasMoved && lines === found) || search === MAX_SEARCHES) return [fit, lines];
   }
 }
 

@@ -61,7 +61,5 @@ export class BaselineCache {
 }
 
 function sameMask(a: Uint8Array, b: Uint8Array): boolean {
-  if (a === b) return true;
-  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
-  return true;
+  return a === b || Buffer.compare(a, b) === 0;
 }

@@ -4,7 +4,7 @@ import type { LineFinderOptions } from "../lines/find-lines.ts";
 import { MAX_TREND_DEGREE } from "../lines/running-level.ts";
 import { type ChannelRange, forEachBlank, ROUNDING, searchedValues } from "../lines/usable-channels.ts";
 import { type Row, usableData } from "../row.ts";
-import { fitAroundLines } from "./automatic-mask.ts";
+import { type Fitting, fitAroundLines, type Leftover, leftoverOf } from "./automatic-mask.ts";
 import { BaselineCache } from "./baseline-cache.ts";
 import type { BaselineTerms, Basis } from "./basis.ts";
 import { equalBreaks, polynomialBasis, splineBasis } from "./column-bases.ts";
@@ -40,6 +40,8 @@ export interface BaselineFit {
   readonly rms: number;
   /** The baseline's greatest standard error anywhere in the band, in units of one channel's noise. */
   readonly worstError: number;
+  /** Only with a `finder`. */
+  readonly leftover: Leftover | undefined;
   terms(): BaselineTerms;
 }
 
@@ -56,22 +58,30 @@ export function fitBaseline(row: Row, options: BaselineOptions, cache = new Base
   let channels = usable;
   let basis = basisFor(finder && usable.count > MAX_TREND_DEGREE ? roughShape(shape) : shape, values, channels, cache);
   const residual = options.storage ?? new Float32Array(values.length);
-  const fitTo = (channels: Channels): BaselineFit => new Solution(row.data, residual, channels, basis, options, cache);
-  let fit = fitTo(channels);
-  if (finder) {
-    const fitWithout = (lines: readonly ChannelRange[]): BaselineFit => {
+  const fitTo = (channels: Channels): Solution => new Solution(row.data, residual, channels, basis, options, cache);
+  const clipped = (first: Solution): Solution => {
+    let fit = first;
+    for (let round = 0; clip && round < clip.rounds; round++) {
+      const kept = unclipped(fit, values, residual, clip.threshold);
+      if (kept.count === fit.usedCount) break;
+      fit = fitTo({ clippedCount: channels.count - kept.count, ...kept });
+    }
+    return fit;
+  };
+  const rough = fitTo(channels);
+  if (!finder) return clipped(rough);
+  const fitting: Fitting<Solution> = {
+    data: searched,
+    residual: () => searchedValues(residual, [0, 0], usable.used),
+    fitWithout(lines): Solution {
       channels = withoutLines(usable, lines);
       basis = basisFor(shape, values, channels, cache);
       return fitTo(channels);
-    };
-    const latest = (): Float32Array => searchedValues(residual, [0, 0], usable.used);
-    fit = fitAroundLines({ data: searched, residual: latest, fitWithout }, finder);
-  }
-  for (let round = 0; clip && round < clip.rounds; round++) {
-    const kept = unclipped(fit, values, residual, clip.threshold);
-    if (kept.count === fit.usedCount) break;
-    fit = fitTo({ clippedCount: channels.count - kept.count, ...kept });
-  }
+    },
+  };
+  const found = fitAroundLines(fitting, finder);
+  const fit = clipped(found.fit);
+  fit.leftover = fit === found.fit ? found.leftover : leftoverOf(fitting, fit, found.lines);
   return fit;
 }
 
@@ -150,13 +160,14 @@ class Solution implements BaselineFit {
   readonly clippedCount: number;
   readonly rms: number;
   readonly worstError: number;
+  leftover: Leftover | undefined;
   private readonly coefficients: Float64Array;
 
   constructor(
     data: Float32Array,
     private readonly written: Float32Array,
     { used, count, clippedCount = 0 }: Channels,
-    private readonly basis: Basis,
+    readonly basis: Basis,
     private readonly options: BaselineOptions,
     private readonly cache: BaselineCache,
   ) {

@@ -4,7 +4,7 @@ import { channelMask, type Range } from "../axes/mask.ts";
 import { withoutFits } from "../derived.ts";
 import { type Row, type RowHeader, rowLabel } from "../row.ts";
 import { mapRowsInto, type Rows, storageFor, type Warn } from "../rows.ts";
-import { rmsPerNoise } from "./automatic-mask.ts";
+import type { Leftover } from "./automatic-mask.ts";
 import { BaselineCache } from "./baseline-cache.ts";
 import { type BaselineFit, type BaselineOptions, fitBaseline, remedy } from "./fit-baseline.ts";
 
@@ -35,7 +35,7 @@ export function subtractBaselines(rows: Rows, settings: BaselineSettings, listen
   const cache = new BaselineCache();
   const maskOf = maskMaker(ranges);
   let failures = 0;
-  let isRough = false;
+  let hasDoubted = false;
   return mapRowsInto(rows, (row, index, lent) => {
     const { header } = row;
     const storage = storageFor(row.data.length, lent);
@@ -62,13 +62,23 @@ export function subtractBaselines(rows: Rows, settings: BaselineSettings, listen
     if (fit && finder && fit.usedCount < SCANT * cache.countOf(options.mask)) {
       warn("The automatic mask leaves under a fifth of the channels of some rows. Check them, or give masklist.");
     }
-    if (fit && finder && !isRough) {
-      isRough = rmsPerNoise(storage, fit, row.data) > ROUGH_RMS;
-      if (isRough) warn(`${rowLabel(header)}, and perhaps later rows: ${ROUGH}`);
-    }
+    const doubt = hasDoubted ? undefined : doubtOf(fit?.leftover);
+    if (doubt) warn(`${rowLabel(header)}, and perhaps later rows: ${doubt}`);
+    hasDoubted ||= doubt !== undefined;
     onFit?.(index, header, fit);
     return { ...row, header: withoutFits(header, warn), data: fit ? storage : data };
   });
+}
+
+function doubtOf(leftover: Leftover | undefined): string | undefined {
+  if (leftover && leftover.rmsPerNoise > ROUGH_RMS) return ROUGH;
+  if (!leftover?.swallowed || leftover.swallowed.shift < leftover.sigma) return undefined;
+  const { centre, fwhm, shift } = leftover.swallowed;
+  return (
+    `A broad feature near channel ${Math.round(centre)}, about ${Math.round(fwhm)} channels wide, cannot be told from the ` +
+    `baseline. If it is a line, the baseline is wrong by about ${Number(shift.toPrecision(2))}: give masklist, or fit ` +
+    "fewer terms. If not, try edge or more terms."
+  );
 }
 
 /** A mask in channels depends on nothing but their count, so it serves until that changes. */

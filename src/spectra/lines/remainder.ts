@@ -158,7 +158,7 @@ export class Remainder {
   }
 }
 
-export function parametersOf(components: readonly Component[]): Float64Array {
+export function parametersOf(components: readonly Pick<Component, "peak" | "centre" | "fwhm">[]): Float64Array {
   const parameters = new Float64Array(3 * components.length);
   for (const [k, { peak, centre, fwhm }] of components.entries()) {
     parameters[3 * k] = peak;

@@ -2,20 +2,13 @@
 import { LinearLeastSquares } from "../../numeric/linear-least-squares.ts";
 import { PolynomialBasis } from "../../numeric/polynomials.ts";
 import { madSigma } from "../../numeric/robust.ts";
-import { subtractPolyline, sumCells } from "../../numeric/simd/loops.ts";
+import { subtractPolyline } from "../../numeric/simd/loops.ts";
+import { type Cells, cellsOf } from "./cells.ts";
 
 const CELLS_PER_BOX = 16;
 /** Polynomials that are tried on a curved baseline. */
 const TREND_DEGREES = [3, 6, 9];
 export const MAX_TREND_DEGREE = Math.max(...TREND_DEGREES);
-
-/** Runs of `width` channels, each reduced to its usable channels' count, mean position and mean value. */
-interface Cells {
-  readonly width: number;
-  readonly counts: Float64Array;
-  readonly positions: Float64Array;
-  readonly means: Float64Array;
-}
 
 /**
  * Write `values` less the level to `residual`. The level is a straight line fitted to the nearest `boxChannels` of
@@ -30,21 +23,6 @@ export function subtractRunningLevel(
 ): void {
   const cells = cellsOf(lineFree, Math.max(1, Math.floor(boxChannels / CELLS_PER_BOX)));
   subtractPolyline(residual, values, cells.width, bestLevel(cells, boxChannels));
-}
-
-function cellsOf(values: Float32Array, width: number): Cells {
-  const length = Math.ceil(values.length / width);
-  const [counts, positions, means] = [0, 1, 2].map(() => new Float64Array(length));
-  const totals = new Float64Array(3 * length);
-  sumCells(values, width, totals);
-  for (let cell = 0; cell < length; cell++) {
-    const count = totals[3 * cell];
-    if (count === 0) continue;
-    counts[cell] = count;
-    positions[cell] = totals[3 * cell + 1] / count;
-    means[cell] = totals[3 * cell + 2] / count;
-  }
-  return { width, counts, positions, means };
 }
 
 /** The level at the start of each cell, and at the end of the last. A polynomial must halve the misfit to be used. */

@@ -47,17 +47,20 @@ export function searchedValues(values: Float32Array, edge: readonly [number, num
   if (edge[0] >= end) {
     throw new SaltError(`edge drops ${edge[0]} and ${edge[1]} of only ${values.length} channels. Make it smaller.`);
   }
-  const whole = edge[0] + edge[1] === 0 && !mask?.includes(0);
+  // A buffer is searched many times faster than a typed array.
+  const bytes = mask ? Buffer.from(mask.buffer, mask.byteOffset, mask.length) : undefined;
+  const firstGap = bytes?.indexOf(0) ?? -1;
+  const whole = edge[0] + edge[1] === 0 && firstGap < 0;
   let searched = whole ? values : values.slice().fill(Number.NaN, 0, edge[0]).fill(Number.NaN, end);
   forEachBlank(values, (channel) => {
     if (Number.isNaN(searched[channel])) return;
     if (searched === values) searched = values.slice();
     searched[channel] = Number.NaN;
   });
-  for (let first = mask?.indexOf(0) ?? -1; mask && first >= 0; ) {
-    const next = mask.indexOf(1, first);
+  for (let first = firstGap; bytes && first >= 0; ) {
+    const next = bytes.indexOf(1, first);
     searched.fill(Number.NaN, first, next < 0 ? undefined : next);
-    first = next < 0 ? -1 : mask.indexOf(0, next);
+    first = next < 0 ? -1 : bytes.indexOf(0, next);
   }
   return searched;
 }

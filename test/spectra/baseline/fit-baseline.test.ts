@@ -115,6 +115,51 @@ test("an automatic mask keeps a line that is a sixth of the band wide", () => {
   expectClose(fitted(line, { shape: poly(3), finder: FINDER }).residual, line, 0, 0.6);
 });
 
+describe("a line that a baseline of many terms could swallow", () => {
+  const automatic = (data, order) => subtracted([makeRow(data)], { shape: poly(order), finder: FINDER });
+  const onSlope = (line, height) => line.map((y, i) => y + height * Math.cos(3 * Math.acos(i / 1024 - 1)));
+
+  test.each([
+    ["a Gaussian", [[30, 1000, 260]], 5],
+    ["a weaker Gaussian", [[12, 1100, 300]], 5],
+    [
+      "a core on a pedestal",
+      [
+        [100, 1000, 50],
+        [20, 1000, 250],
+      ],
+      9,
+    ],
+  ])("is kept whole: %s", (_, lines, order) => {
+    for (const [seed, height] of [0, 0, 1e4, 1e4].entries()) {
+      const line = spectrumOf(lines, noiseOf(seed + 1));
+      expectClose(automatic(onSlope(line, height), order).rows[0].data, line, 0, 1);
+    }
+  });
+
+  test("is kept whole or gets a warning, at order 9", () => {
+    const silent = [1, 2, 3, 4, 5, 6, 7, 8].filter((seed) => {
+      const line = spectrumOf([[60, 1024, 200 + 15 * seed]], noiseOf(seed));
+      const { rows, said } = automatic(line, 9);
+      return said.length === 0 && Math.abs(rows[0].data[1024] - line[1024]) > 1.5;
+    });
+    expect(silent).toEqual([]);
+  });
+
+  test("is named in a warning, and not masked, if it is below the threshold", () => {
+    const row = makeRow(spectrumOf([[3, 800, 300]], noiseOf(1)));
+    const settings = { shape: poly(5), finder: { ...FINDER, threshold: 20 } };
+    const [, centre, fwhm] = /near channel (\d+), about (\d+) channels/.exec(subtracted([row], settings).said[0]);
+    expectClose([Number(centre), Number(fwhm)], [800, 300], 0, 100);
+    expect(fitted(row.data, settings).usedCount).toBe(2048);
+  });
+
+  test.each([[[1]], [[1, 2, 1]], [[1, 1, 1, 1, 1]]])("is not imagined in noise that is smoothed by %j", (kernel) => {
+    const rows = Array.from({ length: 100 }, (_, seed) => makeRow(noiseOf(seed, 1024, kernel)));
+    expect(subtracted(rows, { shape: poly(7), finder: FINDER }).said).toEqual([]);
+  });
+});
+
 test("an automatic mask takes no rounding error for a line", () => {
   const exact = Array.from({ length: 2048 }, (_, i) => 1e4 * (i / 2048) ** 5);
   expect(fitted(exact, { shape: poly(5), finder: FINDER }).usedCount).toBe(2048);

@@ -1,5 +1,5 @@
 import { FOUR_LN_2 } from "./profiles.ts";
-import { firstBlank } from "./simd/loops.ts";
+import { convolveSymmetric, firstBlank } from "./simd/loops.ts";
 import { type Scratch, withScratch } from "./simd/machine.ts";
 
 /**
@@ -13,37 +13,14 @@ export function smoothWithKernel(
   half: Float64Array,
   smooth: Float32Array = new Float32Array(values.length),
 ): Float32Array {
-  const radius = half.length - 1;
-  const scale = 1 / (2 * half.reduce((sum, weight) => sum + weight) - half[0]);
-  let end = radius;
-  // Four results at once share each weight, and each value once it is loaded.
-  for (; end + 3 + radius < values.length; end += 4) {
-    let a = 0;
-    let b = 0;
-    let c = 0;
-    let d = 0;
-    let first = values[end - radius];
-    let second = values[end - radius + 1];
-    let third = values[end - radius + 2];
-    for (let j = -radius; j <= radius; j++) {
-      const weight = half[Math.abs(j)];
-      const fourth = values[end + j + 3];
-      a += weight * first;
-      b += weight * second;
-      c += weight * third;
-      d += weight * fourth;
-      first = second;
-      second = third;
-      third = fourth;
-    }
-    smooth[end] = scale * a;
-    smooth[end + 1] = scale * b;
-    smooth[end + 2] = scale * c;
-    smooth[end + 3] = scale * d;
-  }
-  for (let i = 0; i < values.length; i++) {
-    if (i < radius || i >= end || !Number.isFinite(smooth[i])) smooth[i] = smoothNearGaps(values, half, i);
-  }
+  const total = 2 * half.reduce((sum, weight) => sum + weight) - half[0];
+  const shares = half.map((weight) => weight / total);
+  withScratch((scratch) => {
+    const wide = scratch.doubles(values.length);
+    wide.set(values);
+    convolveSymmetric(smooth, wide, shares);
+  });
+  for (let i = 0; i < values.length; i++) if (!Number.isFinite(smooth[i])) smooth[i] = smoothNearGaps(values, half, i);
   return smooth;
 }
 

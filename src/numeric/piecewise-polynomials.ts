@@ -9,6 +9,8 @@ import { zeroColumns } from "./vectors.ts";
 
 /** A piece may reach past the ends of the basis' interval. No term may grow by more than e to this power there. */
 const MAX_GROWTH = 5;
+/** Without so many of its points, a piece keeps over half of each sum of even powers, so taking them away loses no digit. */
+const FEW_GAPS = 6;
 
 /**
  * The terms of `basis` at 0, 1, 2... On each piece of 256 points, a term is exactly a sum of powers of the place t in that
@@ -51,26 +53,34 @@ export function piecewiseMatrix(basis: PolynomialBasis, pointCount: number): Tal
 /** AᵀA is the sum over the pieces of Sᵀ H S, where H[k][l] = Σ tᵏ⁺ˡ over the piece's used points. */
 function gramFactoriser(shares: readonly Float64Array[], powers: number): TallMatrix["factor"] {
   const size = shares.length;
-  const whole = powerSums(new Uint8Array(PIECE).fill(1), 2 * size - 1);
+  const whole = new Float64Array(2 * size - 1);
+  for (let i = 0; i < PIECE; i++) addPowers(whole, i, 1);
+  const sums = new Float64Array(whole.length);
   return (used) => {
     const factor = new TriangularFactor(size);
+    // A buffer is searched many times faster than a typed array.
+    const mask = Buffer.from(used.buffer, used.byteOffset, used.length);
     for (let first = 0, at = 0; first < used.length; first += PIECE, at += powers) {
-      const part = used.subarray(first, first + PIECE);
-      const sums = part.length === PIECE && !part.includes(0) ? whole : powerSums(part, whole.length);
+      sumPowers(mask.subarray(first, first + PIECE), whole, sums);
       if (sums[0] > 0) addPiece(factor.upper, shares, at, sums);
     }
     return factor.factorGram() ? factor : undefined;
   };
 }
 
-function powerSums(used: Uint8Array, count: number): Float64Array {
-  const sums = new Float64Array(count);
-  for (let i = 0; i < used.length; i++) {
-    if (used[i] === 0) continue;
-    const t = placeInPiece(i);
-    for (let k = 0, power = 1; k < count; k++, power *= t) sums[k] += power;
-  }
-  return sums;
+/** Write Σ tᵏ over the used points of one piece. A few gaps, as clipping leaves, are taken from the `whole` piece's sums. */
+function sumPowers(used: Buffer, whole: Float64Array, sums: Float64Array): void {
+  sums.set(whole);
+  let gap = used.indexOf(0);
+  for (let count = 0; gap >= 0 && count < FEW_GAPS; count++, gap = used.indexOf(0, gap + 1)) addPowers(sums, gap, -1);
+  if (gap < 0 && used.length === PIECE) return;
+  sums.fill(0);
+  for (let i = 0; i < used.length; i++) if (used[i] !== 0) addPowers(sums, i, 1);
+}
+
+function addPowers(sums: Float64Array, point: number, sign: number): void {
+  const t = placeInPiece(point);
+  for (let k = 0, power = sign; k < sums.length; k++, power *= t) sums[k] += power;
 }
 
 /** Term j has no power above j. */

@@ -69,6 +69,16 @@ test("WebAssembly runs here, and has a twin for each plain loop", () => {
   expect(Object.keys(machine()?.loops ?? {}).sort()).toEqual(Object.keys(loops).sort());
 });
 
+test("convolveSymmetric", () => {
+  for (const mostTaps of [2, 30, 2000]) {
+    compare(loops.convolveSymmetric, ({ singles, doubles, random }) => [
+      singles(),
+      Float64Array.from(singles()),
+      doubles(Math.ceil(mostTaps * random())),
+    ]);
+  }
+});
+
 test("copySwapped", () => {
   compare(loops.copySwapped, ({ bytes }) => [bytes(), bytes()]);
   const bytes = Buffer.from(Array.from({ length: 1028 }, (_, i) => i % 251));

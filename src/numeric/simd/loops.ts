@@ -81,6 +81,20 @@ export const subtractPolyline = accelerate(
   },
 );
 
+/** Σ half[|j|] values[i + j], and NaN where that would reach past an end. */
+export const convolveSymmetric = accelerate(
+  "convolveSymmetric",
+  ["written", "read", "terms"],
+  (smooth: Float32Array, values: Float64Array, half: Float64Array) => {
+    smooth.fill(Number.NaN);
+    for (let i = half.length - 1; i + half.length <= values.length; i++) {
+      let sum = half[0] * values[i];
+      for (let j = 1; j < half.length; j++) sum += half[j] * (values[i - j] + values[i + j]);
+      smooth[i] = sum;
+    }
+  },
+);
+
 /** (a + b) / 2. */
 export const meanOfTwo = accelerate(
   "meanOfTwo",

@@ -1,5 +1,5 @@
 /** The twins of ../loops.ts. */
-import { addLanes, addProduct, anyBlank, doubleAt, singleAt, widened } from "./lanes";
+import { addLanes, addProduct, anyBlank, doubleAt, narrowed, singleAt, widened } from "./lanes";
 
 export function copySwapped(target: usize, source: usize, count: usize): void {
   const order = i8x16(3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12);
@@ -129,6 +129,35 @@ export function subtractPolyline(
     }
     if (i < end) store<f32>(residual + 4 * i, <f32>(singleAt(values, i) - (start + slope * <f64>(i - first))));
   }
+}
+
+export function convolveSymmetric(smooth: usize, values: usize, half: usize, taps: usize, count: usize): void {
+  let i: usize = 0;
+  for (; i + 1 < taps && i < count; i++) store<f32>(smooth + 4 * i, F32.NaN);
+  for (; i + 7 + taps <= count; i += 8) {
+    const at = values + 8 * i;
+    let weight = v128.load64_splat(half);
+    let a = f64x2.mul(weight, v128.load(at));
+    let b = f64x2.mul(weight, v128.load(at, 16));
+    let c = f64x2.mul(weight, v128.load(at, 32));
+    let d = f64x2.mul(weight, v128.load(at, 48));
+    for (let j: usize = 8; j < 8 * taps; j += 8) {
+      weight = v128.load64_splat(half + j);
+      a = addProduct(a, weight, f64x2.add(v128.load(at - j), v128.load(at + j)));
+      b = addProduct(b, weight, f64x2.add(v128.load(at - j, 16), v128.load(at + j, 16)));
+      c = addProduct(c, weight, f64x2.add(v128.load(at - j, 32), v128.load(at + j, 32)));
+      d = addProduct(d, weight, f64x2.add(v128.load(at - j, 48), v128.load(at + j, 48)));
+    }
+    v128.store(smooth + 4 * i, narrowed(a, b));
+    v128.store(smooth + 4 * i, narrowed(c, d), 16);
+  }
+  for (; i + taps <= count; i++) {
+    let sum = doubleAt(half, 0) * doubleAt(values, i);
+    for (let j: usize = 1; j < taps; j++)
+      sum += doubleAt(half, j) * (doubleAt(values, i - j) + doubleAt(values, i + j));
+    store<f32>(smooth + 4 * i, <f32>sum);
+  }
+  for (; i < count; i++) store<f32>(smooth + 4 * i, F32.NaN);
 }
 
 export function meanOfTwo(mean: usize, a: usize, b: usize, count: usize): void {

@@ -39,9 +39,11 @@ export async function supervise<Result>(call: Call, start: (emit: Emit) => Promi
 function dispatcher(journal: Journal, terminal: Terminal, temporaries: Set<string>): Emit {
   let room = MAX_LOGGED_RESULT_CHARACTERS;
   const logResult = (text: string): void => {
-    if (room <= 0) return;
-    room -= text.length;
-    journal.write("message", room > 0 ? text : `${text}\nFurther results are not logged.`);
+    if (room < 0) return;
+    const fits = text.length < room;
+    const wholeLines = text.slice(0, text.lastIndexOf("\n", room - 1) + 1);
+    journal.write("message", fits ? text : `${wholeLines}Further results are not logged.`);
+    room -= text.length + 1;
   };
   return (event) => {
     switch (event.type) {

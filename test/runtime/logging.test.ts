@@ -81,7 +81,7 @@ test("a password is not logged, and an error that is only logged does not end th
   );
 });
 
-test("a run logs 1000 different warnings and about 1 MB of results", async () => {
+test("a run logs 1000 different warnings and 1 MB of results", async () => {
   const logfile = join(scratch(), "salt.log");
   const silenced = vi.spyOn(process.stderr, "write").mockReturnValue(true);
   const wordy = defineTask("saltlog", (_, log) => {
@@ -92,6 +92,6 @@ test("a run logs 1000 different warnings and about 1 MB of results", async () =>
   await callTask(wordy, { logfile, json: true }).finally(() => silenced.mockRestore());
   const text = readFileSync(logfile, "utf8");
   expect(text.match(/^doubt/gm)).toHaveLength(1000);
-  expect(text.match(/^r{999}$/gm)?.length).toBe(1056);
+  expect(text.match(/^r{999}$/gm)?.length).toBe(Math.floor(2 ** 20 / 1000));
   expect(text).toMatch(/over 1000 warnings.*Further results are not logged/s);
 });

@@ -78,7 +78,7 @@ export function readRcFile(path: string): Map<string, string> {
 }
 
 function parseSetting(line: string): [Key, string] {
-  const [, name, quoted] = /^([^:=]*[^:=\s])\s*[:=]\s*(.*)$/.exec(line) ?? [];
+  const [, name, quoted] = /^([^:=]*[^:=\s])\s*[:=]\s*(.*)$/s.exec(line) ?? [];
   if (!name) throw new SaltParameterError('It is not of the form "key : value".');
   const key = matchName(name, Object.keys(KEYS), "key that ringline uses") as Key;
   const value = quoted.replace(/^['"‘“](.*)['"’”]$/, "$1");

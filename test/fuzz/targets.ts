@@ -10,6 +10,7 @@ import { readSolution } from "../../src/formats/fabry-perot/solution-file.ts";
 import { readGainTable } from "../../src/formats/gain-table.ts";
 import { parseExpression } from "../../src/numeric/expression/parse.ts";
 import { Tape } from "../../src/numeric/expression/tape.ts";
+import { readLineFile } from "../../src/plot/spectra/line-file.ts";
 import { helpSummary, renderHelp } from "../../src/runtime/help/help-page.ts";
 import { parFileOf } from "../../src/runtime/installation.ts";
 import { parseArguments } from "../../src/runtime/parameters/arguments.ts";
@@ -179,6 +180,13 @@ export const TARGETS: Record<string, Target> = {
   gain: {
     make: files({ "gain.txt": "TIME ELEVATION FACTOR\nR R R\n0.1 0 0.7\n0.2 45 1.0\n0.3 90 0.9\n" }),
     uses: [(path) => readGainTable(path, { warn: () => undefined })],
+  },
+  catalogue: {
+    make: files({
+      "a.txt": "# mine\nSiO v=1 86.243 GHz\n",
+      "b.csv": 'Line;Frequency (MHz)\n"HI";1420,4\nOH;1667,359\n',
+    }),
+    uses: [readLineFile],
   },
   rings: {
     make: files({ "rings.out": `#Comment\n# radius err xc yc z ut wave dn file\n${points(ring)}\n` }),

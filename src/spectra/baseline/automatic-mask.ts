@@ -3,7 +3,7 @@ import { SaltFitError } from "../../errors.ts";
 import { FOUR_LN_2 } from "../../numeric/profiles.ts";
 import { type FoundLine, findLines, type LineFinderOptions } from "../lines/find-lines.ts";
 import { measureNoise } from "../lines/noise.ts";
-import { type ChannelRange, overlap, roundingOf, searchedValues } from "../lines/usable-channels.ts";
+import { type ChannelRange, roundingOf, searchedValues } from "../lines/usable-channels.ts";
 import type { Basis } from "./basis.ts";
 import { findSwallowedLine, type SwallowedLine } from "./swallowed-line.ts";
 
@@ -71,7 +71,7 @@ export function fitAroundLines<Result extends Fit>(
   }
   const without = (swallowed: SwallowedLine, { lines, leftover }: Outcome<Result>): Outcome<Result> => {
     const reach = reachOf(swallowed, leftover.sigma, data.length);
-    const widened = [reach, ...lines.filter((line) => !overlap(line, reach))];
+    const widened = [reach, ...lines];
     const fit = fitWithout(widened);
     // A hump in which the finder has seen nothing may well be baseline, so the finder must confirm it.
     const isSeen = lines.some(({ first, last }) => first <= swallowed.centre && swallowed.centre <= last);

@@ -160,6 +160,27 @@ describe("a line that a baseline of many terms could swallow", () => {
   });
 });
 
+test("an automatic fit is the plain fit over the mask that it reports, whatever the lines and blanks", () => {
+  const integer = (min, max) => fc.integer({ min, max });
+  const line = fc.tuple(integer(-200, 200), integer(0, 100), integer(1, 40));
+  const check = (channels, order, lines, blankFrom, seed) => {
+    const inChannels = lines.map(([peak, ...shares]) => [peak, ...shares.map((share) => (share * channels) / 100)]);
+    const data = spectrumOf(inChannels, noiseOf(seed, channels)).fill(Number.NaN, blankFrom, blankFrom + channels / 10);
+    const automatic = fitted(data, { shape: poly(order), finder: FINDER });
+    const plain = fitted(data, { shape: poly(order), mask: automatic.mask });
+    expect(automatic.residual).toEqual(plain.residual);
+    expect(automatic.usedCount).toBe(automatic.mask.reduce((sum, used) => sum + used));
+  };
+  const cases = [
+    integer(100, 1500),
+    integer(0, 6),
+    fc.array(line, { maxLength: 3 }),
+    integer(0, 1500),
+    integer(1, 999),
+  ];
+  fc.assert(fc.property(...cases, check), { seed: 1, numRuns: 150 });
+});
+
 test("an automatic mask takes no rounding error for a line", () => {
   const exact = Array.from({ length: 2048 }, (_, i) => 1e4 * (i / 2048) ** 5);
   expect(fitted(exact, { shape: poly(5), finder: FINDER }).usedCount).toBe(2048);

@@ -57,8 +57,11 @@ export function checkWritable(path: string): void {
   });
 }
 
-/** Let `produce` fill a temporary file beside the output, and give that the output's name once it is complete. */
-export function writeSafely<T>(output: OutputFile, produce: (sink: ByteSink) => T): T {
+/**
+ * Let `produce` fill a temporary file beside the output, and give that the output's name once it is complete. A long file
+ * is written a little faster if `leastBytes` says how long it will be.
+ */
+export function writeSafely<T>(output: OutputFile, produce: (sink: ByteSink) => T, { leastBytes = 0 } = {}): T {
   checkOutput(output);
   const writing = <R>(work: () => R): R => fileAccess("write", output.path, work);
   return throughTemporary(output, moveFile, (temporary) => {
@@ -66,6 +69,7 @@ export function writeSafely<T>(output: OutputFile, produce: (sink: ByteSink) => 
     const behind = new WriteBehind(descriptor, output.path, descriptorWriter(descriptor, output.path));
     try {
       if (existsSync(output.path)) writing(() => fchmodSync(descriptor, statSync(output.path).mode));
+      behind.expect(leastBytes);
       const result = produce(sinkOf((bytes, position) => behind.write(bytes, position)));
       behind.flush();
       return result;

@@ -6,8 +6,7 @@ import { threadsThatFit } from "./threads.ts";
 
 /** A shorter output is done before a thread could repay its start. */
 const LONG_OUTPUT_BYTES = 2 ** 24;
-/** A shorter write costs less than waking the thread. */
-const LONG_WRITE_BYTES = 2 ** 16;
+/** A slot ends where the file's position is a multiple of this, so that the system can keep it in one large page. */
 const SLOT_BYTES = 2 ** 20;
 const SLOT_COUNT = 4;
 /** In place of a count: the thread that keeps it is not at work. */
@@ -16,7 +15,7 @@ const ABSENT = -1;
 /** Slots that one thread fills in turn, and the other writes in the same order. */
 interface Ring {
   readonly descriptor: number;
-  readonly slots: readonly Uint8Array[];
+  readonly slots: readonly Buffer[];
   /** For each slot, the file position and the length of what it holds. */
   readonly extents: Float64Array;
   readonly filled: Int32Array;
@@ -31,7 +30,11 @@ export type WriteAt = (bytes: Uint8Array, position: number) => void;
  */
 export class WriteBehind {
   #ring: Ring | undefined;
-  #longBytes = 0;
+  #isLong = false;
+  #givenBytes = 0;
+  /** The stretch of the file that the open slot holds. It is empty if no slot is open. */
+  #openStart = 0;
+  #openEnd = 0;
   #filled = 0;
   /** The slots before this one are known to be in the file. */
   #written = 0;
@@ -43,22 +46,28 @@ export class WriteBehind {
     private readonly writeNow: WriteAt,
   ) {}
 
+  /** The file will have at least so many bytes. The sooner that is known, the sooner the thread is ready. */
+  expect(bytes: number): void {
+    if (this.#isLong || bytes < LONG_OUTPUT_BYTES) return;
+    this.#isLong = true;
+    this.#ring = startThread(this.descriptor, this.replaced);
+  }
+
   /** `bytes` may be reused at once. */
   write(bytes: Uint8Array, position: number): void {
+    this.#givenBytes += bytes.length;
+    this.expect(this.#givenBytes);
     let done = 0;
-    if (bytes.length >= LONG_WRITE_BYTES) {
-      const wasShort = this.#longBytes < LONG_OUTPUT_BYTES;
-      this.#longBytes += bytes.length;
-      if (wasShort && this.#longBytes >= LONG_OUTPUT_BYTES) this.#ring = startThread(this.descriptor, this.replaced);
-      for (; done < bytes.length && this.#ring && this.#catchUp(this.#ring, SLOT_COUNT - 1); done += SLOT_BYTES) {
-        this.#fill(this.#ring, bytes.subarray(done, done + SLOT_BYTES), position + done);
-      }
-    } else this.flush();
+    while (done < bytes.length && this.#ring && this.#openAt(this.#ring, position + done)) {
+      done += this.#append(this.#ring, done === 0 ? bytes : bytes.subarray(done));
+    }
     if (done < bytes.length) this.writeNow(bytes.subarray(done), position + done);
   }
 
   flush(): void {
-    if (this.#ring) this.#catchUp(this.#ring, 0);
+    if (!this.#ring) return;
+    this.#passOn(this.#ring);
+    this.#catchUp(this.#ring, 0);
   }
 
   /** Drop what has not been flushed. The descriptor may be closed only after this. */
@@ -73,12 +82,32 @@ export class WriteBehind {
     }
   }
 
-  #fill({ slots, extents, filled }: Ring, bytes: Uint8Array, position: number): void {
-    const slot = this.#filled % SLOT_COUNT;
+  /** Have a slot open whose next byte belongs at `position`. False if the thread is absent, and then all is written. */
+  #openAt(ring: Ring, position: number): boolean {
+    if (position === this.#openEnd && position > this.#openStart) return true;
+    this.#passOn(ring);
+    this.#openStart = this.#openEnd = position;
+    return this.#catchUp(ring, SLOT_COUNT - 1);
+  }
+
+  /** Returns how many of the bytes the open slot took. */
+  #append(ring: Ring, bytes: Uint8Array): number {
+    const count = Math.min(bytes.length, SLOT_BYTES - (this.#openEnd % SLOT_BYTES));
+    const held = this.#openEnd - this.#openStart;
     // Into shared memory, `set` and `copy` move a byte at a time unless both ends are aligned. `fill` never does.
-    Buffer.from(slots[slot].buffer).fill(bytes, 0, bytes.length);
-    extents[2 * slot] = position;
-    extents[2 * slot + 1] = bytes.length;
+    ring.slots[this.#filled % SLOT_COUNT].fill(bytes, held, held + count);
+    this.#openEnd += count;
+    if (this.#openEnd % SLOT_BYTES === 0) this.#passOn(ring);
+    return count;
+  }
+
+  /** Give the open slot, if there is one, to the thread. */
+  #passOn({ extents, filled }: Ring): void {
+    if (this.#openEnd === this.#openStart) return;
+    const slot = this.#filled % SLOT_COUNT;
+    extents[2 * slot] = this.#openStart;
+    extents[2 * slot + 1] = this.#openEnd - this.#openStart;
+    this.#openStart = this.#openEnd;
     Atomics.store(filled, 0, ++this.#filled);
     Atomics.notify(filled, 0);
   }
@@ -103,7 +132,7 @@ function startThread(descriptor: number, replaced: string): Ring | undefined {
   if (threadsThatFit() < 2) return undefined;
   const ring = {
     descriptor,
-    slots: Array.from({ length: SLOT_COUNT }, () => new Uint8Array(new SharedArrayBuffer(SLOT_BYTES))),
+    slots: Array.from({ length: SLOT_COUNT }, () => Buffer.from(new SharedArrayBuffer(SLOT_BYTES))),
     extents: new Float64Array(new SharedArrayBuffer(16 * SLOT_COUNT)),
     filled: new Int32Array(new SharedArrayBuffer(4)),
     written: new Int32Array(new SharedArrayBuffer(4)).fill(ABSENT),

@@ -11,7 +11,8 @@ import type { BinaryTable, TableRow } from "./read-table.ts";
 import { headerBytes } from "./write-header.ts";
 import { writeImages } from "./write-image.ts";
 
-const BUFFER_BYTES = 2 ** 19;
+/** More would push the spectra out of the processor's cache. */
+const BUFFER_BYTES = 2 ** 17;
 
 export interface TableLayout {
   readonly columns: readonly ColumnSpec[];

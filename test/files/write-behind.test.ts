@@ -53,14 +53,32 @@ describe.skipIf(availableParallelism() < 2)("a long output", () => {
       for (const [position, length] of writes) write(position, length);
       behind.flush();
       expect(isRight()).toBe(true);
-      expect(caller.bytes - before).toBe(writes.reduce((sum, [, length]) => sum + (length < 2 ** 16 ? length : 0), 0));
+      expect(caller.bytes).toBe(before);
+    });
+    fc.assert(property, { numRuns: 25 });
+  });
+
+  test("joins writes that follow each other, wherever they start and end", async () => {
+    const { behind, write, isRight } = await withThread({ threadCanWrite: true });
+    const lengths = fc.oneof(fc.nat(2000), fc.nat(MB / 2), fc.constantFrom(MB / 4, MB / 2));
+    const starts = fc.oneof(fc.nat(2 * MB), fc.constantFrom(0, MB - 1, MB));
+    const property = fc.property(starts, fc.array(lengths, { maxLength: 12 }), (start, writes) => {
+      let position = start;
+      for (const length of writes) {
+        write(position, length);
+        position += length;
+      }
+      behind.flush();
+      expect(isRight()).toBe(true);
     });
     fc.assert(property, { numRuns: 25 });
   });
 
   test("loses nothing when the thread fails", async () => {
     const { behind, write, isRight } = await withThread({ threadCanWrite: false });
+    write(MB, 100);
     write(MB / 2, 7 * MB);
+    write(MB, 100);
     behind.flush();
     expect(isRight()).toBe(true);
   });

@@ -27,11 +27,13 @@ export function writeSdfits(output: OutputFile, rows: Rows, history: readonly st
     .set("RLINPUTS", inputCount, "inputs that RL_INPUT tells apart");
   const oldFlags = flagFileBeside(output.path);
   if (oldFlags) primary.set("RLOLDFLG", oldFlags.checksum, "CRC-32 of a .flag file that no longer applies");
-  writeSafely(output, (sink) => {
+  const produce = (sink: ByteSink): void => {
     writeImages(sink, [{ header: addHistory(primary, history) }]);
     let tables = 0;
     for (const plan of plans) withScratch((scratch) => writeLayout(sink, rows, plan, scratch, () => ++tables));
-  });
+  };
+  const valueCount = plans.reduce((sum, { length, channels }) => sum + length * channels, 0);
+  writeSafely(output, produce, { leastBytes: valueCount * Float32Array.BYTES_PER_ELEMENT });
   return [output.path];
 }
 

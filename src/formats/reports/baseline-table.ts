@@ -29,7 +29,7 @@ export function writeBaselineTable<T>(
       const labels = `${numberText(index)}${gap}${scan}${gap}${cycle}${gap}${beam}${gap}${ifNumber}${gap}${pol}`;
       const counts = `${axis.channels}${gap}${fit?.usedCount ?? 0}${gap}${fit?.clippedCount ?? 0}`;
       const outcome = fit
-        ? `${fit.rms.toPrecision(8)}${gap}${termValues(fit).map(numberText).join(gap)}`
+        ? `${fit.rms.toPrecision(8)}${gap}${numbersText(termValues(fit), gap)}`
         : `nan${`${gap}nan`.repeat(names.length)}`;
       writeLine(`${labels}${gap}${counts}${gap}${outcome}`);
     });
@@ -39,6 +39,11 @@ export function writeBaselineTable<T>(
 /** As `String`, whose cache would keep the text of numbers that never recur through each collection of garbage. */
 function numberText(value: number): string {
   return Number.isFinite(value) ? JSON.stringify(value) : String(value);
+}
+
+function numbersText(values: readonly number[], gap: string): string {
+  if (!values.every(Number.isFinite)) return values.map(numberText).join(gap);
+  return JSON.stringify(values).slice(1, -1).replaceAll(",", gap);
 }
 
 function termNames(shape: BaselineShape): string[] {

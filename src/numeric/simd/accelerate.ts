@@ -2,7 +2,7 @@
  * Joins a plain loop to its SIMD twin in assembly/, which agrees with it to rounding. The plain one serves for short
  * arrays, and where WebAssembly cannot run.
  */
-import { type Machine, machine, reserve, tableAddress, withScratch } from "./machine.ts";
+import { type Machine, machine, spareAddress, tableAddress, wholeLines } from "./machine.ts";
 
 /**
  * How an argument is passed. Arrays that are read, written or updated are as long as the first argument. "terms" is an
@@ -24,57 +24,79 @@ export function accelerate<Arguments extends [NumberArray, ...Argument[]], Resul
   roles: { readonly [Place in keyof Arguments]: Role },
   plain: (...given: Arguments) => Result,
 ): Accelerated<typeof plain> {
+  const passing = new Passing(roles);
+  let loop: Machine["loops"][string] | undefined;
   const run = (...given: Arguments): Result => {
     const simd = given[0].length >= MIN_LENGTH ? machine() : undefined;
-    if (!simd) return plain(...given);
-    return withScratch(() => {
-      const copiesBack: (() => void)[] = [];
-      const numbers = passed(simd, roles, given, copiesBack);
-      if (!numbers) return plain(...given);
-      const result = simd.loops[name](...numbers);
-      for (const copyBack of copiesBack) copyBack();
-      return result as Result;
-    });
+    if (!simd || !passing.take(simd, given)) return plain(...given);
+    loop ??= simd.loops[name];
+    const result = loop(...passing.numbers);
+    if (passing.hasCopies) passing.copyBack(simd, given);
+    return result as Result;
   };
   return Object.assign(run, { plain });
 }
 
-/** The arguments as numbers and addresses, with the common length last. Undefined if they do not fit. */
-function passed(
-  simd: Machine,
-  roles: readonly Role[],
-  given: readonly [NumberArray, ...Argument[]],
-  copiesBack: (() => void)[],
-): number[] | undefined {
-  const { length } = given[0];
-  const numbers: number[] = [];
-  for (let place = 0; place < roles.length; place++) {
-    const role = roles[place];
-    const argument = given[place];
-    if (typeof argument === "number") {
-      numbers.push(argument);
-      continue;
-    }
-    const isArray = ArrayBuffer.isView(argument);
-    if (role !== "terms" && (isArray ? argument : argument[0]).length !== length) return undefined;
-    const address = isArray ? arrayAddress(simd, argument, role, copiesBack) : tableAddress(simd.buffer, argument);
-    if (address < 0) return undefined;
-    numbers.push(address);
-    if (role === "terms") numbers.push(argument.length);
-  }
-  numbers.push(length);
-  return numbers;
-}
+/** The arguments of one loop's present call. It serves every call, since a loop runs for each row and calls no other. */
+class Passing {
+  /** The arguments as numbers and addresses, with the common length last. */
+  readonly numbers: number[] = [];
+  /** For each argument, the address of a copy that the loop may change, or -1. */
+  private readonly copies: number[];
+  private copiedBytes = 0;
 
-function arrayAddress(simd: Machine, array: NumberArray, role: Role, copiesBack: (() => void)[]): number {
-  // A tiny array has no buffer until it is asked for one, and making that takes longer than the loop.
-  const isTiny = array.byteLength <= TINY_BYTES;
-  if (!isTiny && array.buffer === simd.buffer) return array.byteOffset;
-  const address = reserve(array.byteLength);
-  if (address < 0) return address;
-  const memory = simd.views[array.BYTES_PER_ELEMENT];
-  const first = address / array.BYTES_PER_ELEMENT;
-  if (role !== "written") memory.set(array, first);
-  if (role !== "read") copiesBack.push(() => array.set(memory.subarray(first, first + array.length)));
-  return address;
+  constructor(private readonly roles: readonly Role[]) {
+    this.copies = roles.map(() => -1);
+  }
+
+  get hasCopies(): boolean {
+    return this.copiedBytes > 0;
+  }
+
+  /** False if the arguments do not fit. */
+  take(simd: Machine, given: readonly [NumberArray, ...Argument[]]): boolean {
+    const { roles, numbers } = this;
+    const { length } = given[0];
+    let count = 0;
+    this.copiedBytes = 0;
+    for (let place = 0; place < roles.length; place++) {
+      const argument = given[place];
+      if (typeof argument === "number") {
+        numbers[count++] = argument;
+        continue;
+      }
+      const isArray = ArrayBuffer.isView(argument);
+      const isTerms = roles[place] === "terms";
+      if (!isTerms && (isArray ? argument : argument[0]).length !== length) return false;
+      const address = isArray ? this.addressOf(simd, argument, place) : tableAddress(simd.buffer, argument);
+      if (address < 0) return false;
+      numbers[count++] = address;
+      if (isTerms) numbers[count++] = argument.length;
+    }
+    numbers[count] = length;
+    return true;
+  }
+
+  copyBack(simd: Machine, given: readonly Argument[]): void {
+    for (let place = 0; place < given.length; place++) {
+      if (this.copies[place] < 0) continue;
+      const array = given[place] as NumberArray;
+      const first = this.copies[place] / array.BYTES_PER_ELEMENT;
+      array.set(simd.views[array.BYTES_PER_ELEMENT].subarray(first, first + array.length));
+    }
+  }
+
+  private addressOf(simd: Machine, array: NumberArray, place: number): number {
+    const { byteLength } = array;
+    this.copies[place] = -1;
+    // A tiny array has no buffer until it is asked for one, and making that takes longer than the loop.
+    if (byteLength > TINY_BYTES && array.buffer === simd.buffer) return array.byteOffset;
+    const address = spareAddress(this.copiedBytes, byteLength);
+    if (address < 0) return address;
+    this.copiedBytes += wholeLines(byteLength);
+    const role = this.roles[place];
+    if (role !== "written") simd.views[array.BYTES_PER_ELEMENT].set(array, address / array.BYTES_PER_ELEMENT);
+    if (role !== "read") this.copies[place] = address;
+    return address;
+  }
 }

@@ -88,11 +88,15 @@ const SCRATCH: Scratch = {
 };
 
 /** The address of some bytes that last until the enclosing `withScratch` returns, or -1 if there is no room. */
-export function reserve(bytes: number): number {
-  if (stackTop + bytes > STACK_BYTES) return -1;
-  const address = stackTop;
-  stackTop += wholeLines(bytes);
+function reserve(bytes: number): number {
+  const address = spareAddress(0, bytes);
+  if (address >= 0) stackTop += wholeLines(bytes);
   return address;
+}
+
+/** The address of some bytes `offset` past all scratch, which last until more is lent, or -1 if there is no room. */
+export function spareAddress(offset: number, bytes: number): number {
+  return stackTop + offset + bytes > STACK_BYTES ? -1 : stackTop + offset;
 }
 
 /** The address of a copy of `columns`, end to end, or -1 if they are too large. The copy is kept for the next call. */
@@ -110,6 +114,6 @@ export function tableAddress(buffer: ArrayBuffer, columns: readonly Float64Array
   return address;
 }
 
-function wholeLines(bytes: number): number {
+export function wholeLines(bytes: number): number {
   return CACHE_LINE_BYTES * Math.ceil(bytes / CACHE_LINE_BYTES);
 }

@@ -19,6 +19,9 @@ export function launch(task: string): Launched {
   const worker = new Worker(fileURLToPath(new URL(`./task-${task}.cjs`, import.meta.url)), {
     workerData: { port: port2, unread } satisfies ThreadData,
     transferList: [port2],
+    // A task speaks through its port alone, and Node would open both streams before it started the thread.
+    stdout: true,
+    stderr: true,
     resourceLimits: { maxYoungGenerationSizeMb: 16 },
   });
   worker.unref();

@@ -136,6 +136,11 @@ function encodeNumber(column: Column, value: Scalar, bytes: Buffer, at: number):
     else bytes.writeDoubleBE(stored, at);
     return;
   }
+  // Every row has such a number, and a bigint would take many times as long.
+  if (bitpix === 32 && (number | 0) === number && isUnscaled(column)) {
+    bytes.writeInt32BE(number, at);
+    return;
+  }
   const stored = Number.isNaN(number)
     ? column.blank
     : storedInteger(column, typeof value === "bigint" ? value : number);

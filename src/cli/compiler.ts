@@ -8,7 +8,7 @@ import type { MessagePort } from "node:worker_threads";
 const FLAGS = "--no-turbo-loop-peeling --max-inlined-bytecode-size-cumulative=200";
 /** A later V8 might have dropped a flag, and would then print a complaint. */
 const LAST_KNOWN_V8 = 13;
-/** Node 20 would wait thousands of rows before it optimised. Less would slow the ring tasks. Later versions lack it. */
+/** Only Node 20 has this flag, and waits thousands of rows to optimise without it. A lower budget slows the ring tasks. */
 const EAGER_FLAG = process.versions.v8.startsWith("11.3.") ? " --interrupt-budget=40000" : "";
 
 /** Precompiled bytecode is refused once a flag has changed, so this waits for the task's first message. */

@@ -31,7 +31,7 @@ export function accelerate<Arguments extends [NumberArray, ...Argument[]], Resul
     if (!simd || !passing.take(simd, given)) return plain(...given);
     loop ??= simd.loops[name];
     const result = loop(...passing.numbers);
-    if (passing.hasCopies) passing.copyBack(simd, given);
+    passing.copyBack(simd, given);
     return result as Result;
   };
   return Object.assign(run, { plain });
@@ -47,10 +47,6 @@ class Passing {
 
   constructor(private readonly roles: readonly Role[]) {
     this.copies = roles.map(() => -1);
-  }
-
-  get hasCopies(): boolean {
-    return this.copiedBytes > 0;
   }
 
   /** False if the arguments do not fit. */

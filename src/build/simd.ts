@@ -5,7 +5,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 const FOLDER = "src/numeric/simd/assembly";
 const SOURCE = `${FOLDER}/index.ts`;
 const OUTPUT = "src/numeric/simd/binary.generated.ts";
-/** The loops have no data, allocator or stack of their own, so all of the memory is the caller's. */
+/** The loops have no allocator or stack of their own, so all but the start of the memory is the caller's. */
 const OPTIONS = ["-O3", "--enable", "simd", "--runtime", "stub", "--noAssert", "--importMemory", "--noExportMemory"];
 
 /** The compiler takes seconds to load, so it runs only when something has changed. */

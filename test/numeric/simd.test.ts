@@ -131,7 +131,7 @@ test.each([6, 12])("projectPieces and subtractPieces, with %i powers", (powers) 
   compare(
     projectPieces,
     (inputs) => {
-      const [values, used] = [finite(inputs.singles()), inputs.mask()];
+      const [values, used] = [finite(inputs.singles()), inputs.mask().fill(1, 1000 * inputs.random())];
       return [values.map((value, i) => (used[i] ? value : Number.NaN)), used, terms(inputs, values)];
     },
     1e-12,

@@ -1,4 +1,7 @@
-/** The compiled loops and the memory that they can reach: a stack of scratch arrays, then copies of constant tables. */
+/**
+ * The compiled loops and the memory that they can reach: a little of their own, a stack of scratch arrays, then copies of
+ * constant tables.
+ */
 import { BINARY } from "./binary.generated.ts";
 
 /** Node has this global, but only the browser's type library declares it. */
@@ -31,12 +34,14 @@ export const FRESH: Scratch = {
 
 const PAGE_BYTES = 2 ** 16;
 const CACHE_LINE_BYTES = 64;
+/** For `memory.data` in assembly/. */
+const OWN_BYTES = PAGE_BYTES;
 /** The memory never grows, since that would detach its arrays. Only pages that have been touched cost anything. */
 const STACK_BYTES = 2 ** 25;
 const TABLE_BYTES = 2 ** 24;
 
 let started: { machine: Machine | undefined } | undefined;
-let stackTop = 0;
+let stackTop = OWN_BYTES;
 let tablesEnd = 0;
 let tables = new WeakMap<object, number>();
 

@@ -1,5 +1,15 @@
 /** The twins of ../column-loops.ts. */
-import { addLanes, addProduct, doubleAt, narrowed, singleAt, unusedLanes, widened } from "./lanes";
+import {
+  addLanes,
+  addProduct,
+  doubleAt,
+  lowerPair,
+  narrowed,
+  singleAt,
+  unusedLanes,
+  upperPair,
+  widened,
+} from "./lanes";
 
 /** Elements of a vector that stay in the first-level cache while every column passes by. */
 const BLOCK: usize = 512;
@@ -8,8 +18,8 @@ export function copyUsed(copy: usize, values: usize, used: usize, count: usize):
   let i: usize = 0;
   for (; i + 4 <= count; i += 4) {
     const kept = v128.andnot(v128.load(values + 4 * i), unusedLanes(used, i));
-    v128.store(copy + 8 * i, f64x2.promote_low_f32x4(kept));
-    v128.store(copy + 8 * i, f64x2.promote_low_f32x4(v128.shuffle<f64>(kept, kept, 1, 1)), 16);
+    v128.store(copy + 8 * i, lowerPair(kept));
+    v128.store(copy + 8 * i, upperPair(kept), 16);
   }
   for (; i < count; i++) store<f64>(copy + 8 * i, load<u8>(used + i) ? singleAt(values, i) : 0);
 }

@@ -13,6 +13,16 @@ export function widened(array: usize, i: usize): v128 {
   return f64x2.promote_low_f32x4(v128.load64_zero(array + 4 * i));
 }
 
+/** The first two of four singles, as doubles. */
+export function lowerPair(singles: v128): v128 {
+  return f64x2.promote_low_f32x4(singles);
+}
+
+/** The last two of four singles, as doubles. */
+export function upperPair(singles: v128): v128 {
+  return f64x2.promote_low_f32x4(v128.shuffle<f64>(singles, singles, 1, 1));
+}
+
 export function narrowed(low: v128, high: v128): v128 {
   return v128.shuffle<f64>(f32x4.demote_f64x2_zero(low), f32x4.demote_f64x2_zero(high), 0, 2);
 }

@@ -1,5 +1,5 @@
 /** The twins of ../loops.ts. */
-import { addLanes, addProduct, anyBlank, doubleAt, narrowed, singleAt, widened } from "./lanes";
+import { addLanes, addProduct, anyBlank, doubleAt, lowerPair, narrowed, singleAt, upperPair, widened } from "./lanes";
 
 export function copySwapped(target: usize, source: usize, count: usize): void {
   const order = i8x16(3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12);
@@ -28,15 +28,23 @@ export function addWeighted(sums: usize, missed: usize, values: usize, weight: f
   const weights = f64x2.splat(weight);
   let i: usize = 0;
   while (i < count) {
-    for (; i + 8 <= count; i += 8) {
-      if (anyBlank(f32x4.add(v128.load(values + 4 * i), v128.load(values + 4 * i, 16)))) break;
+    for (; i + 16 <= count; i += 16) {
+      const a = v128.load(values + 4 * i);
+      const b = v128.load(values + 4 * i, 16);
+      const c = v128.load(values + 4 * i, 32);
+      const d = v128.load(values + 4 * i, 48);
+      if (anyBlank(f32x4.add(f32x4.add(a, b), f32x4.add(c, d)))) break;
       const at = sums + 8 * i;
-      v128.store(at, addProduct(v128.load(at), weights, widened(values, i)));
-      v128.store(at, addProduct(v128.load(at, 16), weights, widened(values, i + 2)), 16);
-      v128.store(at, addProduct(v128.load(at, 32), weights, widened(values, i + 4)), 32);
-      v128.store(at, addProduct(v128.load(at, 48), weights, widened(values, i + 6)), 48);
+      v128.store(at, addProduct(v128.load(at), weights, lowerPair(a)));
+      v128.store(at, addProduct(v128.load(at, 16), weights, upperPair(a)), 16);
+      v128.store(at, addProduct(v128.load(at, 32), weights, lowerPair(b)), 32);
+      v128.store(at, addProduct(v128.load(at, 48), weights, upperPair(b)), 48);
+      v128.store(at, addProduct(v128.load(at, 64), weights, lowerPair(c)), 64);
+      v128.store(at, addProduct(v128.load(at, 80), weights, upperPair(c)), 80);
+      v128.store(at, addProduct(v128.load(at, 96), weights, lowerPair(d)), 96);
+      v128.store(at, addProduct(v128.load(at, 112), weights, upperPair(d)), 112);
     }
-    for (const end = min(i + 8, count); i < end; i++) {
+    for (const end = min(i + 16, count); i < end; i++) {
       const value = singleAt(values, i);
       if (F64.isFinite(value)) store<f64>(sums + 8 * i, doubleAt(sums, i) + weight * value);
       else store<f64>(missed + 8 * i, doubleAt(missed, i) + weight);

@@ -1,27 +1,47 @@
 /**
  * The twins of ../piece-loops.ts. They work outwards from the middle of a piece, where the points at t and -t share the
- * even powers and have opposite odd ones.
+ * even powers and have opposite odd ones. `inline.always` lets the compiler drop the tests of constant arguments.
  */
-import { addLanes, addProduct, doubleAt, singleAt, unusedLanes, widened } from "./lanes";
+import { addLanes, addProduct, doubleAt, lowerPair, singleAt, unusedLanes, upperPair, widened } from "./lanes";
 
 const PIECE: usize = 256;
 const HALF: usize = 128;
-const STEP: f64 = 1.0 / 128;
+
+/** For each two points to the right of the middle, their t and then their t². */
+const PLACES = memory.data(16 * <i32>HALF, 64);
+const PLACES_END = PLACES + 16 * HALF;
+for (let j: usize = 0; j < HALF; j += 2) {
+  const t = f64x2(placeInPiece(HALF + j), placeInPiece(HALF + j + 1));
+  v128.store(PLACES + 16 * j, t);
+  v128.store(PLACES + 16 * j, f64x2.mul(t, t), 16);
+}
+
+/** Room for the singles of one piece. */
+const MASKED = memory.data(4 * <i32>PIECE, 64);
+
+enum Use {
+  None,
+  Some,
+  All,
+}
 
 function placeInPiece(i: usize): f64 {
-  return (<f64>i - 127.5) * STEP;
+  return (<f64>i - 127.5) / 128;
 }
 
-function isUnused(used: usize): bool {
-  let any = v128.load(used);
-  for (let i: usize = 16; i < PIECE; i += 16) any = v128.or(any, v128.load(used + i));
-  return !v128.any_true(any);
-}
-
-function isAllUsed(used: usize): bool {
+function useOfPiece(used: usize): Use {
   let least = v128.load(used);
-  for (let i: usize = 16; i < PIECE; i += 16) least = i8x16.min_u(least, v128.load(used + i));
-  return i8x16.all_true(least);
+  let any = least;
+  for (const end = used + PIECE; used < end; used += 64) {
+    const a = v128.load(used);
+    const b = v128.load(used, 16);
+    const c = v128.load(used, 32);
+    const d = v128.load(used, 48);
+    least = i8x16.min_u(least, i8x16.min_u(i8x16.min_u(a, b), i8x16.min_u(c, d)));
+    any = v128.or(any, v128.or(v128.or(a, b), v128.or(c, d)));
+  }
+  if (i8x16.all_true(least)) return Use.All;
+  return v128.any_true(any) ? Use.Some : Use.None;
 }
 
 /** Four singles, with 0 where they are not used. */
@@ -29,67 +49,54 @@ function usedAt(values: usize, used: usize, i: usize): v128 {
   return v128.andnot(v128.load(values + 4 * i), unusedLanes(used, i));
 }
 
-function upperPair(singles: v128): v128 {
-  return f64x2.promote_low_f32x4(v128.shuffle<f64>(singles, singles, 1, 1));
+function maskedPiece(values: usize, used: usize): usize {
+  for (let i: usize = 0; i < PIECE; i += 4) v128.store(MASKED + 4 * i, usedAt(values, used, i));
+  return MASKED;
 }
 
 function swapped(pair: v128): v128 {
   return v128.shuffle<f64>(pair, pair, 1, 0);
 }
 
-function reversed(singles: v128): v128 {
-  return v128.shuffle<f32>(singles, singles, 3, 2, 1, 0);
-}
-
 function cubed(pair: v128): v128 {
   return f64x2.mul(f64x2.mul(pair, pair), pair);
 }
 
-/** Write the moments of one piece for the powers 0 to 5, or 6 to 11 if `isHigh`. `used` is read only if `isMasked`. */
-function sixMoments(values: usize, used: usize, moments: usize, isHigh: bool, isMasked: bool): void {
+/** Write the moments of one piece for the powers 0 to 5, or 6 to 11 if `isHigh`. */
+function sixMoments(values: usize, moments: usize, isHigh: bool): void {
   let m0 = f64x2.splat(0);
   let m1 = m0;
   let m2 = m0;
   let m3 = m0;
   let m4 = m0;
   let m5 = m0;
-  let near = f64x2(0.5 * STEP, 1.5 * STEP);
-  const two = f64x2.splat(2 * STEP);
-  for (let j: usize = 0; j < HALF; j += 4) {
-    const right = isMasked ? usedAt(values, used, HALF + j) : v128.load(values + 4 * (HALF + j));
-    const left = reversed(isMasked ? usedAt(values, used, HALF - 4 - j) : v128.load(values + 4 * (HALF - 4 - j)));
-    const far = f64x2.add(near, two);
-    const nearSquare = f64x2.mul(near, near);
-    const farSquare = f64x2.mul(far, far);
-    let nearEven = f64x2.add(f64x2.promote_low_f32x4(right), f64x2.promote_low_f32x4(left));
-    let nearOdd = f64x2.mul(f64x2.sub(f64x2.promote_low_f32x4(right), f64x2.promote_low_f32x4(left)), near);
-    let farEven = f64x2.add(upperPair(right), upperPair(left));
-    let farOdd = f64x2.mul(f64x2.sub(upperPair(right), upperPair(left)), far);
+  let right = values + 4 * HALF;
+  let left = right - 8;
+  for (let place = PLACES; place < PLACES_END; place += 32, right += 8, left -= 8) {
+    const square = v128.load(place, 16);
+    const rightPair = widened(right, 0);
+    const leftPair = swapped(widened(left, 0));
+    let even = f64x2.add(rightPair, leftPair);
+    let odd = f64x2.mul(f64x2.sub(rightPair, leftPair), v128.load(place));
     if (isHigh) {
-      nearEven = f64x2.mul(nearEven, cubed(nearSquare));
-      nearOdd = f64x2.mul(nearOdd, cubed(nearSquare));
-      farEven = f64x2.mul(farEven, cubed(farSquare));
-      farOdd = f64x2.mul(farOdd, cubed(farSquare));
+      even = f64x2.mul(even, cubed(square));
+      odd = f64x2.mul(odd, cubed(square));
     }
-    m0 = f64x2.add(m0, f64x2.add(nearEven, farEven));
-    m1 = f64x2.add(m1, f64x2.add(nearOdd, farOdd));
-    nearEven = f64x2.mul(nearEven, nearSquare);
-    farEven = f64x2.mul(farEven, farSquare);
-    m2 = f64x2.add(m2, f64x2.add(nearEven, farEven));
-    m4 = f64x2.add(m4, addProduct(f64x2.mul(nearEven, nearSquare), farEven, farSquare));
-    nearOdd = f64x2.mul(nearOdd, nearSquare);
-    farOdd = f64x2.mul(farOdd, farSquare);
-    m3 = f64x2.add(m3, f64x2.add(nearOdd, farOdd));
-    m5 = f64x2.add(m5, addProduct(f64x2.mul(nearOdd, nearSquare), farOdd, farSquare));
-    near = f64x2.add(far, two);
+    m0 = f64x2.add(m0, even);
+    m1 = f64x2.add(m1, odd);
+    even = f64x2.mul(even, square);
+    odd = f64x2.mul(odd, square);
+    m2 = f64x2.add(m2, even);
+    m3 = f64x2.add(m3, odd);
+    m4 = addProduct(m4, even, square);
+    m5 = addProduct(m5, odd, square);
   }
-  const at = isHigh ? moments + 48 : moments;
-  store<f64>(at, addLanes(m0));
-  store<f64>(at, addLanes(m1), 8);
-  store<f64>(at, addLanes(m2), 16);
-  store<f64>(at, addLanes(m3), 24);
-  store<f64>(at, addLanes(m4), 32);
-  store<f64>(at, addLanes(m5), 40);
+  store<f64>(moments, addLanes(m0));
+  store<f64>(moments, addLanes(m1), 8);
+  store<f64>(moments, addLanes(m2), 16);
+  store<f64>(moments, addLanes(m3), 24);
+  store<f64>(moments, addLanes(m4), 32);
+  store<f64>(moments, addLanes(m5), 40);
 }
 
 export function projectPieces(values: usize, used: usize, moments: usize, momentCount: usize, count: usize): void {
@@ -97,10 +104,11 @@ export function projectPieces(values: usize, used: usize, moments: usize, moment
   memory.fill(moments, 0, 8 * momentCount);
   let first: usize = 0;
   for (; first + PIECE <= count; first += PIECE, moments += 8 * powers) {
-    if (isAllUsed(used + first)) inline.always(sixMoments(values + 4 * first, 0, moments, false, false));
-    else if (isUnused(used + first)) continue;
-    else sixMoments(values + 4 * first, used + first, moments, false, true);
-    if (powers > 6) sixMoments(values + 4 * first, used + first, moments, true, true);
+    const use = useOfPiece(used + first);
+    if (use === Use.None) continue;
+    const piece = use === Use.All ? values + 4 * first : maskedPiece(values + 4 * first, used + first);
+    inline.always(sixMoments(piece, moments, false));
+    if (powers > 6) inline.always(sixMoments(piece, moments + 48, true));
   }
   for (let i = first; i < count; i++) {
     if (!load<u8>(used + i)) continue;
@@ -121,38 +129,39 @@ function quadraticAt(factors: usize, x: v128): v128 {
   return quadratic(v128.load64_splat(factors), v128.load64_splat(factors, 16), v128.load64_splat(factors, 32), x);
 }
 
-/** Write two residuals, and return their squares. */
-function subtractPair(residual: usize, values: usize, i: usize, model: v128): v128 {
-  const difference = f64x2.sub(widened(values, i), model);
-  v128.store64_lane(residual + 4 * i, f32x4.demote_f64x2_zero(difference), 0);
-  return f64x2.mul(difference, difference);
+/** Write the residuals of two values, `shift` bytes on from them, and return them before they are rounded. */
+function subtractPair(values: usize, shift: usize, model: v128): v128 {
+  const difference = f64x2.sub(widened(values, 0), model);
+  v128.store64_lane(values + shift, f32x4.demote_f64x2_zero(difference), 0);
+  return difference;
 }
 
-/** Six powers, or twelve if `hasHigh`. Returns the sum of all the squares. */
-function subtractPiece(residual: usize, values: usize, factors: usize, hasHigh: bool): f64 {
+/** Six powers, or twelve if `hasHigh`. Returns the sum of all the squares if `isSummed`, and else 0. */
+function subtractPiece(values: usize, shift: usize, factors: usize, hasHigh: bool, isSummed: bool): f64 {
   const f0 = v128.load64_splat(factors);
   const f1 = v128.load64_splat(factors, 8);
   const f2 = v128.load64_splat(factors, 16);
   const f3 = v128.load64_splat(factors, 24);
   const f4 = v128.load64_splat(factors, 32);
   const f5 = v128.load64_splat(factors, 40);
-  let t = f64x2(0.5 * STEP, 1.5 * STEP);
-  const two = f64x2.splat(2 * STEP);
   let rightSquares = f64x2.splat(0);
   let leftSquares = rightSquares;
-  for (let j: usize = 0; j < HALF; j += 2, t = f64x2.add(t, two)) {
-    const square = f64x2.mul(t, t);
+  let right = values + 4 * HALF;
+  let left = right - 8;
+  for (let place = PLACES; place < PLACES_END; place += 32, right += 8, left -= 8) {
+    const square = v128.load(place, 16);
     let even = inline.always(quadratic(f0, f2, f4, square));
     let odd = inline.always(quadratic(f1, f3, f5, square));
     if (hasHigh) {
       even = addProduct(even, inline.always(quadraticAt(factors + 48, square)), cubed(square));
       odd = addProduct(odd, inline.always(quadraticAt(factors + 56, square)), cubed(square));
     }
-    odd = f64x2.mul(odd, t);
-    const right = inline.always(subtractPair(residual, values, HALF + j, f64x2.add(even, odd)));
-    const left = inline.always(subtractPair(residual, values, HALF - 2 - j, swapped(f64x2.sub(even, odd))));
-    rightSquares = f64x2.add(rightSquares, right);
-    leftSquares = f64x2.add(leftSquares, left);
+    odd = f64x2.mul(odd, v128.load(place));
+    const rightPair = inline.always(subtractPair(right, shift, f64x2.add(even, odd)));
+    const leftPair = inline.always(subtractPair(left, shift, swapped(f64x2.sub(even, odd))));
+    if (!isSummed) continue;
+    rightSquares = addProduct(rightSquares, rightPair, rightPair);
+    leftSquares = addProduct(leftSquares, leftPair, leftPair);
   }
   return addLanes(f64x2.add(rightSquares, leftSquares));
 }
@@ -162,7 +171,7 @@ function pieceSquares(values: usize, used: usize): f64 {
   let high = low;
   for (let i: usize = 0; i < PIECE; i += 4) {
     const kept = usedAt(values, used, i);
-    low = addProduct(low, f64x2.promote_low_f32x4(kept), f64x2.promote_low_f32x4(kept));
+    low = addProduct(low, lowerPair(kept), lowerPair(kept));
     high = addProduct(high, upperPair(kept), upperPair(kept));
   }
   return addLanes(f64x2.add(low, high));
@@ -177,16 +186,16 @@ export function subtractPieces(
   count: usize,
 ): f64 {
   const powers = factorCount / ((count + PIECE - 1) / PIECE);
+  const shift = residual - values;
   let squares: f64 = 0;
   let first: usize = 0;
   for (; first + PIECE <= count; first += PIECE, factors += 8 * powers) {
-    // Given a constant, the compiler drops the test for high powers from the loop.
-    const ofAll =
-      powers === 6
-        ? inline.always(subtractPiece(residual + 4 * first, values + 4 * first, factors, false))
-        : subtractPiece(residual + 4 * first, values + 4 * first, factors, true);
-    if (isAllUsed(used + first)) squares += ofAll;
-    else if (!isUnused(used + first)) squares += pieceSquares(residual + 4 * first, used + first);
+    const piece = values + 4 * first;
+    const use = useOfPiece(used + first);
+    if (powers > 6) squares += inline.always(subtractPiece(piece, shift, factors, true, use === Use.All));
+    else if (use === Use.All) squares += inline.always(subtractPiece(piece, shift, factors, false, true));
+    else inline.always(subtractPiece(piece, shift, factors, false, false));
+    if (use === Use.Some) squares += pieceSquares(piece + shift, used + first);
   }
   for (let i = first; i < count; i++) {
     let model: f64 = 0;

@@ -11,16 +11,17 @@ const OPTIONS = ["-O3", "--enable", "simd", "--runtime", "stub", "--noAssert", "
 /** The compiler takes seconds to load, so it runs only when something has changed. */
 export async function writeSimdBinary(): Promise<void> {
   const sources = readdirSync(FOLDER).map((name) => `${FOLDER}/${name}`);
-  const inputs = [...sources, "node_modules/assemblyscript/package.json"].map((file) => readFileSync(file, "utf8"));
-  const digest = createHash("sha256")
-    .update([...inputs, ...OPTIONS].join())
-    .digest("hex");
+  const inputs = [...sources, "src/build/simd.ts", "node_modules/assemblyscript/package.json"].map((file) =>
+    readFileSync(file, "utf8"),
+  );
+  const digest = createHash("sha256").update(inputs.join()).digest("hex");
   const notice = `// Generated from assembly/ by the build. Do not edit.\n// ${digest}\n`;
   if (existsSync(OUTPUT) && readFileSync(OUTPUT, "utf8").startsWith(notice)) return;
 
   const { main } = await import("assemblyscript/asc");
   const { error, stderr } = await main([SOURCE, "--outFile", "loops.wasm", ...OPTIONS], {
-    writeFile: (_, bytes) => writeFileSync(OUTPUT, `${notice}export const BINARY: readonly number[] = [${bytes}];\n`),
+    writeFile: (_, bytes) =>
+      writeFileSync(OUTPUT, `${notice}export const BASE64: string = "${Buffer.from(bytes).toString("base64")}";\n`),
   });
   if (error) throw new Error(`${SOURCE} does not compile:\n${stderr.toString()}`);
 }

@@ -57,9 +57,14 @@ export function bytesOf(array: ArrayBufferView): Buffer {
   return Buffer.from(array.buffer, array.byteOffset, array.byteLength);
 }
 
+/** Several times quicker to make than a `Buffer`. */
+export function plainBytesOf(array: ArrayBufferView, from = 0, count = array.byteLength): Uint8Array {
+  return new Uint8Array(array.buffer, array.byteOffset + from, count);
+}
+
 /** For a few bytes, a loop beats the view that `set` needs. */
 export function copyBytes(source: Uint8Array, from: number, target: Uint8Array, to: number, count: number): void {
-  if (count > 32) target.set(new Uint8Array(source.buffer, source.byteOffset + from, count), to);
+  if (count > 32) target.set(plainBytesOf(source, from, count), to);
   else for (let i = 0; i < count; i++) target[to + i] = source[from + i];
 }
 
@@ -96,7 +101,7 @@ export function readNumbers(
   const width = valueBytes(encoding.bitpix);
   const direct = isUnscaled(encoding) && encoding.bitpix === -8 * target.BYTES_PER_ELEMENT;
   if (direct && target.length <= CHUNK_VALUES) {
-    const bytes = new Uint8Array(target.buffer, target.byteOffset, target.byteLength);
+    const bytes = plainBytesOf(target);
     source.readInto(bytes, position);
     swapBytes(bytes, width);
     return;

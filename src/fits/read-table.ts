@@ -5,7 +5,7 @@ import { type Cell, decodeCell, decodeString, numberReader } from "./cells.ts";
 import { type Column, findColumn, isNumeric, parseColumns, storedBytes } from "./columns.ts";
 import { countKeyword, damaged, type Hdu } from "./hdu.ts";
 import type { Header } from "./header.ts";
-import { type FloatArray, isUnscaled, readNumbers, swapBytes, valueBytes } from "./numbers.ts";
+import { type FloatArray, isUnscaled, plainBytesOf, readNumbers, swapBytes, valueBytes } from "./numbers.ts";
 import { ReadAhead, SHORT_READ_BYTES } from "./read-ahead.ts";
 
 /** A row stays valid for good, but its large and heap cells can be read only while the file is open, or once held. */
@@ -93,25 +93,21 @@ export class BinaryTable {
     return (kept?.table === this && kept.rows[index]) || this.#readRow(index);
   }
 
-  /** `row`, and `vectorInto` for the whole of one cell. If that is the row's only large one, one read gets both. */
-  rowWithVector(index: number, column: Column, target: Float32Array): TableRow {
+  /** A quick `row`, and `vectorInto` for the whole of one cell. If that is the row's only large one, one read gets both. */
+  vectorReader(column: Column): (index: number, target: Float32Array) => TableRow {
     const rowBytes = this.#hdu.shape[0];
-    const isDirect = column.type === "E" && !column.heap && target.length === column.repeat && isUnscaled(column);
-    const isRest = isDirect && column.width === rowBytes - this.#packedBytes;
-    const isAtHand = rowBytes <= SHORT_READ_BYTES || (kept?.table === this && index < kept.rows.length);
-    if (isAtHand || !isRest || !(index >= 0 && index < this.rowCount)) {
+    const isDirect = column.type === "E" && !column.heap && isUnscaled(column);
+    const isRest = isDirect && rowBytes > SHORT_READ_BYTES && column.width === rowBytes - this.#packedBytes;
+    const readWhole = isRest ? this.#wholeRowReader(column) : undefined;
+    return (index, target) => {
+      const fits = target.length === column.repeat;
+      const isKept = kept?.table === this && index < kept.rows.length;
+      if (readWhole && fits && !isKept && index >= 0 && index < this.rowCount) return readWhole(index, target);
       const row = this.row(index);
-      const isRead = isDirect && this.#rowReader.fewSinglesInto(target, this.#rowStart(index) + column.offset);
+      const isRead = isDirect && fits && this.#rowReader.fewSinglesInto(target, this.#rowStart(index) + column.offset);
       if (!isRead) this.vectorInto(row, column, target);
       return row;
-    }
-    const bytes = Buffer.allocUnsafe(this.#packedBytes);
-    const cell = new Uint8Array(target.buffer, target.byteOffset, column.width);
-    const before = new Uint8Array(bytes.buffer, bytes.byteOffset, column.offset);
-    const after = new Uint8Array(bytes.buffer, bytes.byteOffset + column.offset, bytes.length - column.offset);
-    this.#source.readParts([before, cell, after], this.#rowStart(index));
-    swapBytes(cell, 4);
-    return { index, bytes };
+    };
   }
 
   /** Read these large and heap cells of a row now, so that they can be had after the file is closed. */
@@ -195,6 +191,20 @@ export class BinaryTable {
     this.#checkSlice(column, first, target.length, this.#numberCount(row, column));
     const { reader, position } = this.#locate(row, column);
     readNumbers(reader, position + first * valueBytes(column.bitpix), column, target);
+  }
+
+  #wholeRowReader(column: Column): (index: number, target: Float32Array) => TableRow {
+    const small = new Uint8Array(this.#packedBytes);
+    const parts: Uint8Array[] = [small.subarray(0, column.offset), small, small.subarray(column.offset)];
+    let lastTarget: Float32Array | undefined;
+    return (index, target) => {
+      if (target !== lastTarget) [lastTarget, parts[1]] = [target, plainBytesOf(target)];
+      this.#source.readParts(parts, this.#rowStart(index));
+      swapBytes(parts[1], 4);
+      const bytes = Buffer.allocUnsafe(small.length);
+      bytes.set(small);
+      return { index, bytes };
+    };
   }
 
   #readRow(index: number): TableRow {

@@ -6,7 +6,7 @@ import { blankCell, type CellInput, encodeCell } from "./cells.ts";
 import { type Column, type ColumnSpec, findColumn, isNumeric, MAX_COLUMNS, parseColumns } from "./columns.ts";
 import { paddingAfter, product } from "./hdu.ts";
 import { Header } from "./header.ts";
-import { bytesOf, copyBytes } from "./numbers.ts";
+import { bytesOf, copyBytes, copyWords, isUnscaled, plainBytesOf } from "./numbers.ts";
 import type { BinaryTable, TableRow } from "./read-table.ts";
 import { headerBytes } from "./write-header.ts";
 import { writeImages } from "./write-image.ts";
@@ -74,6 +74,22 @@ export class TableWriter {
     encodeCell(column, value, this.#buffer, this.#rowStart + column.offset);
   }
 
+  /** A quick `set` for a column of singles. */
+  vectorSetter(column: Column): (values: Float32Array) => void {
+    const isDirect = column.type === "E" && isUnscaled(column);
+    let source: { values: Float32Array; bytes: Uint8Array } | undefined;
+    let target: { rowStart: number; bytes: Uint8Array } | undefined;
+    return (values) => {
+      if (!isDirect || values.length !== column.repeat) return this.set(column, values);
+      const rowStart = this.#rowStart;
+      if (source?.values !== values) source = { values, bytes: plainBytesOf(values) };
+      if (target?.rowStart !== rowStart) {
+        target = { rowStart, bytes: plainBytesOf(this.#buffer, rowStart + column.offset, column.width) };
+      }
+      copyWords(target.bytes, source.bytes);
+    };
+  }
+
   /** Set a cell of the open row and of all later ones; undefined is blank. */
   keep(column: Column, value: string | number | undefined): void {
     if (value === undefined) blankCell(column, this.#template, column.offset);
@@ -137,7 +153,7 @@ export class TableWriter {
   }
 
   #flush(): void {
-    this.#sink.write(this.#buffer.subarray(0, this.#rowStart));
+    this.#sink.write(plainBytesOf(this.#buffer, 0, this.#rowStart));
     this.#rowStart = 0;
   }
 }

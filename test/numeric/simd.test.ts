@@ -211,6 +211,25 @@ test("scratch arrays do not overlap, and their memory is used again even after a
   expect(firstAddress()).toBe(before);
 });
 
+test("a loop that is given the same scratch arrays again still sees their new contents, and any new argument", () => {
+  withScratch((scratch) => {
+    const [mean, a, b] = [0, 1, 3].map((value) => scratch.singles(600).fill(value));
+    const meanOf = (target: Float32Array, one: Float32Array, other: Float32Array) => {
+      loops.meanOfTwo(target, one, other);
+      return target.at(-1);
+    };
+    expect(meanOf(mean, a, b)).toBe(2);
+    expect(meanOf(mean, a.fill(5), b)).toBe(4);
+    const outside = new Float32Array(600).fill(7);
+    expect(meanOf(mean, outside, b)).toBe(5);
+    expect(meanOf(mean, outside.fill(9), b)).toBe(6);
+    expect(meanOf(outside, a, b)).toBe(4);
+    expect(meanOf(mean, a, a)).toBe(5);
+    expect(meanOf(new Float32Array(700), a, b)).toBeNaN();
+    expect(meanOf(mean, a, b)).toBe(4);
+  });
+});
+
 test("arrays too large for the SIMD memory are still served", () => {
   withScratch((scratch) => {
     const values = scratch.singles(9_000_000);

@@ -25,6 +25,7 @@ export class DataCells {
   readonly columns: readonly Column[];
   readonly flagged: boolean;
   readonly #table: BinaryTable;
+  readonly #readWithData: (index: number, data: Float32Array) => TableRow;
   readonly #cross: Column | undefined;
   readonly #flags: Column | undefined;
   readonly #coverage: Field<string>;
@@ -43,6 +44,7 @@ export class DataCells {
     }
     this.#table = table;
     this.data = data;
+    this.#readWithData = table.vectorReader(data);
     this.#stokesAxis = stokesAxis;
     this.#cross = table.column("XPOLDATA");
     this.#flags = table.column("FLAGS") ?? table.column("FLAGGED");
@@ -73,7 +75,7 @@ export class DataCells {
   whole(index: number, storage?: Float32Array): { place: Place; data: Float32Array } {
     if (this.isPlain && this.#last?.index !== index) {
       const data = storageFor(this.data.repeat, storage);
-      this.#last = this.#table.rowWithVector(index, this.data, data);
+      this.#last = this.#readWithData(index, data);
       return { place: this.place(index), data };
     }
     const place = this.place(index);

@@ -25,11 +25,12 @@ interface Recipe {
 }
 
 export function rowEncoder(writer: TableWriter): (row: Row) => void {
-  const [data, flags, coverage] = ["DATA", "FLAGS", "RL_COVERAGE"].map((name) => findColumn(writer.columns, name));
+  const setData = writer.vectorSetter(writer.column("DATA"));
+  const [flags, coverage] = ["FLAGS", "RL_COVERAGE"].map((name) => findColumn(writer.columns, name));
   const encodeHeader = headerEncoder(writer);
   return (row) => {
     encodeHeader(row.header);
-    if (data) writer.set(data, row.data);
+    setData(row.data);
     if (flags && row.flags) writer.set(flags, row.flags);
     if (coverage) writer.set(coverage, coverageText(row.coverage));
     writer.endRow();

@@ -27,11 +27,12 @@ export function accelerate<Arguments extends [NumberArray, ...Argument[]], Resul
   const passing = new Passing(roles);
   let loop: Machine["loops"][string] | undefined;
   const run = (...given: Arguments): Result => {
-    const simd = given[0].length >= MIN_LENGTH ? machine() : undefined;
-    if (!simd || !passing.take(simd, given)) return plain(...given);
+    const { length } = given[0];
+    const simd = length >= MIN_LENGTH ? machine() : undefined;
+    if (!simd || !passing.take(simd, given, length)) return plain(...given);
     loop ??= simd.loops[name];
     const result = loop(...passing.numbers);
-    passing.copyBack(simd, given);
+    if (passing.copiedBytes > 0) passing.copyBack(simd, given);
     return result as Result;
   };
   return Object.assign(run, { plain });
@@ -41,35 +42,39 @@ export function accelerate<Arguments extends [NumberArray, ...Argument[]], Resul
 class Passing {
   /** The arguments as numbers and addresses, with the common length last. */
   readonly numbers: number[] = [];
+  copiedBytes = 0;
+  /** For each argument, its place in `numbers`. The length of "terms" follows their address. */
+  private readonly slots: number[] = [];
   /** For each argument, the address of a copy that the loop may change, or -1. */
   private readonly copies: number[];
-  private copiedBytes = 0;
+  /** The last call's arrays that lay in scratch. Rows mostly come in the same ones, whose addresses then stand. */
+  private readonly settled: (Argument | undefined)[];
+  private length = 0;
 
   constructor(private readonly roles: readonly Role[]) {
+    for (const role of roles) {
+      this.slots.push(this.numbers.push(0) - 1);
+      if (role === "terms") this.numbers.push(0);
+    }
+    this.numbers.push(0);
     this.copies = roles.map(() => -1);
+    this.settled = roles.map(() => undefined);
   }
 
   /** False if the arguments do not fit. */
-  take(simd: Machine, given: readonly [NumberArray, ...Argument[]]): boolean {
-    const { roles, numbers } = this;
-    const { length } = given[0];
-    let count = 0;
-    this.copiedBytes = 0;
-    for (let place = 0; place < roles.length; place++) {
-      const argument = given[place];
-      if (typeof argument === "number") {
-        numbers[count++] = argument;
-        continue;
-      }
-      const isArray = ArrayBuffer.isView(argument);
-      const isTerms = roles[place] === "terms";
-      if (!isTerms && (isArray ? argument : argument[0]).length !== length) return false;
-      const address = isArray ? this.addressOf(simd, argument, place) : tableAddress(simd.buffer, argument);
-      if (address < 0) return false;
-      numbers[count++] = address;
-      if (isTerms) numbers[count++] = argument.length;
+  take(simd: Machine, given: readonly Argument[], length: number): boolean {
+    const { numbers, settled } = this;
+    if (length !== this.length) {
+      settled.fill(undefined);
+      numbers[numbers.length - 1] = this.length = length;
     }
-    numbers[count] = length;
+    this.copiedBytes = 0;
+    for (let place = 0; place < given.length; place++) {
+      const argument = given[place];
+      if (argument === settled[place]) continue;
+      if (typeof argument === "number") numbers[this.slots[place]] = argument;
+      else if (!this.takeArray(simd, argument, place)) return false;
+    }
     return true;
   }
 
@@ -82,11 +87,24 @@ class Passing {
     }
   }
 
+  private takeArray(simd: Machine, argument: Exclude<Argument, number>, place: number): boolean {
+    const isArray = ArrayBuffer.isView(argument);
+    const slot = this.slots[place];
+    this.settled[place] = undefined;
+    if (this.roles[place] === "terms") this.numbers[slot + 1] = argument.length;
+    else if ((isArray ? argument : argument[0]).length !== this.length) return false;
+    this.numbers[slot] = isArray ? this.addressOf(simd, argument, place) : tableAddress(simd.buffer, argument);
+    return this.numbers[slot] >= 0;
+  }
+
   private addressOf(simd: Machine, array: NumberArray, place: number): number {
     const { byteLength } = array;
     this.copies[place] = -1;
     // A tiny array has no buffer until it is asked for one, and making that takes longer than the loop.
-    if (byteLength > TINY_BYTES && array.buffer === simd.buffer) return array.byteOffset;
+    if (byteLength > TINY_BYTES && array.buffer === simd.buffer) {
+      this.settled[place] = array;
+      return array.byteOffset;
+    }
     const address = spareAddress(this.copiedBytes, byteLength);
     if (address < 0) return address;
     this.copiedBytes += wholeLines(byteLength);

@@ -2,7 +2,7 @@
  * The compiled loops and the memory that they can reach: a little of their own, a stack of scratch arrays, then copies of
  * constant tables.
  */
-import { BINARY } from "./binary.generated.ts";
+import { BASE64 } from "./binary.generated.ts";
 
 /** Node has this global, but only the browser's type library declares it. */
 declare const WebAssembly: {
@@ -39,6 +39,7 @@ const OWN_BYTES = PAGE_BYTES;
 /** The memory never grows, since that would detach its arrays. Only pages that have been touched cost anything. */
 const STACK_BYTES = 2 ** 25;
 const TABLE_BYTES = 2 ** 24;
+const MAX_KEPT_ARRAYS = 64;
 
 let started: { machine: Machine | undefined } | undefined;
 let stackTop = OWN_BYTES;
@@ -55,7 +56,9 @@ function start(): Machine | undefined {
   try {
     const pages = (STACK_BYTES + TABLE_BYTES) / PAGE_BYTES;
     const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
-    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(Uint8Array.from(BINARY)), { env: { memory } });
+    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(BASE64, "base64")), {
+      env: { memory },
+    });
     const { buffer } = memory;
     const views = { 1: new Uint8Array(buffer), 4: new Float32Array(buffer), 8: new Float64Array(buffer) };
     return { loops: exports, buffer, views };
@@ -75,28 +78,33 @@ export function withScratch<T>(work: (scratch: Scratch) => T): T {
 }
 
 const SCRATCH: Scratch = {
-  singles(length): Float32Array {
-    const buffer = machine()?.buffer;
-    const address = reserve(4 * length);
-    return buffer && address >= 0 ? new Float32Array(buffer, address, length) : new Float32Array(length);
-  },
-  doubles(length): Float64Array {
-    const buffer = machine()?.buffer;
-    const address = reserve(8 * length);
-    return buffer && address >= 0 ? new Float64Array(buffer, address, length) : new Float64Array(length);
-  },
-  integers(length): Int32Array {
-    const buffer = machine()?.buffer;
-    const address = reserve(4 * length);
-    return buffer && address >= 0 ? new Int32Array(buffer, address, length) : new Int32Array(length);
-  },
+  singles: lender(Float32Array),
+  doubles: lender(Float64Array),
+  integers: lender(Int32Array),
 };
 
-/** The address of some bytes that last until the enclosing `withScratch` returns, or -1 if there is no room. */
-function reserve(bytes: number): number {
-  const address = spareAddress(0, bytes);
-  if (address >= 0) stackTop += wholeLines(bytes);
-  return address;
+interface ArrayKind<Kind> {
+  new (length: number): Kind;
+  new (buffer: ArrayBuffer, address: number, length: number): Kind;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+/** Each row asks for the same arrays as the last, so they are kept by their address. With no room, an array is new. */
+function lender<Kind extends { length: number }>(Kind: ArrayKind<Kind>): (length: number) => Kind {
+  const lent = new Map<number, Kind>();
+  return (length) => {
+    const simd = machine();
+    const address = stackTop;
+    const end = address + wholeLines(Kind.BYTES_PER_ELEMENT * length);
+    if (!simd || end > STACK_BYTES) return new Kind(length);
+    stackTop = end;
+    let array = lent.get(address);
+    if (array?.length === length) return array;
+    if (lent.size === MAX_KEPT_ARRAYS) lent.clear();
+    array = new Kind(simd.buffer, address, length);
+    lent.set(address, array);
+    return array;
+  };
 }
 
 /** The address of some bytes `offset` past all scratch, which last until more is lent, or -1 if there is no room. */

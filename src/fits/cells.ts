@@ -136,26 +136,24 @@ function encodeNumber(column: Column, value: Scalar, bytes: Buffer, at: number):
     else bytes.writeDoubleBE(stored, at);
     return;
   }
-  // Every row has such a number, and a bigint would take many times as long.
-  if (bitpix === 32 && (number | 0) === number && isUnscaled(column)) {
-    bytes.writeInt32BE(number, at);
-    return;
-  }
   const stored = Number.isNaN(number)
     ? column.blank
     : storedInteger(column, typeof value === "bigint" ? value : number);
-  const fits = stored !== undefined && stored === (bitpix === 8 ? BigInt.asUintN : BigInt.asIntN)(bitpix, stored);
-  if (!fits || (stored === column.blank && !Number.isNaN(number))) throw misfit(column, value);
-  if (bitpix === 64) bytes.writeBigInt64BE(stored, at);
+  const least = bitpix === 8 ? 0 : -(2 ** (bitpix - 1));
+  const fits = stored !== undefined && stored >= least && stored < (bitpix === 8 ? 256 : -least);
+  const looksBlank = fits && column.blank !== undefined && BigInt(stored) === column.blank && !Number.isNaN(number);
+  if (!fits || looksBlank) throw misfit(column, value);
+  if (bitpix === 64) bytes.writeBigInt64BE(BigInt(stored), at);
   else if (bitpix === 8) bytes[at] = Number(stored);
   else bytes.writeIntBE(Number(stored), at, bitpix / 8);
 }
 
-/** Only a scaled column rounds: in any other, a fraction is refused. */
-function storedInteger(column: Column, value: number | bigint): bigint | undefined {
-  if (isWhole(column)) return Number.isInteger(Number(value)) ? BigInt(value) - BigInt(column.zero) : undefined;
-  const steps = Math.round((Number(value) - column.zero) / column.scale);
-  return Number.isFinite(steps) ? BigInt(steps) : undefined;
+/** Only a scaled column rounds: in any other, a fraction is refused. A bigint is slow, so it is kept for 64 bits. */
+function storedInteger(column: Column, value: number | bigint): number | bigint | undefined {
+  if (!isWhole(column)) return Math.round((Number(value) - column.zero) / column.scale);
+  if (!Number.isInteger(Number(value))) return undefined;
+  const isLong = column.bitpix === 64 || typeof value === "bigint";
+  return isLong ? BigInt(value) - BigInt(column.zero) : Number(value) - column.zero;
 }
 
 function isWhole({ scale, zero }: Encoding): boolean {

@@ -23,6 +23,9 @@ export function startHandover(oldPath: string, newDescriptor: number, load: Node
   const DONT_NEED = 4;
   /** The system keeps any of its large pages that a range covers only in part. */
   const STEP_BYTES = 2 ** 23;
+  /** An old file that was made seconds ago is not on the disk yet, so its pages go only at a second advice, this far behind. */
+  const LAG_BYTES = 3 * STEP_BYTES;
+  const [OLD, NEW] = [0, 1];
   const { closeSync, openSync }: typeof Fs = load("node:fs");
   let oldDescriptor: number | undefined;
   const close = (): void => {
@@ -33,10 +36,14 @@ export function startHandover(oldPath: string, newDescriptor: number, load: Node
     const { WASI }: typeof Wasi = load("node:wasi");
     const wasi = new WASI({ version: "preview1", stdin: oldDescriptor, stdout: newDescriptor });
     wasi.initialize({ exports: { memory: new WebAssembly.Memory({ initial: 0, maximum: 0 }) } });
+    const advise = (stream: number, position: number): void =>
+      wasi.wasiImport.fd_advise(stream, BigInt(position), BigInt(STEP_BYTES), DONT_NEED);
     let done = 0;
     const advance = (end: number): void => {
       for (; done + STEP_BYTES <= end; done += STEP_BYTES) {
-        for (const stream of [0, 1]) wasi.wasiImport.fd_advise(stream, BigInt(done), BigInt(STEP_BYTES), DONT_NEED);
+        advise(OLD, done);
+        advise(NEW, done);
+        if (done >= LAG_BYTES) advise(OLD, done - LAG_BYTES);
       }
     };
     return { advance, close };

@@ -94,10 +94,10 @@ function lender<Kind extends { length: number }>(Kind: ArrayKind<Kind>): (length
   const lent = new Map<number, Kind>();
   return (length) => {
     const simd = machine();
-    const address = stackTop;
-    const end = address + wholeLines(Kind.BYTES_PER_ELEMENT * length);
-    if (!simd || end > STACK_BYTES) return new Kind(length);
-    stackTop = end;
+    const bytes = wholeLines(Kind.BYTES_PER_ELEMENT * length);
+    const address = spareAddress(0, bytes);
+    if (!simd || address < 0) return new Kind(length);
+    stackTop += bytes;
     let array = lent.get(address);
     if (array?.length === length) return array;
     if (lent.size === MAX_KEPT_ARRAYS) lent.clear();

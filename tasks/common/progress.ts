@@ -8,19 +8,14 @@ export interface ProgressParameters {
   readonly minnrow?: number;
 }
 
-const STEPS = 200;
-
 /** A selected row counts once however often it is read, and a slice counts for its share of a row. */
 export function withProgress(rows: Rows, selected: Uint32Array, par: ProgressParameters, log: TaskLog): Rows {
   if (par.showprogress === false || selected.length < (par.minnrow ?? 2)) return rows;
   const unread = new Uint8Array(rows.length);
   for (const index of selected) unread[index] = 1;
   let done = 0;
-  let reported = Number.NEGATIVE_INFINITY;
   const advance = (share: number): void => {
     done += share;
-    if (done - reported < selected.length / STEPS) return;
-    reported = done;
     log.progress(done, selected.length);
   };
   const slice = rows.slice?.bind(rows);

@@ -2,7 +2,16 @@
 import { SaltFormatError } from "../errors.ts";
 import { printable } from "./cards.ts";
 import { type Column, isNumeric } from "./columns.ts";
-import { bytesOf, copyWords, type Encoding, isUnscaled, physicalInt64, swapBytes, valueBytes } from "./numbers.ts";
+import {
+  bytesOf,
+  copyWords,
+  type Encoding,
+  isUnscaled,
+  numbersOf,
+  physicalInt64,
+  swapBytes,
+  valueBytes,
+} from "./numbers.ts";
 
 /**
  * A cell as read. A blank number is NaN and a blank logical is null. A 64-bit integer is a bigint only where a number
@@ -18,24 +27,24 @@ export type CellInput = string | Scalar | ArrayLike<Scalar>;
 const [TRUE, FALSE, SPACE] = Buffer.from("TF ");
 
 /** Reads one physical value from a position in some bytes. */
-export function numberReader(encoding: Encoding): (bytes: Buffer, at: number) => number {
+export function numberReader(encoding: Encoding): (numbers: DataView, at: number) => number {
   const { bitpix, scale, zero } = encoding;
-  if (bitpix === 64) return (bytes, at) => physicalInt64(bytes.readBigInt64BE(at), encoding);
+  if (bitpix === 64) return (numbers, at) => physicalInt64(numbers.getBigInt64(at), encoding);
   const read = STORED_READERS[bitpix];
   if (isUnscaled(encoding)) return read;
   const blank = Number(encoding.blank ?? Number.NaN);
-  return (bytes, at) => {
-    const stored = read(bytes, at);
+  return (numbers, at) => {
+    const stored = read(numbers, at);
     return stored === blank ? Number.NaN : zero + scale * stored;
   };
 }
 
 const STORED_READERS = {
-  8: (bytes: Buffer, at: number): number => bytes[at],
-  16: (bytes: Buffer, at: number): number => bytes.readInt16BE(at),
-  32: (bytes: Buffer, at: number): number => bytes.readInt32BE(at),
-  "-32": (bytes: Buffer, at: number): number => bytes.readFloatBE(at),
-  "-64": (bytes: Buffer, at: number): number => bytes.readDoubleBE(at),
+  8: (numbers: DataView, at: number): number => numbers.getUint8(at),
+  16: (numbers: DataView, at: number): number => numbers.getInt16(at),
+  32: (numbers: DataView, at: number): number => numbers.getInt32(at),
+  "-32": (numbers: DataView, at: number): number => numbers.getFloat32(at),
+  "-64": (numbers: DataView, at: number): number => numbers.getFloat64(at),
 };
 
 /** Text ends at the first NUL, and blanks at its end mean nothing. */
@@ -53,11 +62,11 @@ export function decodeCell(column: Column, bytes: Buffer, count: number): Cell {
     const flags = Array.from({ length: count }, (_, i) => decodeFlag(column, bytes, i));
     return single ? flags[0] : flags;
   }
-  const read = numberReader(column);
+  const [read, numbers] = [numberReader(column), numbersOf(bytes)];
   const width = valueBytes(column.bitpix);
   if (!single || bytes.length > width)
-    return new Float64Array(bytes.length / width).map((_, i) => read(bytes, i * width));
-  const value = read(bytes, 0);
+    return new Float64Array(bytes.length / width).map((_, i) => read(numbers, i * width));
+  const value = read(numbers, 0);
   const rounded = column.type === "K" && isWhole(column) && Math.abs(value) > Number.MAX_SAFE_INTEGER;
   return rounded ? bytes.readBigInt64BE() + BigInt(column.zero) : value;
 }
@@ -67,7 +76,6 @@ function decodeFlag(column: Column, bytes: Buffer, index: number): boolean | nul
   return bytes[index] === TRUE || (bytes[index] === FALSE ? false : null);
 }
 
-/** Fill a cell with what stands for no value: NaN, TNULL or spaces, else zeros. */
 export function blankCell(column: Column, bytes: Buffer, at: number): void {
   bytes.fill(column.type === "A" ? SPACE : 0, at, at + column.width);
   if (column.bitpix > 0 && column.blank === undefined) return;

@@ -57,6 +57,10 @@ export function bytesOf(array: ArrayBufferView): Buffer {
   return Buffer.from(array.buffer, array.byteOffset, array.byteLength);
 }
 
+export function numbersOf(array: ArrayBufferView): DataView {
+  return new DataView(array.buffer, array.byteOffset, array.byteLength);
+}
+
 /** Several times quicker to make than a `Buffer`. */
 export function plainBytesOf(array: ArrayBufferView, from = 0, count = array.byteLength): Uint8Array {
   return new Uint8Array(array.buffer, array.byteOffset + from, count);

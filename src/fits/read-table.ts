@@ -5,16 +5,9 @@ import { type Cell, decodeCell, decodeString, numberReader } from "./cells.ts";
 import { type Column, findColumn, isNumeric, parseColumns, storedBytes } from "./columns.ts";
 import { countKeyword, damaged, type Hdu } from "./hdu.ts";
 import type { Header } from "./header.ts";
-import { type FloatArray, isUnscaled, plainBytesOf, readNumbers, swapBytes, valueBytes } from "./numbers.ts";
+import { type FloatArray, isUnscaled, numbersOf, plainBytesOf, readNumbers, swapBytes, valueBytes } from "./numbers.ts";
 import { ReadAhead, SHORT_READ_BYTES } from "./read-ahead.ts";
-
-/** A row stays valid for good, but its large and heap cells can be read only while the file is open, or once held. */
-export interface TableRow {
-  /** 0-based. */
-  readonly index: number;
-  /** The row's small cells, end to end. */
-  readonly bytes: Buffer;
-}
+import { newRow, type TableRow } from "./row-pages.ts";
 
 /** Some of a cell's values; `first` is 0-based. */
 export interface VectorSlice {
@@ -75,7 +68,7 @@ export class BinaryTable {
     this.#walkReader = isShort ? this.#rowReader : new ReadAhead(source, this.#packedBytes);
   }
 
-  /** The length of `TableRow.bytes`. */
+  /** The length of a row's small cells, end to end. */
   get packedBytes(): number {
     return this.#packedBytes;
   }
@@ -128,7 +121,7 @@ export class BinaryTable {
     return length;
   }
 
-  /** Where a column's values lie in `TableRow.bytes`; undefined for a large or heap column. */
+  /** Where a column's values lie from `TableRow.start`; undefined for a large or heap column. */
   packedOffset(column: Column): number | undefined {
     return column.heap ? undefined : this.#packedAt[column.index];
   }
@@ -138,8 +131,8 @@ export class BinaryTable {
     this.#need(column, isNumeric(column), "numbers");
     const at = this.packedOffset(column);
     const read = numberReader(column);
-    if (at !== undefined && column.repeat > 0) return (row) => read(row.bytes, at);
-    return (row) => (this.cellLength(row, column) > 0 ? read(this.cellBytes(row, column), 0) : Number.NaN);
+    if (at !== undefined && column.repeat > 0) return (row) => read(row.page.numbers, row.start + at);
+    return (row) => (this.cellLength(row, column) > 0 ? read(numbersOf(this.cellBytes(row, column)), 0) : Number.NaN);
   }
 
   /** A quick reader of a text column, which decodes a cell only if it differs from the last. */
@@ -147,10 +140,11 @@ export class BinaryTable {
     this.#need(column, column.type === "A", "text");
     const at = this.packedOffset(column);
     if (at === undefined) return (row) => decodeString(this.cellBytes(row, column));
-    const end = at + column.width;
-    let last: { bytes: Buffer; text: string } | undefined;
-    return ({ bytes }) => {
-      if (!last || !agree(bytes, last.bytes, at, end)) last = { bytes, text: decodeString(bytes, at, end) };
+    const { width } = column;
+    let last: { row: TableRow; text: string } | undefined;
+    return (row) => {
+      if (last && agree(row, last.row, at, width)) return last.text;
+      last = { row, text: decodeString(row.page.bytes, row.start + at, row.start + at + width) };
       return last.text;
     };
   }
@@ -168,7 +162,7 @@ export class BinaryTable {
   /** A cell's values as they are stored, in the row or on the heap. */
   cellBytes(row: TableRow, column: Column): Buffer {
     const at = this.packedOffset(column);
-    if (at !== undefined) return row.bytes.subarray(at, at + column.width);
+    if (at !== undefined) return row.page.bytes.subarray(row.start + at, row.start + at + column.width);
     const held = this.#held.get(row)?.get(column.index);
     if (held) return held;
     const { reader, position, count } = this.#locate(row, column);
@@ -201,21 +195,22 @@ export class BinaryTable {
       if (target !== lastTarget) [lastTarget, parts[1]] = [target, plainBytesOf(target)];
       this.#source.readParts(parts, this.#rowStart(index));
       swapBytes(parts[1], 4);
-      const bytes = Buffer.allocUnsafe(small.length);
-      bytes.set(small);
-      return { index, bytes };
+      const row = newRow(index, small.length);
+      row.page.bytes.set(small, row.start);
+      return row;
     };
   }
 
   #readRow(index: number): TableRow {
-    const bytes = Buffer.allocUnsafe(this.#packedBytes);
+    const row = newRow(index, this.#packedBytes);
     const reader = index === this.#nextRow ? this.#walkReader : this.#rowReader;
     this.#nextRow = index + 1;
     const start = this.#rowStart(index);
-    for (const { offset, width, packedAt } of this.#runs) reader.copyInto(bytes, packedAt, width, start + offset);
-    const row = { index, bytes };
+    for (const { offset, width, packedAt } of this.#runs) {
+      reader.copyInto(row.page.bytes, row.start + packedAt, width, start + offset);
+    }
     if (index === 0 && this.#walkReader !== this.#rowReader) kept = { table: this, rows: [] };
-    if (kept?.table === this && kept.rows.length === index && index * (bytes.length + 256) < KEPT_BYTES)
+    if (kept?.table === this && kept.rows.length === index && index * (this.#packedBytes + 256) < KEPT_BYTES)
       kept.rows.push(row);
     return row;
   }
@@ -239,8 +234,9 @@ export class BinaryTable {
       this.#need(column, column.width <= MAX_CELL_BYTES, LIMITED_CELLS);
       return { reader: this.#rowReader, position: this.#rowStart(row.index) + column.offset, count: column.repeat };
     }
+    const [{ numbers }, from] = [row.page, row.start + at];
     const word = (index: number): number =>
-      column.heap === "P" ? row.bytes.readUInt32BE(at + 4 * index) : Number(row.bytes.readBigUInt64BE(at + 8 * index));
+      column.heap === "P" ? numbers.getUint32(from + 4 * index) : Number(numbers.getBigUint64(from + 8 * index));
     const count = word(0);
     const start = count > 0 ? this.#heapOffset + word(1) : 0;
     const bytes = storedBytes(column.type, count);
@@ -287,7 +283,9 @@ function checkIsTable(path: string, hdu: Hdu): void {
   checkTableShape(path, hdu);
 }
 
-function agree(a: Uint8Array, b: Uint8Array, start: number, end: number): boolean {
-  for (let at = start; at < end; at++) if (a[at] !== b[at]) return false;
+function agree(a: TableRow, b: TableRow, offset: number, width: number): boolean {
+  const ours = a.page.bytes;
+  const theirs = b.page.bytes;
+  for (let at = offset; at < offset + width; at++) if (ours[a.start + at] !== theirs[b.start + at]) return false;
   return true;
 }

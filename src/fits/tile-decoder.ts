@@ -14,8 +14,9 @@ import {
   toPhysical,
   valueBytes,
 } from "./numbers.ts";
-import type { BinaryTable, TableRow } from "./read-table.ts";
+import type { BinaryTable } from "./read-table.ts";
 import { decodeRice } from "./rice.ts";
+import type { TableRow } from "./row-pages.ts";
 
 /** Gives the `count` values in some bytes, or undefined if the bytes are damaged. */
 type Codec = (bytes: Buffer, count: number, bitpix: Bitpix) => StoredArray | undefined;

@@ -7,7 +7,8 @@ import { type Column, type ColumnSpec, findColumn, isNumeric, MAX_COLUMNS, parse
 import { paddingAfter, product } from "./hdu.ts";
 import { Header } from "./header.ts";
 import { bytesOf, copyBytes, copyWords, isUnscaled, plainBytesOf } from "./numbers.ts";
-import type { BinaryTable, TableRow } from "./read-table.ts";
+import type { BinaryTable } from "./read-table.ts";
+import type { TableRow } from "./row-pages.ts";
 import { headerBytes } from "./write-header.ts";
 import { writeImages } from "./write-image.ts";
 
@@ -120,7 +121,9 @@ export class TableWriter {
       else runs.push({ from, to: output.offset, width: input.width });
     }
     return (row) => {
-      for (const { from, to, width } of runs) copyBytes(row.bytes, from, this.#buffer, this.#rowStart + to, width);
+      for (const { from, to, width } of runs) {
+        copyBytes(row.page.bytes, row.start + from, this.#buffer, this.#rowStart + to, width);
+      }
       for (const [input, output] of others) {
         if (!storedAlike(input, output, table.cellLength(row, input))) this.set(output, table.cell(row, input));
         else this.#buffer.set(table.cellBytes(row, input), this.#rowStart + output.offset);

@@ -1,7 +1,8 @@
 /** What every reader of spectra is given and gives back, and what it leaves in a header for the writer. */
 import type { Column, ColumnSpec } from "../fits/columns.ts";
 import type { Header } from "../fits/header.ts";
-import type { BinaryTable, TableRow } from "../fits/read-table.ts";
+import type { BinaryTable } from "../fits/read-table.ts";
+import type { TableRow } from "../fits/row-pages.ts";
 import type { Row, RowHeader } from "../spectra/row.ts";
 import type { Rows, Warn } from "../spectra/rows.ts";
 

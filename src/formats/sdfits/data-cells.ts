@@ -2,7 +2,8 @@
 import { SaltFormatError } from "../../errors.ts";
 import { type Column, isNumeric, parseDimensions } from "../../fits/columns.ts";
 import { damaged, product } from "../../fits/hdu.ts";
-import type { BinaryTable, TableRow } from "../../fits/read-table.ts";
+import type { BinaryTable } from "../../fits/read-table.ts";
+import type { TableRow } from "../../fits/row-pages.ts";
 import { storageFor } from "../../spectra/rows.ts";
 import { parseCoverage } from "./coverage-text.ts";
 import { type Field, type Fields, parsed } from "./fields.ts";

@@ -4,9 +4,8 @@ import type { BinaryTable } from "../../fits/read-table.ts";
 import { KeyTable } from "../../spectra/groups.ts";
 import type { RowHeader } from "../../spectra/row.ts";
 import { isModelled } from "./columns.ts";
-import type { Place } from "./data-cells.ts";
 import { type Field, type Fields, parsed } from "./fields.ts";
-import { incrementalDecoder } from "./incremental.ts";
+import { incrementalField } from "./incremental.ts";
 
 export interface Dialect {
   /** Skynet is the Green Bank 20 m telescope's variant. */
@@ -43,13 +42,12 @@ export function cycleField(fields: Fields, dialect: Dialect): Field<number> {
   const numbered = ["INT", "INTNUM", "CYCLE"].find((each) => fields.table.column(each));
   if (numbered) return fields.index(numbered === "CYCLE" ? 1 : 0, numbered);
   const keys = new KeyTable();
-  const stream = (): ((place: Place) => number) => {
+  const stream = (): Field<number> => {
     const labels = LABELS.map((label) => labelField(fields, dialect, label));
     const parts = [...labels, fields.truth("CAL", false), fields.truth("SIG", true)];
-    return ({ row }) => keys.add(parts.map((part) => part(row)));
+    return (row) => keys.add(parts.map((part) => part(row)));
   };
-  const decode = incrementalDecoder(fields, { stream }, []);
-  return countedCycles(fields.table, (row) => decode({ row, product: 0, channels: 0, parallel: 1 }).stream);
+  return countedCycles(fields.table, incrementalField(fields, stream));
 }
 
 /** A row's integration is the count of earlier rows of the same stream. Rows are counted only as far as needed. */

@@ -1,6 +1,7 @@
 /** Puts rows into an output table: the input's cells as they were, and over them whatever has changed since. */
 import { type Column, type ColumnSpec, findColumn, isNumeric } from "../../fits/columns.ts";
-import type { BinaryTable, TableRow } from "../../fits/read-table.ts";
+import type { BinaryTable } from "../../fits/read-table.ts";
+import type { TableRow } from "../../fits/row-pages.ts";
 import type { TableWriter } from "../../fits/write-table.ts";
 import type { FrequencyAxis, Row, RowHeader } from "../../spectra/row.ts";
 import { type Carried, type CarriedCells, carriedBy, type Origin } from "../spectra-file.ts";

@@ -1,7 +1,8 @@
 /** The fields of an SDFITS table: columns, or keywords that stand in for columns with one value. */
 import { type Column, isNumeric } from "../../fits/columns.ts";
 import type { Header } from "../../fits/header.ts";
-import type { BinaryTable, TableRow } from "../../fits/read-table.ts";
+import type { BinaryTable } from "../../fits/read-table.ts";
+import type { TableRow } from "../../fits/row-pages.ts";
 import { unescaped } from "../history-cards.ts";
 
 export type Field<T> = (row: TableRow) => T;
@@ -79,7 +80,7 @@ export class Fields {
     if (isNumeric(column)) return (row) => Number(this.table.cell(row, column)) > 0;
     const at = column.width > 0 ? this.table.packedOffset(column) : undefined;
     return (row) => {
-      const letter = at === undefined ? this.table.cellBytes(row, column)[0] : row.bytes[at];
+      const letter = at === undefined ? this.table.cellBytes(row, column)[0] : row.page.bytes[row.start + at];
       return TRUE_LETTERS.includes(letter) || (fallback && !FALSE_LETTERS.includes(letter));
     };
   }

@@ -1,6 +1,10 @@
 /** Decodes only those parts of a record whose cells differ from the last row's. Most of a header seldom changes. */
+
+import type { Column } from "../../fits/columns.ts";
+import type { BinaryTable } from "../../fits/read-table.ts";
+import type { TableRow } from "../../fits/row-pages.ts";
 import type { Place } from "./data-cells.ts";
-import type { Fields } from "./fields.ts";
+import type { Field, Fields } from "./fields.ts";
 
 /** For each part of a record, at most 32, a function that makes its reader from `fields`. */
 export type PartMakers<Whole> = { readonly [Part in keyof Whole]: () => (place: Place) => Whole[Part] };
@@ -16,28 +20,20 @@ export function incrementalDecoder<Whole>(
   makers: PartMakers<Whole>,
   counted: readonly (keyof Whole)[],
 ): (place: Place) => Whole {
-  const { table } = fields;
   const parts = Object.keys(makers) as (keyof Whole)[];
-  // Each four bytes of a row have a bit for each part that depends on them.
-  const dependents = new Int32Array(Math.ceil(table.packedBytes / 4));
-  let always = 0;
-  const readers = parts.map((part, bit) => {
-    const { made, columns } = fields.watching(makers[part]);
-    if (counted.includes(part)) always |= 1 << bit;
-    for (const column of columns) {
-      const at = table.packedOffset(column);
-      if (at === undefined) always |= 1 << bit;
-      else for (let word = at >> 2; 4 * word < at + column.width; word++) dependents[word] |= 1 << bit;
-    }
-    return made;
-  });
-  const changesIn = changeFinder(dependents);
+  const watched = parts.map((part) => fields.watching(makers[part]));
+  const readers = watched.map(({ made }) => made);
+  const changesIn = changeFinder(
+    fields.table,
+    watched.map(({ columns }) => columns),
+  );
+  const always = counted.reduce((bits, part) => bits | (1 << parts.indexOf(part)), 0);
   let record: Whole | undefined;
   let last: Place | undefined;
 
   return (place) => {
-    let changed = always | changesIn(place.row.bytes);
-    if (!last || !sameShape(last, place)) changed = EVERY_PART >>> (32 - parts.length);
+    let changed =
+      last && sameShape(last, place) ? always | changesIn(place.row, last.row) : EVERY_PART >>> (32 - parts.length);
     // If a reader throws, nothing of this row is believed in the next.
     last = undefined;
     record ??= { ...Object.fromEntries(parts.map((part, bit) => [part, readers[bit](place)])) } as Whole;
@@ -50,20 +46,39 @@ export function incrementalDecoder<Whole>(
   };
 }
 
-/** Gives the `dependents` of the words in which a row differs from the last that it was shown. */
-function changeFinder(dependents: Int32Array): (row: Uint8Array) => number {
-  const words = new Int32Array(new ArrayBuffer(dependents.byteLength));
-  const bytes = new Uint8Array(words.buffer);
-  const watched = dependents.map((_, word) => word).filter((word) => dependents[word] !== 0);
-  const last = new Int32Array(watched.length);
+/** The field that `make` gives, read only when one of its cells differs from the last row's. */
+export function incrementalField<T>(fields: Fields, make: () => Field<T>): Field<T> {
+  const { made, columns } = fields.watching(make);
+  const changesIn = changeFinder(fields.table, [columns]);
+  let last: { row: TableRow; value: T } | undefined;
   return (row) => {
-    bytes.set(row);
-    let changed = 0;
-    for (let at = 0; at < watched.length; at++) {
+    if (!last || changesIn(row, last.row) !== 0) last = { row, value: made(row) };
+    return last.value;
+  };
+}
+
+/** Gives a bit for each set of columns in which two rows may differ. */
+function changeFinder(table: BinaryTable, sets: readonly (readonly Column[])[]): (a: TableRow, b: TableRow) => number {
+  // Each four bytes of a row have a bit for each set that they belong to.
+  const dependents = new Int32Array(Math.ceil(table.packedBytes / 4));
+  let unseen = 0;
+  for (const [bit, columns] of sets.entries()) {
+    for (const column of columns) {
+      const at = table.packedOffset(column);
+      if (at === undefined) unseen |= 1 << bit;
+      else for (let word = at >> 2; 4 * word < at + column.width; word++) dependents[word] |= 1 << bit;
+    }
+  }
+  const watched = dependents.map((_, word) => word).filter((word) => dependents[word] !== 0);
+  return (a, b) => {
+    const wordsA = a.page.words;
+    const wordsB = b.page.words;
+    const startA = a.start >> 2;
+    const startB = b.start >> 2;
+    let changed = unseen;
+    for (let at = 0, { length } = watched; at < length; at++) {
       const word = watched[at];
-      if (words[word] === last[at]) continue;
-      changed |= dependents[word];
-      last[at] = words[word];
+      if (wordsA[startA + word] !== wordsB[startB + word]) changed |= dependents[word];
     }
     return changed;
   };

@@ -1,7 +1,7 @@
 /** The columns of a binary table (FITS Standard 4.0, section 7.3). */
 import { type Bitpix, countKeyword, damaged } from "./hdu.ts";
 import type { Header } from "./header.ts";
-import { type Encoding, encodingOf, valueBytes } from "./numbers.ts";
+import { type Encoding, encodingOf, isUnscaled, valueBytes } from "./numbers.ts";
 
 /** The letter of TFORM: logical, bit, 8- to 64-bit integers, character, reals and complex pairs. */
 export type ColumnType = "L" | "X" | "B" | "I" | "J" | "K" | "A" | "E" | "D" | "C" | "M";
@@ -56,6 +56,11 @@ const TFORM = /^(\d*)([PQ]?)([LXBIJKAEDCM])/;
 
 export function isNumeric(column: Pick<ColumnSpec, "type">): boolean {
   return !"LXA".includes(column.type);
+}
+
+/** Whether each cell lies in its row, and holds singles that need no scaling. */
+export function holdsSingles(column: Column): boolean {
+  return column.type === "E" && !column.heap && isUnscaled(column);
 }
 
 /** The bytes that `count` values take. */

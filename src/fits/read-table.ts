@@ -2,10 +2,10 @@
 import { SaltFormatError } from "../errors.ts";
 import type { ByteSource } from "../files/byte-source.ts";
 import { type Cell, decodeCell, decodeString, numberReader } from "./cells.ts";
-import { type Column, findColumn, isNumeric, parseColumns, storedBytes } from "./columns.ts";
+import { type Column, findColumn, holdsSingles, isNumeric, parseColumns, storedBytes } from "./columns.ts";
 import { countKeyword, damaged, type Hdu } from "./hdu.ts";
 import type { Header } from "./header.ts";
-import { type FloatArray, isUnscaled, numbersOf, plainBytesOf, readNumbers, swapBytes, valueBytes } from "./numbers.ts";
+import { type FloatArray, numbersOf, plainBytesOf, readNumbers, swapBytes, valueBytes } from "./numbers.ts";
 import { ReadAhead, SHORT_READ_BYTES } from "./read-ahead.ts";
 import { newRow, type TableRow } from "./row-pages.ts";
 
@@ -80,25 +80,44 @@ export class BinaryTable {
 
   /** Read a row's small cells. Those over 256 bytes wait until they are asked for. */
   row(index: number): TableRow {
-    if (!(Number.isInteger(index) && index >= 0 && index < this.rowCount)) {
-      throw new SaltFormatError(`${this.path} has no row ${index}: the table has ${this.rowCount}, counted from 0.`);
-    }
     return (kept?.table === this && kept.rows[index]) || this.#readRow(index);
   }
 
-  /** A quick `row`, and `vectorInto` for the whole of one cell. If that is the row's only large one, one read gets both. */
+  /** A quick `row`, and `vectorInto` for the whole of one cell. */
   vectorReader(column: Column): (index: number, target: Float32Array) => TableRow {
-    const rowBytes = this.#hdu.shape[0];
-    const isDirect = column.type === "E" && !column.heap && isUnscaled(column);
-    const isRest = isDirect && rowBytes > SHORT_READ_BYTES && column.width === rowBytes - this.#packedBytes;
-    const readWhole = isRest ? this.#wholeRowReader(column) : undefined;
+    const isDirect = holdsSingles(column);
+    const readRaw = this.rawReader(column);
+    let last: { target: Float32Array; bytes: Uint8Array } | undefined;
     return (index, target) => {
       const fits = target.length === column.repeat;
-      const isKept = kept?.table === this && index < kept.rows.length;
-      if (readWhole && fits && !isKept && index >= 0 && index < this.rowCount) return readWhole(index, target);
+      if (readRaw && fits && !(kept?.table === this && index < kept.rows.length)) {
+        if (last?.target !== target) last = { target, bytes: plainBytesOf(target) };
+        const row = readRaw(index, last.bytes);
+        swapBytes(last.bytes, 4);
+        return row;
+      }
       const row = this.row(index);
       const isRead = isDirect && fits && this.#rowReader.fewSinglesInto(target, this.#rowStart(index) + column.offset);
       if (!isRead) this.vectorInto(row, column, target);
+      return row;
+    };
+  }
+
+  /**
+   * If a column of singles is the only large one of long rows, one read gets a row and the bytes of that cell, as they
+   * are stored. `target` must be as wide as the cell.
+   */
+  rawReader(column: Column): ((index: number, target: Uint8Array) => TableRow) | undefined {
+    const rowBytes = this.#hdu.shape[0];
+    const isRest = rowBytes > SHORT_READ_BYTES && column.width === rowBytes - this.#packedBytes;
+    if (!isRest || !holdsSingles(column)) return undefined;
+    const small = new Uint8Array(this.#packedBytes);
+    const parts: Uint8Array[] = [small.subarray(0, column.offset), small, small.subarray(column.offset)];
+    return (index, target) => {
+      parts[1] = target;
+      this.#source.readParts(parts, this.#rowStart(index));
+      const row = newRow(index, small.length);
+      row.page.bytes.set(small, row.start);
       return row;
     };
   }
@@ -187,25 +206,11 @@ export class BinaryTable {
     readNumbers(reader, position + first * valueBytes(column.bitpix), column, target);
   }
 
-  #wholeRowReader(column: Column): (index: number, target: Float32Array) => TableRow {
-    const small = new Uint8Array(this.#packedBytes);
-    const parts: Uint8Array[] = [small.subarray(0, column.offset), small, small.subarray(column.offset)];
-    let lastTarget: Float32Array | undefined;
-    return (index, target) => {
-      if (target !== lastTarget) [lastTarget, parts[1]] = [target, plainBytesOf(target)];
-      this.#source.readParts(parts, this.#rowStart(index));
-      swapBytes(parts[1], 4);
-      const row = newRow(index, small.length);
-      row.page.bytes.set(small, row.start);
-      return row;
-    };
-  }
-
   #readRow(index: number): TableRow {
+    const start = this.#rowStart(index);
     const row = newRow(index, this.#packedBytes);
     const reader = index === this.#nextRow ? this.#walkReader : this.#rowReader;
     this.#nextRow = index + 1;
-    const start = this.#rowStart(index);
     for (const { offset, width, packedAt } of this.#runs) {
       reader.copyInto(row.page.bytes, row.start + packedAt, width, start + offset);
     }
@@ -248,6 +253,9 @@ export class BinaryTable {
   }
 
   #rowStart(index: number): number {
+    if (!(Number.isInteger(index) && index >= 0 && index < this.rowCount)) {
+      throw new SaltFormatError(`${this.path} has no row ${index}: the table has ${this.rowCount}, counted from 0.`);
+    }
     return this.#hdu.dataStart + index * this.#hdu.shape[0];
   }
 

@@ -3,10 +3,18 @@ import { SaltFormatError } from "../errors.ts";
 import type { ByteSink } from "../files/safe-write.ts";
 import { FRESH, type Scratch } from "../numeric/simd/machine.ts";
 import { blankCell, type CellInput, encodeCell } from "./cells.ts";
-import { type Column, type ColumnSpec, findColumn, isNumeric, MAX_COLUMNS, parseColumns } from "./columns.ts";
+import {
+  type Column,
+  type ColumnSpec,
+  findColumn,
+  holdsSingles,
+  isNumeric,
+  MAX_COLUMNS,
+  parseColumns,
+} from "./columns.ts";
 import { paddingAfter, product } from "./hdu.ts";
 import { Header } from "./header.ts";
-import { bytesOf, copyBytes, copyWords, isUnscaled, plainBytesOf } from "./numbers.ts";
+import { bytesOf, copyBytes, copyWords, plainBytesOf } from "./numbers.ts";
 import type { BinaryTable } from "./read-table.ts";
 import type { TableRow } from "./row-pages.ts";
 import { headerBytes } from "./write-header.ts";
@@ -77,7 +85,7 @@ export class TableWriter {
 
   /** A quick `set` for a column of singles. */
   vectorSetter(column: Column): (values: Float32Array) => void {
-    const isDirect = column.type === "E" && isUnscaled(column);
+    const isDirect = holdsSingles(column);
     let source: { values: Float32Array; bytes: Uint8Array } | undefined;
     let target: { rowStart: number; bytes: Uint8Array } | undefined;
     return (values) => {

@@ -7,7 +7,7 @@ const MAX_DESCRIPTORS = 16;
 /** Keeps the values that were used last. */
 export class RecentlyUsed<Key, Value> {
   readonly #values = new Map<Key, Value>();
-  #newest: Key | undefined;
+  #newest: { key: Key; value: Value } | undefined;
 
   constructor(
     private readonly capacity: number,
@@ -15,12 +15,11 @@ export class RecentlyUsed<Key, Value> {
   ) {}
 
   get(key: Key, make: () => Value): Value {
-    const kept = this.#values.get(key);
-    if (kept !== undefined && key === this.#newest) return kept;
-    const value = kept ?? make();
+    if (this.#newest?.key === key) return this.#newest.value;
+    const value = this.#values.get(key) ?? make();
     this.#values.delete(key);
     this.#values.set(key, value);
-    this.#newest = key;
+    this.#newest = { key, value };
     this.trim(this.capacity);
     return value;
   }
@@ -30,6 +29,7 @@ export class RecentlyUsed<Key, Value> {
     for (const [key, value] of this.#values) {
       if (this.#values.size <= count) return;
       this.#values.delete(key);
+      if (this.#newest?.key === key) this.#newest = undefined;
       this.release?.(value);
     }
   }

@@ -83,6 +83,7 @@ function reloading(
     header: (index) => rows().header(index),
     row: (index, storage) => rows().row(index, storage),
     slice: (index, firstChannel, count) => sliceOf(rows(), index, firstChannel, count),
+    rawRow: (index, bytes) => rows().rawRow?.(index, bytes),
   };
 }
 

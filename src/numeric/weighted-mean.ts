@@ -1,5 +1,5 @@
 /** The weighted mean of many arrays, element by element. */
-import { addWeighted } from "./simd/loops.ts";
+import { addWeighted, addWeightedRaw } from "./simd/loops.ts";
 import type { Scratch } from "./simd/machine.ts";
 
 /** Σ w y / Σ w in double precision. A value that is not finite is left out of both sums, for its element alone. */
@@ -20,6 +20,12 @@ export class WeightedMean {
     if (shares) this.#addShared(values, weight, shares);
     else addWeighted(this.#sums, this.#missed, values, weight);
     // The same order of addition as in `missed`, so that an element that no array has is left with exactly 0.
+    this.#totalWeight += weight;
+  }
+
+  /** `add` for singles that have their high byte first. */
+  addRaw(bytes: Uint8Array, weight: number): void {
+    addWeightedRaw(this.#sums, this.#missed, bytes, weight);
     this.#totalWeight += weight;
   }
 

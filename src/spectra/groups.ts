@@ -77,10 +77,13 @@ export class KeyTable {
   }
 }
 
-export interface Groups {
+export interface Members {
   readonly length: number;
   /** A group's items, in rising order. */
   members(group: number): Uint32Array;
+}
+
+export interface Groups extends Members {
   /** The items of the group that has `key`; none if there is no such group. */
   find(key: Key): Uint32Array;
 }
@@ -88,27 +91,36 @@ export interface Groups {
 /** Group the items 0 to `count` - 1 by their keys, in order of first appearance. One with no key is left out. */
 export function groupBy(count: number, keyOf: (item: number) => Key | undefined): Groups {
   const keys = new KeyTable();
-  const groupOf = new Int32Array(count);
-  for (let item = 0; item < count; item++) {
+  const { length, members } = groupByNumber(count, (item) => {
     const key = keyOf(item);
-    groupOf[item] = key ? keys.add(key) : -1;
-  }
-  const starts = new Uint32Array(keys.size + 1);
-  for (const group of groupOf) if (group >= 0) starts[group + 1]++;
-  for (let group = 0; group < keys.size; group++) starts[group + 1] += starts[group];
-  const items = new Uint32Array(starts[keys.size]);
-  const next = starts.slice();
-  for (let item = 0; item < count; item++) if (groupOf[item] >= 0) items[next[groupOf[item]]++] = item;
-
-  const members = (group: number): Uint32Array => items.subarray(starts[group], starts[group + 1]);
+    return key ? keys.add(key) : -1;
+  });
   return {
-    length: keys.size,
+    length,
     members,
     find(key): Uint32Array {
       const group = keys.find(key);
       return group < 0 ? new Uint32Array(0) : members(group);
     },
   };
+}
+
+/** `groupBy` for items whose groups are numbered already, from 0. One with -1 is left out. */
+export function groupByNumber(count: number, numberOf: (item: number) => number): Members {
+  const groupOf = new Int32Array(count);
+  let length = 0;
+  for (let item = 0; item < count; item++) {
+    const group = numberOf(item);
+    groupOf[item] = group;
+    if (group >= length) length = group + 1;
+  }
+  const starts = new Uint32Array(length + 1);
+  for (let item = 0; item < count; item++) if (groupOf[item] >= 0) starts[groupOf[item] + 1]++;
+  for (let group = 0; group < length; group++) starts[group + 1] += starts[group];
+  const items = new Uint32Array(starts[length]);
+  const next = starts.slice();
+  for (let item = 0; item < count; item++) if (groupOf[item] >= 0) items[next[groupOf[item]]++] = item;
+  return { length, members: (group) => items.subarray(starts[group], starts[group + 1]) };
 }
 
 /** Whether two axes have the same count and width of channels, wherever they are tuned. */
@@ -119,8 +131,12 @@ export function sameSetUp(a: FrequencyAxis, b: FrequencyAxis): boolean {
 /** A function that gives each set-up a number, for use in keys. */
 export function setUpNumbers(): (axis: FrequencyAxis) => number {
   const seen: FrequencyAxis[] = [];
+  let last: FrequencyAxis | undefined;
+  let number = 0;
   return (axis) => {
-    for (let number = 0; number < seen.length; number++) if (sameSetUp(seen[number], axis)) return number;
+    if (axis === last) return number;
+    last = axis;
+    for (number = 0; number < seen.length; number++) if (sameSetUp(seen[number], axis)) return number;
     return seen.push(axis) - 1;
   };
 }

@@ -142,6 +142,12 @@ export interface Row {
   readonly coverage?: Float32Array;
 }
 
+/** A row that has no flags or coverage, with its channels still as files keep them: singles, the high byte first. */
+export interface RawRow {
+  readonly header: RowHeader;
+  readonly bytes: Uint8Array;
+}
+
 /** A header that says nothing but its axis and what is given. */
 export function newHeader(known: Partial<RowHeader> & Pick<RowHeader, "axis">): RowHeader {
   return {

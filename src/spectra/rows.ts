@@ -1,6 +1,6 @@
 /** Sequences of rows that are made on demand, so that a chain of operations holds only a few spectra at a time. */
 import { withScratch } from "../numeric/simd/machine.ts";
-import { type Row, type RowHeader, usableData } from "./row.ts";
+import { type RawRow, type Row, type RowHeader, usableData } from "./row.ts";
 
 /** How an operation reports a doubt. */
 export type Warn = (text: string) => void;
@@ -21,6 +21,8 @@ export interface Rows {
   row(index: number, storage?: Float32Array): Row;
   /** Some channels of a row, with NaN where flagged, if they can be had more cheaply than the whole. */
   slice?(index: number, firstChannel: number, count: number): Float32Array;
+  /** The row in `bytes`, if it can be had in that form and fills them. That spares a pass over its channels. */
+  rawRow?(index: number, bytes: Uint8Array): RawRow | undefined;
 }
 
 /** Where to put a new spectrum: in what was lent, if that has the right length. It may hold rubbish. */
@@ -95,6 +97,10 @@ export function mapHeaders(rows: Rows, change: (header: RowHeader) => RowHeader)
       return { ...row, header: change(row.header) };
     },
     slice: rows.slice?.bind(rows),
+    rawRow(index, bytes): RawRow | undefined {
+      const row = rows.rawRow?.(index, bytes);
+      return row && { header: change(row.header), bytes };
+    },
   };
 }
 
@@ -106,6 +112,7 @@ export function pickRows(rows: Rows, indices: ArrayLike<number>): Rows {
     header: (index) => rows.header(indices[index]),
     row: (index, storage) => rows.row(indices[index], storage),
     slice: slice && ((index, firstChannel, count) => slice(indices[index], firstChannel, count)),
+    rawRow: (index, bytes) => rows.rawRow?.(indices[index], bytes),
   };
 }
 
@@ -128,6 +135,7 @@ export function concatRows(parts: readonly Rows[]): Rows {
     header: (index) => from(index, (part, within) => part.header(within)),
     row: (index, storage) => from(index, (part, within) => part.row(within, storage)),
     slice: (index, firstChannel, count) => from(index, (part, within) => sliceOf(part, within, firstChannel, count)),
+    rawRow: (index, bytes) => from(index, (part, within) => part.rawRow?.(within, bytes)),
   };
 }
 

@@ -18,6 +18,10 @@ export function withProgress(rows: Rows, selected: Uint32Array, par: ProgressPar
     done += share;
     log.progress(done, selected.length);
   };
+  const markRead = (index: number): void => {
+    advance(unread[index]);
+    unread[index] = 0;
+  };
   const slice = rows.slice?.bind(rows);
   let channels: number | undefined;
   return {
@@ -25,9 +29,12 @@ export function withProgress(rows: Rows, selected: Uint32Array, par: ProgressPar
     isUniform: rows.isUniform,
     header: (index) => rows.header(index),
     row: (index, storage) => {
-      advance(unread[index]);
-      unread[index] = 0;
+      markRead(index);
       return rows.row(index, storage);
+    },
+    rawRow: (index, bytes) => {
+      markRead(index);
+      return rows.rawRow?.(index, bytes);
     },
     slice:
       slice &&

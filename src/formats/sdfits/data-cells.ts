@@ -27,6 +27,7 @@ export class DataCells {
   readonly flagged: boolean;
   readonly #table: BinaryTable;
   readonly #readWithData: (index: number, data: Float32Array) => TableRow;
+  readonly #readRaw: ((index: number, bytes: Uint8Array) => TableRow) | undefined;
   readonly #cross: Column | undefined;
   readonly #flags: Column | undefined;
   readonly #coverage: Field<string>;
@@ -57,6 +58,7 @@ export class DataCells {
     const single = table.rowCount === 0 || (stokesAxis === 4 && !data.heap && this.#productCount(table.row(0)) === 1);
     this.#starts = single ? undefined : this.#countSpectra();
     this.length = this.#starts?.[table.rowCount] ?? table.rowCount;
+    this.#readRaw = single && !fields.has("RL_COVERAGE") ? table.rawReader(data) : undefined;
   }
 
   place(index: number): Place {
@@ -81,6 +83,13 @@ export class DataCells {
     }
     const place = this.place(index);
     return { place, data: this.values(place, 0, storageFor(place.channels, storage)) };
+  }
+
+  /** A spectrum's place, and its channels as they are stored. Undefined if they are not plain singles that fill `bytes`. */
+  raw(index: number, bytes: Uint8Array): Place | undefined {
+    if (!this.#readRaw || bytes.length !== this.data.width) return undefined;
+    this.#last = this.#readRaw(index, bytes);
+    return this.place(index);
   }
 
   /** Fill `target` with the channels from `first` on. */

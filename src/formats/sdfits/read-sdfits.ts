@@ -6,7 +6,7 @@ import type { Column } from "../../fits/columns.ts";
 import type { Hdu } from "../../fits/hdu.ts";
 import type { Header } from "../../fits/header.ts";
 import { BinaryTable } from "../../fits/read-table.ts";
-import type { Row, RowHeader } from "../../spectra/row.ts";
+import type { RawRow, Row, RowHeader } from "../../spectra/row.ts";
 import { concatRows, type Rows } from "../../spectra/rows.ts";
 import { historyOf } from "../history-cards.ts";
 import { type Origin, type ReadContext, type SpectraFile, withCarried } from "../spectra-file.ts";
@@ -104,12 +104,16 @@ function tableRows(table: BinaryTable, { primary, input, rules, firstRecord }: T
     header: (index) => headerAt(cells.place(index)),
     row(index, storage): Row {
       const { place, data } = cells.whole(index, storage);
-      const flags = flagsAt(place, 0, place.channels);
+      const flags = flagged ? flagsAt(place, 0, place.channels) : undefined;
       const coverage = cells.coverage(place);
       const header = headerAt(place);
       return flags || coverage
         ? { header, data, ...(flags && { flags }), ...(coverage && { coverage }) }
         : { header, data };
+    },
+    rawRow(index, bytes): RawRow | undefined {
+      const place = flagged ? undefined : cells.raw(index, bytes);
+      return place && { header: headerAt(place), bytes };
     },
     slice(index, first, wanted): Float32Array {
       const place = cells.place(index);

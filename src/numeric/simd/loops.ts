@@ -32,6 +32,20 @@ export const addWeighted = accelerate(
   },
 );
 
+/** `addWeighted` for singles that have their high byte first. */
+export const addWeightedRaw = accelerate(
+  "addWeightedRaw",
+  ["updated", "updated", "terms", "number"],
+  (sums: Float64Array, missed: Float64Array, bytes: Uint8Array, weight: number) => {
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    for (let i = 0; i < sums.length; i++) {
+      const value = view.getFloat32(4 * i);
+      if (Number.isFinite(value)) sums[i] += weight * value;
+      else missed[i] += weight;
+    }
+  },
+);
+
 /** Fill the first half of `values` with the means of its pairs. A NaN is replaced by its partner. */
 export const averagePairs = accelerate("averagePairs", ["updated"], (values: Float32Array) => {
   for (let i = 0; i < values.length >> 1; i++) {

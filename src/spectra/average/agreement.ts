@@ -15,6 +15,7 @@ export function agreementWith(first: RowHeader, warn: Warn): (header: RowHeader)
   let mixed: string | undefined;
   let misaligned = false;
   let compared = first;
+  let { switching } = first;
   if (first.polarisation === "Plinear" || first.polarisation === "Pangle") {
     warn("An average of Plinear or Pangle is biased. Average the Stokes products, and convert them afterwards.");
   }
@@ -25,7 +26,8 @@ export function agreementWith(first: RowHeader, warn: Warn): (header: RowHeader)
           "Calibrate them all, convert them with fluxunit, or select one kind.",
       );
     }
-    if (!mixed && header.switching !== first.switching) {
+    if (!mixed && header.switching !== switching) {
+      switching = header.switching;
       mixed = mixedStates(first, header);
       if (mixed) warn(`Raw spectra ${mixed} are averaged together. To calibrate them first, use sdcal's calmode.`);
     }

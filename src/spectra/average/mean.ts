@@ -1,7 +1,7 @@
 /** The weighted mean of some rows, channel by channel. */
 import { type Scratch, withScratch } from "../../numeric/simd/machine.ts";
 import { WeightedMean } from "../../numeric/weighted-mean.ts";
-import { type Row, type RowHeader, usableData } from "../row.ts";
+import { type RawRow, type Row, type RowHeader, usableData } from "../row.ts";
 import { type Rows, storageFor, type Warn } from "../rows.ts";
 import { NEEDS, rowCountOf, type VarianceMask, type Weighting, weightOf } from "./weights.ts";
 
@@ -19,6 +19,25 @@ export function isBlank(usable: Float32Array): boolean {
   return !Number.isFinite(usable[0]) && !usable.some(Number.isFinite);
 }
 
+/** A single is NaN or infinite if the eight bits after its sign are set. */
+function isBlankRaw(bytes: Uint8Array): boolean {
+  for (let at = 0; at < bytes.length; at += 4) if ((bytes[at] & 0x7f) !== 0x7f || bytes[at + 1] < 0x80) return false;
+  return true;
+}
+
+/** Reads rows, most of which have so many `channels`, in the cheapest form that a mean can take. Each lasts until the next. */
+export function memberReader(
+  rows: Rows,
+  channels: number,
+  weighting: Weighting,
+  scratch: Scratch,
+): (index: number) => Row | RawRow {
+  const storage = scratch.singles(channels);
+  if (weighting === "var" || !rows.rawRow) return (index) => rows.row(index, storage);
+  const bytes = new Uint8Array(storage.buffer, storage.byteOffset, storage.byteLength);
+  return (index) => rows.rawRow?.(index, bytes) ?? rows.row(index, storage);
+}
+
 /**
  * Σ w y / Σ w over the rows that have each channel, under the first row's header. Exposures and durations add. Tsys is
  * √(Σ w T² / Σ w) under tsys and tintsys, as in GBTIDL, and otherwise Σ w T / Σ w. A blank row adds nothing.
@@ -27,8 +46,8 @@ export function meanOfRows(rows: Rows, options: MeanOptions, storage?: Float32Ar
   const { channels } = rows.header(0).axis;
   return withScratch((scratch) => {
     const mean = new RunningMean(channels, options, scratch);
-    const member = scratch.singles(channels);
-    for (let index = 0; index < rows.length; index++) mean.add(rows.row(index, member));
+    const read = memberReader(rows, channels, options.weighting, scratch);
+    for (let index = 0; index < rows.length; index++) mean.add(read(index));
     return mean.finish(rows, storage);
   });
 }
@@ -49,18 +68,15 @@ export class RunningMean {
     this.#totals = new HeaderTotals(options.weighting);
   }
 
-  add(row: Row): void {
-    const { weighting, mask, inspect } = this.options;
-    this.#first ??= row.header;
-    const usable = usableData(row);
-    const blank = isBlank(usable);
-    inspect?.(row.header, blank);
-    if (blank) return;
-    const weight = weightOf(row.header, usable, weighting, mask);
-    if (Number.isNaN(weight)) this.#hasUnweighted = true;
-    else {
-      this.#channels.add(usable, weight, row.coverage);
-      this.#totals.add(row.header, weight);
+  /** `row` comes from a `memberReader` for the same weighting. */
+  add(row: Row | RawRow): void {
+    if ("bytes" in row) {
+      const weight = this.#admit(row.header, isBlankRaw(row.bytes));
+      if (weight > 0) this.#channels.addRaw(row.bytes, weight);
+    } else {
+      const usable = usableData(row);
+      const weight = this.#admit(row.header, isBlank(usable), usable);
+      if (weight > 0) this.#channels.add(usable, weight, row.coverage);
     }
   }
 
@@ -79,6 +95,18 @@ export class RunningMean {
     const data = storageFor(this.channelCount, storage);
     const header = this.#totals.describe(this.#first ?? members.header(0));
     return { header, data, coverage: this.#channels.finish(data) };
+  }
+
+  /** Count a row's header, and give the row's weight, or NaN if it is left out. */
+  #admit(header: RowHeader, blank: boolean, usable?: Float32Array): number {
+    const { weighting, mask, inspect } = this.options;
+    this.#first ??= header;
+    inspect?.(header, blank);
+    if (blank) return Number.NaN;
+    const weight = weightOf(header, weighting, usable, mask);
+    if (weight > 0) this.#totals.add(header, weight);
+    else this.#hasUnweighted = true;
+    return weight;
   }
 }
 

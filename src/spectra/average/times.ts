@@ -1,6 +1,6 @@
 /** Averages over time. */
 import { alignedToFirst, inFrameOfFirst } from "../align.ts";
-import { type Groups, groupBy, type Key, KeyTable, sameSetUp, setUpNumbers } from "../groups.ts";
+import { groupByNumber, type Key, KeyTable, type Members, sameSetUp, setUpNumbers } from "../groups.ts";
 import { binOntoAxis } from "../regrid.ts";
 import type { Row, RowHeader } from "../row.ts";
 import { eachHeader, mapRows, pickRows, type Rows, type Warn } from "../rows.ts";
@@ -29,14 +29,16 @@ export function averageTimes(rows: Rows, options: TimeAverageOptions): Rows {
 
 /** Like `averageTimes`, within each scan of each input. */
 export function averageScans(rows: Rows, options: TimeAverageOptions): Rows {
-  return averageGroups(rows, (header) => [header.input, header.scan, ...streamKey(header)], options);
+  return averageGroups(rows, (header, setUp) => [header.input, header.scan, ...streamKey(header, setUp)], options);
 }
 
-function streamKey({ source, beam, ifNumber, pol, polarisation }: RowHeader): Key {
-  return [source, beam, ifNumber, pol, polarisation];
+type KeyOf = (header: RowHeader, setUp: number) => Key;
+
+function streamKey({ source, beam, ifNumber, pol, polarisation }: RowHeader, setUp: number): Key {
+  return [source, beam, ifNumber, pol, polarisation, setUp];
 }
 
-function averageGroups(rows: Rows, keyOf: (header: RowHeader) => Key, options: TimeAverageOptions): Rows {
+function averageGroups(rows: Rows, keyOf: KeyOf, options: TimeAverageOptions): Rows {
   const { weighting, mask, warn } = options;
   const grouping = groupingOf(rows.length, keyOf, options);
   const { groups, means } =
@@ -59,13 +61,18 @@ function averageGroups(rows: Rows, keyOf: (header: RowHeader) => Key, options: T
   };
 }
 
-function groupingOf(count: number, keyOf: (header: RowHeader) => Key, options: TimeAverageOptions): Grouping {
+function groupingOf(count: number, keyOf: KeyOf, options: TimeAverageOptions): Grouping {
   const [streams, groups] = [new KeyTable(), new KeyTable()];
   const setUpOf = setUpNumbers();
   return {
-    groupOf: (header) => groups.add([streams.add(keyOf(header)), options.mergeSetUps ? 0 : setUpOf(header.axis)]),
-    sort(groupAt): Groups {
-      const sorted = groupBy(count, (index) => [groupAt(index)]);
+    groupOf(header): number {
+      const known = groups.size;
+      const group = groups.add(keyOf(header, options.mergeSetUps ? 0 : setUpOf(header.axis)));
+      if (group === known) streams.add(keyOf(header, 0));
+      return group;
+    },
+    sort(groupAt): Members {
+      const sorted = groupByNumber(count, groupAt);
       if (groups.size > streams.size) {
         options.warn(
           "Spectra of one source and IF differ in the number or width of their channels, so each set-up is averaged " +

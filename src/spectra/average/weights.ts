@@ -22,30 +22,21 @@ export function rowCountOf({ averaged }: RowHeader, weighting: string): number {
 }
 
 /**
- * 1, 1/variance, 1/Tsys², t or t/Tsys², or NaN if the row does not give a positive weight.
+ * 1, 1/variance, 1/Tsys², t or t/Tsys², or NaN if the row does not give a positive weight. Only the variance needs its
+ * `usable` data.
  *
  * An earlier average must weigh what its rows did together. Exposures add and Tsys is their weighted rms, so for all
  * but var that sum follows from the header, and stays right when Tsys is rescaled.
  */
-export function weightOf(header: RowHeader, usable: Float32Array, weighting: Weighting, mask?: VarianceMask): number {
-  const weight = uncheckedWeight(header, usable, weighting, mask);
-  return weight > 0 && Number.isFinite(weight) ? weight : Number.NaN;
-}
-
-function uncheckedWeight(header: RowHeader, usable: Float32Array, weighting: Weighting, mask?: VarianceMask): number {
+export function weightOf(header: RowHeader, weighting: Weighting, usable?: Float32Array, mask?: VarianceMask): number {
   const tsys = header.tsys > 0 ? header.tsys : Number.NaN;
-  switch (weighting) {
-    case "none":
-      return rowCountOf(header, weighting);
-    case "tsys":
-      return rowCountOf(header, weighting) / tsys ** 2;
-    case "tint":
-      return header.exposureS;
-    case "tintsys":
-      return header.exposureS / tsys ** 2;
-    case "var":
-      return header.averaged?.weighting === "var" ? header.averaged.weight : 1 / varianceOf(usable, mask?.(header));
-  }
+  let weight: number;
+  if (weighting !== "var") {
+    const amount = weighting === "tint" || weighting === "tintsys" ? header.exposureS : rowCountOf(header, weighting);
+    weight = weighting === "tsys" || weighting === "tintsys" ? amount / tsys ** 2 : amount;
+  } else if (header.averaged?.weighting === "var") weight = header.averaged.weight;
+  else weight = usable ? 1 / varianceOf(usable, mask?.(header)) : Number.NaN;
+  return weight > 0 && Number.isFinite(weight) ? weight : Number.NaN;
 }
 
 function varianceOf(usable: Float32Array, used: Uint8Array | undefined): number {

@@ -1,8 +1,12 @@
 /** The twins of ../loops.ts. */
 import { addLanes, addProduct, anyBlank, doubleAt, lowerPair, narrowed, singleAt, upperPair, widened } from "./lanes";
 
+function reversedWords(): v128 {
+  return i8x16(3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12);
+}
+
 export function copySwapped(target: usize, source: usize, count: usize): void {
-  const order = i8x16(3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12);
+  const order = reversedWords();
   let i: usize = 0;
   for (; i + 64 <= count; i += 64) {
     v128.store(target + i, i8x16.swizzle(v128.load(source + i), order));
@@ -25,14 +29,33 @@ export function firstBlank(values: usize, count: usize): usize {
 }
 
 export function addWeighted(sums: usize, missed: usize, values: usize, weight: f64, count: usize): void {
+  inline.always(addSingles(sums, missed, values, weight, count, false));
+}
+
+export function addWeightedRaw(
+  sums: usize,
+  missed: usize,
+  bytes: usize,
+  _size: usize,
+  weight: f64,
+  count: usize,
+): void {
+  inline.always(addSingles(sums, missed, bytes, weight, count, true));
+}
+
+function inOrder(singles: v128, isRaw: bool): v128 {
+  return isRaw ? i8x16.swizzle(singles, reversedWords()) : singles;
+}
+
+function addSingles(sums: usize, missed: usize, values: usize, weight: f64, count: usize, isRaw: bool): void {
   const weights = f64x2.splat(weight);
   let i: usize = 0;
   while (i < count) {
     for (; i + 16 <= count; i += 16) {
-      const a = v128.load(values + 4 * i);
-      const b = v128.load(values + 4 * i, 16);
-      const c = v128.load(values + 4 * i, 32);
-      const d = v128.load(values + 4 * i, 48);
+      const a = inOrder(v128.load(values + 4 * i), isRaw);
+      const b = inOrder(v128.load(values + 4 * i, 16), isRaw);
+      const c = inOrder(v128.load(values + 4 * i, 32), isRaw);
+      const d = inOrder(v128.load(values + 4 * i, 48), isRaw);
       if (anyBlank(f32x4.add(f32x4.add(a, b), f32x4.add(c, d)))) break;
       const at = sums + 8 * i;
       v128.store(at, addProduct(v128.load(at), weights, lowerPair(a)));
@@ -45,7 +68,7 @@ export function addWeighted(sums: usize, missed: usize, values: usize, weight: f
       v128.store(at, addProduct(v128.load(at, 112), weights, upperPair(d)), 112);
     }
     for (const end = min(i + 16, count); i < end; i++) {
-      const value = singleAt(values, i);
+      const value = isRaw ? <f64>reinterpret<f32>(bswap<u32>(load<u32>(values + 4 * i))) : singleAt(values, i);
       if (F64.isFinite(value)) store<f64>(sums + 8 * i, doubleAt(sums, i) + weight * value);
       else store<f64>(missed + 8 * i, doubleAt(missed, i) + weight);
     }

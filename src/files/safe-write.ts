@@ -90,7 +90,7 @@ export function throughTemporary<Output extends OutputFile, T>(
   const target = resolve(followLinks(path));
   const temporary = temporaryBeside(target);
   const release = (): void => {
-    rmSync(temporary, { force: true, recursive: true });
+    if (existsSync(temporary)) rmSync(temporary, { force: true, recursive: true });
     noteFile("released", temporary);
   };
   const publish = (): void => {

@@ -1,8 +1,6 @@
 /** A tall matrix of polynomials that is never written out, so that a fit reads nothing but its data. */
 import type { PolynomialBasis } from "./polynomials.ts";
-import { projectOnColumns, sumColumns } from "./simd/column-loops.ts";
-import { withScratch } from "./simd/machine.ts";
-import { PIECE, POWER_COUNTS, placeInPiece, projectPieces, subtractPieces } from "./simd/piece-loops.ts";
+import { MAX_TERMS, PIECE, placeInPiece, powersFor, projectPieces, subtractPieces } from "./simd/piece-loops.ts";
 import type { TallMatrix } from "./tall-matrix.ts";
 import { TriangularFactor } from "./triangular-factor.ts";
 import { zeroColumns } from "./vectors.ts";
@@ -19,9 +17,9 @@ const FEW_GAPS = 6;
  */
 export function piecewiseMatrix(basis: PolynomialBasis, pointCount: number): TallMatrix | undefined {
   const { termCount, halfWidth } = basis;
-  const powers = POWER_COUNTS.find((count) => count >= termCount);
-  if (!powers || halfWidth < PIECE || (termCount - 1) * Math.sqrt((2 * PIECE) / halfWidth) > MAX_GROWTH)
+  if (termCount > MAX_TERMS || halfWidth < PIECE || (termCount - 1) * Math.sqrt((2 * PIECE) / halfWidth) > MAX_GROWTH)
     return undefined;
+  const powers = powersFor(termCount);
   const pieces = Math.ceil(pointCount / PIECE);
   const shares = zeroColumns(termCount, powers * pieces);
   for (let piece = 0; piece < pieces; piece++) {
@@ -30,20 +28,12 @@ export function piecewiseMatrix(basis: PolynomialBasis, pointCount: number): Tal
   }
   return {
     factor: gramFactoriser(shares, powers),
-    project: (values, used) =>
-      withScratch((scratch) => {
-        const moments = scratch.doubles(powers * pieces);
-        const projection = new Float64Array(termCount);
-        projectPieces(values, used, moments);
-        projectOnColumns(moments, shares, projection);
-        return projection;
-      }),
-    subtract: (residual, values, used, coefficients) =>
-      withScratch((scratch) => {
-        const factors = scratch.doubles(powers * pieces);
-        sumColumns(factors, shares, coefficients);
-        return subtractPieces(residual, values, used, factors);
-      }),
+    project(values, used): Float64Array {
+      const projection = new Float64Array(termCount);
+      projectPieces(values, used, shares, projection);
+      return projection;
+    },
+    subtract: (residual, values, used, coefficients) => subtractPieces(residual, values, used, shares, coefficients),
     curve(coefficients, curve): void {
       for (let i = 0; i < curve.length; i++) curve[i] = basis.evaluate(coefficients, i);
     },

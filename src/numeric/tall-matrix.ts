@@ -4,7 +4,7 @@ import { copyUsed, projectOnColumns, subtractModel, sumColumns } from "./simd/co
 import { withScratch } from "./simd/machine.ts";
 import type { TriangularFactor } from "./triangular-factor.ts";
 
-/** `used` is 0 at the points that are left out, whose values may be NaN. */
+/** `used` is 0 at the points that are left out, whose values may be NaN. It must not change once it has been given. */
 export interface TallMatrix {
   /** The Cholesky factor of AᵀA over the used points, unless that is too near to singular. */
   factor(used: Uint8Array): TriangularFactor | undefined;

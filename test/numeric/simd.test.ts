@@ -92,6 +92,16 @@ test("firstBlank", () => compare(loops.firstBlank, ({ singles }) => [singles()])
 test("addWeighted", () =>
   compare(loops.addWeighted, ({ doubles, singles, random }) => [doubles(), doubles(), singles(), random()]));
 
+test("addWeightedRaw, which also agrees with addWeighted on the same values", () => {
+  const raw = (values: Float32Array) => Buffer.from(values.slice().buffer).swap32();
+  compare(loops.addWeightedRaw, ({ doubles, singles, random }) => [doubles(), doubles(), raw(singles()), random()]);
+  const values = Float32Array.from({ length: 999 }, (_, i) => AWKWARD[i % 101] ?? Math.sin(i));
+  const [sums, missed, rawSums, rawMissed] = [0, 0, 0, 0].map(() => new Float64Array(999));
+  loops.addWeighted(sums, missed, values, 0.3);
+  loops.addWeightedRaw(rawSums, rawMissed, raw(values), 0.3);
+  expect([rawSums, rawMissed]).toEqual([sums, missed]);
+});
+
 test("copyUsed", () => compare(loops.copyUsed, ({ doubles, singles, mask }) => [doubles(), singles(), mask()]));
 
 test("projectOnColumns", () =>
@@ -127,12 +137,15 @@ const tamed = (values: Float32Array) => values.map((value) => (value > 1e30 && v
 
 test.each([6, 12])("projectPieces and subtractPieces, with %i powers", (powers) => {
   const finite = (values: Float32Array) => tamed(values).map((value) => (Number.isFinite(value) ? value : 0));
-  const terms = ({ doubles }: Inputs, values: Float32Array) => doubles(powers * Math.ceil(values.length / 256));
+  const terms = ({ doubles, random }: Inputs, values: Float32Array): [Float64Array[], Float64Array] => {
+    const length = powers - Math.floor(6 * random());
+    return [Array.from({ length }, () => doubles(powers * Math.ceil(values.length / 256))), doubles(length)];
+  };
   compare(
     projectPieces,
     (inputs) => {
       const [values, used] = [finite(inputs.singles()), inputs.mask().fill(1, 1000 * inputs.random())];
-      return [values.map((value, i) => (used[i] ? value : Number.NaN)), used, terms(inputs, values)];
+      return [values.map((value, i) => (used[i] ? value : Number.NaN)), used, ...terms(inputs, values)];
     },
     1e-12,
   );
@@ -141,7 +154,7 @@ test.each([6, 12])("projectPieces and subtractPieces, with %i powers", (powers) 
     (inputs) => {
       const values = tamed(inputs.singles());
       const used = inputs.mask().fill(1, 1000 * inputs.random());
-      return [inputs.singles(), values, used, terms(inputs, values)];
+      return [inputs.singles(), values, used, ...terms(inputs, values)];
     },
     1e-7,
   );
@@ -154,7 +167,7 @@ test("subtractPieces keeps the noise on a gentle curve, however high its level",
     const values = Float32Array.from({ length: 512 }, (_, i) => level + noise * ((i % 2) + Math.sin(seed * i * i) / 4));
     const [fast, plain] = [subtractPieces, subtractPieces.plain].map((run) => {
       const residual = new Float32Array(512);
-      return { squares: run(residual, values, new Uint8Array(512).fill(1), factors), residual };
+      return { squares: run(residual, values, new Uint8Array(512).fill(1), [factors], Float64Array.of(1)), residual };
     });
     const worst = Math.max(...fast.residual.map((value, i) => Math.abs(value - plain.residual[i])));
     expect(worst / noise).toBeLessThan(2 ** -22);

@@ -6,7 +6,7 @@ import { STORAGE_KEYWORDS } from "../../fits/write-header.ts";
 import type { Row, RowHeader } from "../../spectra/row.ts";
 import type { Rows } from "../../spectra/rows.ts";
 import { type Carried, carriedBy, type Origin } from "../spectra-file.ts";
-import { FREE_TEXT, isModelled, standardColumns } from "./columns.ts";
+import { FREE_TEXT, haveSameFreeText, isModelled, standardColumns } from "./columns.ts";
 import { coverageText } from "./coverage-text.ts";
 
 /** Keywords that describe the input's axes or format, and would be wrong in the output. */
@@ -23,6 +23,7 @@ export class TablePlan {
   readonly #runs: number[] = [];
   /** The last value of each free text, for which there is room already. */
   readonly #fittedTexts: string[] = [];
+  #fitted: RowHeader | undefined;
   readonly #carried = new Map<string, ColumnSpec>();
   readonly #textWidths = new Map<string, number>();
   /** For each keyword, its longest text, or 0 while all its values are numbers. */
@@ -67,7 +68,8 @@ export class TablePlan {
     const gainsFlags = needsFlags && !this.#hasFlags;
     this.#hasFlags ||= needsFlags;
     const spare = unseen ? SPARE_FACTOR : 1;
-    const gainsCoverage = this.#needWidth("RL_COVERAGE", coverageText(row.coverage).length, spare);
+    const gainsCoverage =
+      row.coverage !== undefined && this.#needWidth("RL_COVERAGE", coverageText(row.coverage).length, spare);
     return this.#fitText(row.header, spare) || gainsCoverage || gainsFlags;
   }
 
@@ -116,6 +118,8 @@ export class TablePlan {
   }
 
   #fitText(header: RowHeader, spare: number): boolean {
+    if (this.#fitted && haveSameFreeText(header, this.#fitted)) return false;
+    this.#fitted = header;
     let grew = false;
     for (let at = 0; at < FREE_TEXT.length; at++) {
       const text = FREE_TEXT[at].value(header);

@@ -2,13 +2,16 @@
  * Joins a plain loop to its SIMD twin in assembly/, which agrees with it to rounding. The plain one serves for short
  * arrays, and where WebAssembly cannot run.
  */
-import { type Machine, machine, spareAddress, tableAddress, wholeLines } from "./machine.ts";
+import { type Machine, machine, maskAddress, spareAddress, tableAddress, wholeLines } from "./machine.ts";
 
 /**
- * How an argument is passed. Arrays that are read, written or updated are as long as the first argument. "terms" is an
- * array of any length, which may be changed. A "table" is a list of columns, which must never change.
+ * How an argument is passed.
+ * - Arrays that are "read", "written" or "updated" are as long as the first argument.
+ * - So is a "mask", which must never change. A loop takes at most one.
+ * - "factors" are read and "terms" are updated, and both may have any length.
+ * - A "table" is a list of arrays of one length, which must never change. "columns" are a table as long as the first argument.
  */
-type Role = "read" | "written" | "updated" | "terms" | "table" | "number";
+type Role = "read" | "written" | "updated" | "mask" | "factors" | "terms" | "table" | "columns" | "number";
 type NumberArray = Uint8Array | Float32Array | Float64Array;
 type Argument = NumberArray | readonly Float64Array[] | number;
 
@@ -32,7 +35,7 @@ export function accelerate<Arguments extends [NumberArray, ...Argument[]], Resul
     if (!simd || !passing.take(simd, given, length)) return plain(...given);
     loop ??= simd.loops[name];
     const result = loop(...passing.numbers);
-    if (passing.copiedBytes > 0) passing.copyBack(simd, given);
+    if (passing.hasCopies) passing.copyBack(simd, given);
     return result as Result;
   };
   return Object.assign(run, { plain });
@@ -42,8 +45,10 @@ export function accelerate<Arguments extends [NumberArray, ...Argument[]], Resul
 class Passing {
   /** The arguments as numbers and addresses, with the common length last. */
   readonly numbers: number[] = [];
-  copiedBytes = 0;
-  /** For each argument, its place in `numbers`. The length of "terms" follows their address. */
+  /** Whether the loop may change any copy. */
+  hasCopies = false;
+  private copiedBytes = 0;
+  /** For each argument, its place in `numbers`. The length of "factors" or "terms" follows their address. */
   private readonly slots: number[] = [];
   /** For each argument, the address of a copy that the loop may change, or -1. */
   private readonly copies: number[];
@@ -54,7 +59,7 @@ class Passing {
   constructor(private readonly roles: readonly Role[]) {
     for (const role of roles) {
       this.slots.push(this.numbers.push(0) - 1);
-      if (role === "terms") this.numbers.push(0);
+      if (role === "factors" || role === "terms") this.numbers.push(0);
     }
     this.numbers.push(0);
     this.copies = roles.map(() => -1);
@@ -69,6 +74,7 @@ class Passing {
       numbers[numbers.length - 1] = this.length = length;
     }
     this.copiedBytes = 0;
+    this.hasCopies = false;
     for (let place = 0; place < given.length; place++) {
       const argument = given[place];
       if (argument === settled[place]) continue;
@@ -88,18 +94,24 @@ class Passing {
   }
 
   private takeArray(simd: Machine, argument: Exclude<Argument, number>, place: number): boolean {
-    const isArray = ArrayBuffer.isView(argument);
+    const role = this.roles[place];
     const slot = this.slots[place];
     this.settled[place] = undefined;
-    if (this.roles[place] === "terms") this.numbers[slot + 1] = argument.length;
-    else if ((isArray ? argument : argument[0]).length !== this.length) return false;
-    this.numbers[slot] = isArray ? this.addressOf(simd, argument, place) : tableAddress(simd.buffer, argument);
+    this.copies[place] = -1;
+    if (!ArrayBuffer.isView(argument)) {
+      if (role === "columns" && argument[0].length !== this.length) return false;
+      this.numbers[slot] = tableAddress(simd.buffer, argument);
+      return this.numbers[slot] >= 0;
+    }
+    if (role === "factors" || role === "terms") this.numbers[slot + 1] = argument.length;
+    else if (argument.length !== this.length) return false;
+    const kept = role === "mask" ? maskAddress(simd, argument) : -1;
+    this.numbers[slot] = kept >= 0 ? kept : this.addressOf(simd, argument, place);
     return this.numbers[slot] >= 0;
   }
 
   private addressOf(simd: Machine, array: NumberArray, place: number): number {
     const { byteLength } = array;
-    this.copies[place] = -1;
     // A tiny array has no buffer until it is asked for one, and making that takes longer than the loop.
     if (byteLength > TINY_BYTES && array.buffer === simd.buffer) {
       this.settled[place] = array;
@@ -110,7 +122,10 @@ class Passing {
     this.copiedBytes += wholeLines(byteLength);
     const role = this.roles[place];
     if (role !== "written") simd.views[array.BYTES_PER_ELEMENT].set(array, address / array.BYTES_PER_ELEMENT);
-    if (role !== "read") this.copies[place] = address;
+    if (role === "written" || role === "updated" || role === "terms") {
+      this.copies[place] = address;
+      this.hasCopies = true;
+    }
     return address;
   }
 }

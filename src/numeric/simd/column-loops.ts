@@ -2,10 +2,10 @@
 import { addScaled, dotColumns } from "../vectors.ts";
 import { accelerate } from "./accelerate.ts";
 
-/** Copy the values, with 0 wherever `used` is 0. */
+/** Copy the values, with 0 wherever `used` is 0. A mask must never change, here or in other loops. */
 export const copyUsed = accelerate(
   "copyUsed",
-  ["written", "read", "read"],
+  ["written", "read", "mask"],
   (copy: Float64Array, values: Float32Array, used: Uint8Array) => {
     for (let i = 0; i < copy.length; i++) copy[i] = used[i] === 0 ? 0 : values[i];
   },
@@ -14,7 +14,7 @@ export const copyUsed = accelerate(
 /** products[j] = columns[j] · vector. The columns must be finite, and never change. */
 export const projectOnColumns = accelerate(
   "projectOnColumns",
-  ["read", "table", "terms"],
+  ["read", "columns", "terms"],
   (vector: Float64Array, columns: readonly Float64Array[], products: Float64Array) =>
     dotColumns(columns, vector, products),
 );
@@ -22,7 +22,7 @@ export const projectOnColumns = accelerate(
 /** sum = Σ factors[j] columns[j]. The columns must never change. */
 export const sumColumns = accelerate(
   "sumColumns",
-  ["written", "table", "terms"],
+  ["written", "columns", "factors"],
   (sum: Float64Array, columns: readonly Float64Array[], factors: Float64Array) => {
     sum.fill(0);
     for (let j = 0; j < factors.length; j++) addScaled(sum, columns[j], factors[j]);
@@ -32,7 +32,7 @@ export const sumColumns = accelerate(
 /** Write values - model, and return its sum of squares over the places where `used` is not 0. */
 export const subtractModel = accelerate(
   "subtractModel",
-  ["written", "read", "read", "read"],
+  ["written", "read", "read", "mask"],
   (residual: Float32Array, values: Float32Array, model: Float64Array, used: Uint8Array) => {
     let squares = 0;
     for (let i = 0; i < residual.length; i++) {

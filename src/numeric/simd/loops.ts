@@ -35,7 +35,7 @@ export const addWeighted = accelerate(
 /** `addWeighted` for singles that have their high byte first. */
 export const addWeightedRaw = accelerate(
   "addWeightedRaw",
-  ["updated", "updated", "terms", "number"],
+  ["updated", "updated", "factors", "number"],
   (sums: Float64Array, missed: Float64Array, bytes: Uint8Array, weight: number) => {
     const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
     for (let i = 0; i < sums.length; i++) {
@@ -84,7 +84,7 @@ export const sumCells = accelerate(
 /** Write `values` less the straight lines that have the height `corners[k]` at place k × width, to the end or past it. */
 export const subtractPolyline = accelerate(
   "subtractPolyline",
-  ["written", "read", "number", "terms"],
+  ["written", "read", "number", "factors"],
   (residual: Float32Array, values: Float32Array, width: number, corners: Float64Array) => {
     for (let cell = 0; cell + 1 < corners.length; cell++) {
       const first = cell * width;
@@ -98,7 +98,7 @@ export const subtractPolyline = accelerate(
 /** Σ half[|j|] values[i + j], and NaN where that would reach past an end. */
 export const convolveSymmetric = accelerate(
   "convolveSymmetric",
-  ["written", "read", "terms"],
+  ["written", "read", "factors"],
   (smooth: Float32Array, values: Float64Array, half: Float64Array) => {
     smooth.fill(Number.NaN);
     for (let i = half.length - 1; i + half.length <= values.length; i++) {

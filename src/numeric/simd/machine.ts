@@ -1,6 +1,6 @@
 /**
- * The compiled loops and the memory that they can reach: a little of their own, a stack of scratch arrays, then copies of
- * constant tables.
+ * The compiled loops and the memory that they can reach: a little of their own, a stack of scratch arrays, copies of
+ * constant tables, and then a copy of the last mask.
  */
 import { BASE64 } from "./binary.generated.ts";
 
@@ -39,12 +39,14 @@ const OWN_BYTES = PAGE_BYTES;
 /** The memory never grows, since that would detach its arrays. Only pages that have been touched cost anything. */
 const STACK_BYTES = 2 ** 25;
 const TABLE_BYTES = 2 ** 24;
+const MASK_BYTES = 2 ** 20;
 const MAX_KEPT_ARRAYS = 64;
 
 let started: { machine: Machine | undefined } | undefined;
 let stackTop = OWN_BYTES;
 let tablesEnd = 0;
 let tables = new WeakMap<object, number>();
+let lastMask: object | undefined;
 
 /** Undefined where WebAssembly cannot run, as under a limit on address space (`ulimit -v`). */
 export function machine(): Machine | undefined {
@@ -54,7 +56,7 @@ export function machine(): Machine | undefined {
 
 function start(): Machine | undefined {
   try {
-    const pages = (STACK_BYTES + TABLE_BYTES) / PAGE_BYTES;
+    const pages = (STACK_BYTES + TABLE_BYTES + MASK_BYTES) / PAGE_BYTES;
     const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
     const { exports } = new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(BASE64, "base64")), {
       env: { memory },
@@ -125,6 +127,14 @@ export function tableAddress(buffer: ArrayBuffer, columns: readonly Float64Array
   tables.set(columns, address);
   tablesEnd += wholeLines(bytes);
   return address;
+}
+
+/** The address of a copy of `mask`, which lasts until another is asked for, or -1 if it is too large. */
+export function maskAddress({ views }: Machine, mask: ArrayLike<number>): number {
+  if (mask.length > MASK_BYTES) return -1;
+  if (mask !== lastMask) views[1].set(mask, STACK_BYTES + TABLE_BYTES);
+  lastMask = mask;
+  return STACK_BYTES + TABLE_BYTES;
 }
 
 export function wholeLines(bytes: number): number {

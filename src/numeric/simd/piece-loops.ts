@@ -1,37 +1,54 @@
-/** The passes of a polynomial fit that is made piece by piece. The last piece may be short. */
+/**
+ * The passes of a polynomial fit that is made piece by piece. The last piece may be short. Each term has a column of
+ * `shares`: for each piece in turn, the factors of the powers of t, from t⁰ up, that make the term there.
+ */
+import { addScaled, dotColumns } from "../vectors.ts";
 import { accelerate } from "./accelerate.ts";
 
 export const PIECE = 256;
-/** How many powers of t, from t⁰ up, a piece may have. Their count follows from the length of the array of terms. */
-export const POWER_COUNTS = [6, 12];
+export const MAX_TERMS = 12;
+
+/** How many shares each piece has in a column. */
+export function powersFor(termCount: number): number {
+  return termCount <= MAX_TERMS / 2 ? MAX_TERMS / 2 : MAX_TERMS;
+}
 
 /** The place t of a point in its piece, between -1 and 1. */
 export function placeInPiece(i: number): number {
   return ((i % PIECE) - (PIECE - 1) / 2) / (PIECE / 2);
 }
 
-/** For each piece and power k, Σ values × tᵏ over the places where `used` is not 0. */
+/** For each term, Σ values × term over the places where `used` is not 0. */
 export const projectPieces = accelerate(
   "projectPieces",
-  ["read", "read", "terms"],
-  (values: Float32Array, used: Uint8Array, moments: Float64Array) => {
-    const powers = moments.length / Math.ceil(values.length / PIECE);
-    moments.fill(0);
+  ["read", "mask", "table", "terms"],
+  (values: Float32Array, used: Uint8Array, shares: readonly Float64Array[], products: Float64Array) => {
+    const powers = powersFor(shares.length);
+    const moments = new Float64Array(shares[0].length);
     for (let i = 0; i < values.length; i++) {
       if (used[i] === 0) continue;
       const t = placeInPiece(i);
       const first = powers * Math.floor(i / PIECE);
       for (let k = 0, term = values[i]; k < powers; k++, term *= t) moments[first + k] += term;
     }
+    dotColumns(shares, moments, products);
   },
 );
 
-/** Write values - Σ factors × tᵏ, each piece with factors of its own. Returns its sum of squares where `used` is not 0. */
+/** Write values - Σ coefficients × terms. Returns its sum of squares where `used` is not 0. */
 export const subtractPieces = accelerate(
   "subtractPieces",
-  ["written", "read", "read", "terms"],
-  (residual: Float32Array, values: Float32Array, used: Uint8Array, factors: Float64Array) => {
-    const powers = factors.length / Math.ceil(values.length / PIECE);
+  ["written", "read", "mask", "table", "factors"],
+  (
+    residual: Float32Array,
+    values: Float32Array,
+    used: Uint8Array,
+    shares: readonly Float64Array[],
+    coefficients: Float64Array,
+  ) => {
+    const powers = powersFor(shares.length);
+    const factors = new Float64Array(shares[0].length);
+    for (let j = 0; j < shares.length; j++) addScaled(factors, shares[j], coefficients[j]);
     let squares = 0;
     for (let i = 0; i < residual.length; i++) {
       const t = placeInPiece(i);

@@ -38,6 +38,7 @@ export class BaselineCache {
   }
 
   fit(basis: Basis, used: Uint8Array): MaskedFit {
+    if (this.fits[0]?.basis === basis && this.fits[0].used === used) return this.fits[0];
     const fit =
       this.fits.find((known) => known.basis === basis && sameMask(known.used, used)) ?? new MaskedFit(basis, used);
     if (fit !== this.fits[0]) this.fits = [fit, ...this.fits.filter((other) => other !== fit)].slice(0, MAX_FITS);
@@ -48,7 +49,8 @@ export class BaselineCache {
   countOf(mask: Uint8Array): number {
     let count = this.counts.get(mask);
     if (count !== undefined) return count;
-    count = mask.reduce((sum, one) => sum + one, 0);
+    count = 0;
+    for (let channel = 0; channel < mask.length; channel++) count += mask[channel];
     this.counts.set(mask, count);
     return count;
   }

@@ -19,6 +19,9 @@ for (let j: usize = 0; j < HALF; j += 2) {
 /** Room for the singles of one piece. */
 const MASKED = memory.data(4 * <i32>PIECE, 64);
 
+/** Room for the moments, or the factors, of one piece. */
+const LOCAL = memory.data(8 * 12, 64);
+
 enum Use {
   None,
   Some,
@@ -58,6 +61,10 @@ function swapped(pair: v128): v128 {
   return v128.shuffle<f64>(pair, pair, 1, 0);
 }
 
+function laneSums(a: v128, b: v128): v128 {
+  return f64x2.add(v128.shuffle<f64>(a, b, 0, 2), v128.shuffle<f64>(a, b, 1, 3));
+}
+
 function cubed(pair: v128): v128 {
   return f64x2.mul(f64x2.mul(pair, pair), pair);
 }
@@ -91,32 +98,67 @@ function sixMoments(values: usize, moments: usize, isHigh: bool): void {
     m4 = addProduct(m4, even, square);
     m5 = addProduct(m5, odd, square);
   }
-  store<f64>(moments, addLanes(m0));
-  store<f64>(moments, addLanes(m1), 8);
-  store<f64>(moments, addLanes(m2), 16);
-  store<f64>(moments, addLanes(m3), 24);
-  store<f64>(moments, addLanes(m4), 32);
-  store<f64>(moments, addLanes(m5), 40);
+  v128.store(moments, laneSums(m0, m1));
+  v128.store(moments, laneSums(m2, m3), 16);
+  v128.store(moments, laneSums(m4, m5), 32);
 }
 
-export function projectPieces(values: usize, used: usize, moments: usize, momentCount: usize, count: usize): void {
-  const powers = momentCount / ((count + PIECE - 1) / PIECE);
-  memory.fill(moments, 0, 8 * momentCount);
+function powersFor(terms: usize): usize {
+  return terms > 6 ? 12 : 6;
+}
+
+/** The bytes from one column of shares to the next. */
+function strideOf(powers: usize, count: usize): usize {
+  return 8 * powers * ((count + PIECE - 1) / PIECE);
+}
+
+/** Add to each product the sum of six of a piece's moments times that term's shares of them. */
+function addProducts(products: usize, terms: usize, moments: usize, shares: usize, stride: usize): void {
+  const a = v128.load(moments);
+  const b = v128.load(moments, 16);
+  const c = v128.load(moments, 32);
+  for (const end = products + 8 * terms; products < end; products += 8, shares += stride) {
+    const sum = addProduct(
+      addProduct(f64x2.mul(a, v128.load(shares)), b, v128.load(shares, 16)),
+      c,
+      v128.load(shares, 32),
+    );
+    store<f64>(products, load<f64>(products) + addLanes(sum));
+  }
+}
+
+export function projectPieces(
+  values: usize,
+  used: usize,
+  shares: usize,
+  products: usize,
+  terms: usize,
+  count: usize,
+): void {
+  const powers = powersFor(terms);
+  const stride = strideOf(powers, count);
+  memory.fill(products, 0, 8 * terms);
   let first: usize = 0;
-  for (; first + PIECE <= count; first += PIECE, moments += 8 * powers) {
+  for (; first + PIECE <= count; first += PIECE, shares += 8 * powers) {
     const use = useOfPiece(used + first);
     if (use === Use.None) continue;
     const piece = use === Use.All ? values + 4 * first : maskedPiece(values + 4 * first, used + first);
-    inline.always(sixMoments(piece, moments, false));
-    if (powers > 6) inline.always(sixMoments(piece, moments + 48, true));
+    inline.always(sixMoments(piece, LOCAL, false));
+    inline.always(addProducts(products, terms, LOCAL, shares, stride));
+    if (powers === 6) continue;
+    inline.always(sixMoments(piece, LOCAL, true));
+    addProducts(products, terms, LOCAL, shares + 48, stride);
   }
+  if (first === count) return;
+  memory.fill(LOCAL, 0, 8 * powers);
   for (let i = first; i < count; i++) {
     if (!load<u8>(used + i)) continue;
     let term = singleAt(values, i);
     for (let k: usize = 0; k < powers; k++, term *= placeInPiece(i - first)) {
-      store<f64>(moments + 8 * k, doubleAt(moments, k) + term);
+      store<f64>(LOCAL + 8 * k, doubleAt(LOCAL, k) + term);
     }
   }
+  for (let at: usize = 0; at < 8 * powers; at += 48) addProducts(products, terms, LOCAL + at, shares + at, stride);
 }
 
 /** a + b x + c x² */
@@ -177,29 +219,51 @@ function pieceSquares(values: usize, used: usize): f64 {
   return addLanes(f64x2.add(low, high));
 }
 
+/** Write the factors of the powers of t in one piece. */
+function findFactors(coefficients: usize, terms: usize, shares: usize, stride: usize, powers: usize): void {
+  for (let at: usize = 0; at < 8 * powers; at += 48) {
+    let a = f64x2.splat(0);
+    let b = a;
+    let c = a;
+    for (let j: usize = 0, share = shares + at; j < terms; j++, share += stride) {
+      const coefficient = v128.load64_splat(coefficients + 8 * j);
+      a = addProduct(a, coefficient, v128.load(share));
+      b = addProduct(b, coefficient, v128.load(share, 16));
+      c = addProduct(c, coefficient, v128.load(share, 32));
+    }
+    v128.store(LOCAL + at, a);
+    v128.store(LOCAL + at, b, 16);
+    v128.store(LOCAL + at, c, 32);
+  }
+}
+
 export function subtractPieces(
   residual: usize,
   values: usize,
   used: usize,
-  factors: usize,
-  factorCount: usize,
+  shares: usize,
+  coefficients: usize,
+  terms: usize,
   count: usize,
 ): f64 {
-  const powers = factorCount / ((count + PIECE - 1) / PIECE);
+  const powers = powersFor(terms);
+  const stride = strideOf(powers, count);
   const shift = residual - values;
   let squares: f64 = 0;
   let first: usize = 0;
-  for (; first + PIECE <= count; first += PIECE, factors += 8 * powers) {
+  for (; first + PIECE <= count; first += PIECE, shares += 8 * powers) {
     const piece = values + 4 * first;
     const use = useOfPiece(used + first);
-    if (powers > 6) squares += inline.always(subtractPiece(piece, shift, factors, true, use === Use.All));
-    else if (use === Use.All) squares += inline.always(subtractPiece(piece, shift, factors, false, true));
-    else inline.always(subtractPiece(piece, shift, factors, false, false));
+    inline.always(findFactors(coefficients, terms, shares, stride, powers));
+    if (powers > 6) squares += inline.always(subtractPiece(piece, shift, LOCAL, true, use === Use.All));
+    else if (use === Use.All) squares += inline.always(subtractPiece(piece, shift, LOCAL, false, true));
+    else inline.always(subtractPiece(piece, shift, LOCAL, false, false));
     if (use === Use.Some) squares += pieceSquares(piece + shift, used + first);
   }
+  if (first < count) findFactors(coefficients, terms, shares, stride, powers);
   for (let i = first; i < count; i++) {
     let model: f64 = 0;
-    for (let k = powers; k > 0; k--) model = model * placeInPiece(i - first) + doubleAt(factors, k - 1);
+    for (let k = powers; k > 0; k--) model = model * placeInPiece(i - first) + doubleAt(LOCAL, k - 1);
     store<f32>(residual + 4 * i, <f32>(singleAt(values, i) - model));
     if (load<u8>(used + i)) squares += singleAt(residual, i) * singleAt(residual, i);
   }

@@ -7,7 +7,7 @@ import { threadsThatFit } from "./threads.ts";
 /** A shorter output is done before a thread could repay its start. */
 const LONG_OUTPUT_BYTES = 2 ** 24;
 /** A slot ends where the file's position is a multiple of this, so that the system can keep it in one large page. */
-const SLOT_BYTES = 2 ** 20;
+const SLOT_BYTES = 2 ** 21;
 const SLOT_COUNT = 4;
 /** In place of a count: the thread that keeps it is not at work. */
 const ABSENT = -1;

@@ -7,7 +7,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { WriteBehind } from "../../src/files/write-behind.ts";
 import { scratch } from "../support/scratch.ts";
 
-const MB = 2 ** 20;
+const SLOT = 2 ** 21;
 
 /** A file whose thread has begun to take writes, and what the file should hold. */
 async function withThread({ threadCanWrite }) {
@@ -26,7 +26,7 @@ async function withThread({ threadCanWrite }) {
     closeSync(threadDescriptor);
   });
 
-  const expected = Buffer.alloc(8 * MB);
+  const expected = Buffer.alloc(8 * SLOT);
   const reused = Buffer.alloc(expected.length);
   let turn = 0;
   const write = (position: number, length: number) => {
@@ -35,11 +35,11 @@ async function withThread({ threadCanWrite }) {
     behind.write(bytes, position);
     bytes.fill(0);
   };
-  write(0, 8 * MB);
-  write(0, 8 * MB);
+  write(0, 8 * SLOT);
+  write(0, 8 * SLOT);
   for (let before = -1; caller.bytes > before; await setTimeout(10)) {
     before = caller.bytes;
-    write(0, MB);
+    write(0, SLOT);
   }
   return { behind, caller, write, isRight: () => readFileSync(path).equals(expected) };
 }
@@ -47,8 +47,12 @@ async function withThread({ threadCanWrite }) {
 describe.skipIf(availableParallelism() < 2)("a long output", () => {
   test("gets overlapping writes of any length in their order", async () => {
     const { behind, caller, write, isRight } = await withThread({ threadCanWrite: true });
-    const lengths = fc.oneof(fc.nat(2000), fc.integer({ min: 2 ** 16, max: 6 * MB }), fc.constantFrom(MB, 5 * MB));
-    const property = fc.property(fc.array(fc.tuple(fc.nat(2 * MB), lengths), { maxLength: 8 }), (writes) => {
+    const lengths = fc.oneof(
+      fc.nat(2000),
+      fc.integer({ min: 2 ** 16, max: 6 * SLOT }),
+      fc.constantFrom(SLOT, 5 * SLOT),
+    );
+    const property = fc.property(fc.array(fc.tuple(fc.nat(2 * SLOT), lengths), { maxLength: 8 }), (writes) => {
       const before = caller.bytes;
       for (const [position, length] of writes) write(position, length);
       behind.flush();
@@ -60,8 +64,8 @@ describe.skipIf(availableParallelism() < 2)("a long output", () => {
 
   test("joins writes that follow each other, wherever they start and end", async () => {
     const { behind, write, isRight } = await withThread({ threadCanWrite: true });
-    const lengths = fc.oneof(fc.nat(2000), fc.nat(MB / 2), fc.constantFrom(MB / 4, MB / 2));
-    const starts = fc.oneof(fc.nat(2 * MB), fc.constantFrom(0, MB - 1, MB));
+    const lengths = fc.oneof(fc.nat(2000), fc.nat(SLOT / 2), fc.constantFrom(SLOT / 4, SLOT / 2));
+    const starts = fc.oneof(fc.nat(2 * SLOT), fc.constantFrom(0, SLOT - 1, SLOT));
     const property = fc.property(starts, fc.array(lengths, { maxLength: 12 }), (start, writes) => {
       let position = start;
       for (const length of writes) {
@@ -76,9 +80,9 @@ describe.skipIf(availableParallelism() < 2)("a long output", () => {
 
   test("loses nothing when the thread fails", async () => {
     const { behind, write, isRight } = await withThread({ threadCanWrite: false });
-    write(MB, 100);
-    write(MB / 2, 7 * MB);
-    write(MB, 100);
+    write(SLOT, 100);
+    write(SLOT / 2, 7 * SLOT);
+    write(SLOT, 100);
     behind.flush();
     expect(isRight()).toBe(true);
   });

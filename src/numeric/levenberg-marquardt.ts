@@ -1,7 +1,8 @@
 /** Non-linear least squares with analytic derivatives, and a verdict on whether the answer can be believed. */
+import { normalProducts } from "./simd/column-loops.ts";
 import { SINGULAR_CONDITION, TriangularFactor } from "./triangular-factor.ts";
 import { TrustRegion } from "./trust-region.ts";
-import { dot, dotColumns, zeros } from "./vectors.ts";
+import { dot, zeros } from "./vectors.ts";
 
 /** Up to this condition number the normal equations keep eight digits, and take a third of the time of QR. */
 const CHOLESKY_CONDITION = 1e4;
@@ -203,11 +204,10 @@ class Descent {
   private linearise(point: Point): boolean {
     const { freeColumns, spareColumn } = this;
     const { factor, residuals } = point;
-    const { size, upper, projection } = factor;
-    for (let k = 0; k < size; k++) dotColumns(freeColumns, freeColumns[k], upper, k * size, k);
+    const { upper, projection } = factor;
+    normalProducts(residuals, freeColumns, upper, projection);
     point.singular = false;
     if (factor.factorGram() && factor.condition() < CHOLESKY_CONDITION) {
-      dotColumns(freeColumns, residuals, projection);
       factor.solveTransposed(projection);
     } else {
       upper.fill(0);

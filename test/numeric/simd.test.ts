@@ -114,6 +114,16 @@ test("projectOnColumns", () =>
     1e-12,
   ));
 
+test("normalProducts", () =>
+  compare(
+    loops.normalProducts,
+    ({ doubles, random }) => {
+      const columns = Array.from({ length: 7 * random() }, () => doubles());
+      return [doubles(), columns, doubles(columns.length ** 2), doubles(columns.length)];
+    },
+    1e-12,
+  ));
+
 test("sumColumns", () =>
   compare(loops.sumColumns, ({ doubles, random }) => {
     const columns = Array.from({ length: 1 + 7 * random() }, () => doubles());

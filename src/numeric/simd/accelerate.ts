@@ -9,9 +9,10 @@ import { type Machine, machine, maskAddress, spareAddress, tableAddress, wholeLi
  * - Arrays that are "read", "written" or "updated" are as long as the first argument.
  * - So is a "mask", which must never change. A loop takes at most one.
  * - "factors" are read and "terms" are updated, and both may have any length.
+ * - "vectors" are a list of arrays that are read, each as long as the first argument.
  * - A "table" is a list of arrays of one length, which must never change. "columns" are a table as long as the first argument.
  */
-type Role = "read" | "written" | "updated" | "mask" | "factors" | "terms" | "table" | "columns" | "number";
+type Role = "read" | "written" | "updated" | "mask" | "factors" | "terms" | "vectors" | "table" | "columns" | "number";
 type NumberArray = Uint8Array | Float32Array | Float64Array;
 type Argument = NumberArray | readonly Float64Array[] | number;
 
@@ -99,8 +100,8 @@ class Passing {
     this.settled[place] = undefined;
     this.copies[place] = -1;
     if (!ArrayBuffer.isView(argument)) {
-      if (role === "columns" && argument[0].length !== this.length) return false;
-      this.numbers[slot] = tableAddress(simd.buffer, argument);
+      if (role !== "table" && argument[0]?.length !== this.length) return false;
+      this.numbers[slot] = role === "vectors" ? this.copyOfAll(simd, argument) : tableAddress(simd.buffer, argument);
       return this.numbers[slot] >= 0;
     }
     if (role === "factors" || role === "terms") this.numbers[slot + 1] = argument.length;
@@ -110,6 +111,19 @@ class Passing {
     return this.numbers[slot] >= 0;
   }
 
+  private copyOfAll(simd: Machine, vectors: readonly Float64Array[]): number {
+    const address = this.spare(8 * this.length * vectors.length);
+    for (let j = 0; address >= 0 && j < vectors.length; j++)
+      simd.views[8].set(vectors[j], address / 8 + j * this.length);
+    return address;
+  }
+
+  private spare(bytes: number): number {
+    const address = spareAddress(this.copiedBytes, bytes);
+    this.copiedBytes += wholeLines(bytes);
+    return address;
+  }
+
   private addressOf(simd: Machine, array: NumberArray, place: number): number {
     const { byteLength } = array;
     // A tiny array has no buffer until it is asked for one, and making that takes longer than the loop.
@@ -117,9 +131,8 @@ class Passing {
       this.settled[place] = array;
       return array.byteOffset;
     }
-    const address = spareAddress(this.copiedBytes, byteLength);
+    const address = this.spare(byteLength);
     if (address < 0) return address;
-    this.copiedBytes += wholeLines(byteLength);
     const role = this.roles[place];
     if (role !== "written") simd.views[array.BYTES_PER_ELEMENT].set(array, address / array.BYTES_PER_ELEMENT);
     if (role === "written" || role === "updated" || role === "terms") {

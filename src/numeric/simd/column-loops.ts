@@ -19,6 +19,16 @@ export const projectOnColumns = accelerate(
     dotColumns(columns, vector, products),
 );
 
+/** For the matrix A of these columns, the upper triangle of AᵀA, row by row in a square, and Aᵀ vector. */
+export const normalProducts = accelerate(
+  "normalProducts",
+  ["read", "vectors", "terms", "terms"],
+  (vector: Float64Array, columns: readonly Float64Array[], gram: Float64Array, products: Float64Array) => {
+    for (let k = 0; k < columns.length; k++) dotColumns(columns, columns[k], gram, k * columns.length, k);
+    dotColumns(columns, vector, products);
+  },
+);
+
 /** sum = Σ factors[j] columns[j]. The columns must never change. */
 export const sumColumns = accelerate(
   "sumColumns",

@@ -59,6 +59,22 @@ export function projectOnColumns(vector: usize, columns: usize, products: usize,
   }
 }
 
+export function normalProducts(
+  vector: usize,
+  columns: usize,
+  gram: usize,
+  _gramCount: usize,
+  products: usize,
+  terms: usize,
+  count: usize,
+): void {
+  for (let k: usize = 0; k < terms; k++) {
+    const column = columns + 8 * k * count;
+    for (let j = k; j < terms; j++) store<f64>(gram + 8 * (k * terms + j), dot(columns + 8 * j * count, column, count));
+    store<f64>(products + 8 * k, dot(column, vector, count));
+  }
+}
+
 export function sumColumns(sum: usize, columns: usize, factors: usize, terms: usize, count: usize): void {
   let i: usize = 0;
   for (; i + 8 <= count; i += 8) {

@@ -78,18 +78,6 @@ export const FREE_TEXT: readonly SingleColumn<string>[] = [
   one("RL_FITS", "fits", fitsText),
 ];
 
-/** A quick test, on the parts from which the free text is made. It may be false for equal texts. */
-export function haveSameFreeText(a: RowHeader, b: RowHeader): boolean {
-  return (
-    a.source === b.source &&
-    a.telescope === b.telescope &&
-    a.fluxUnit === b.fluxUnit &&
-    a.switching === b.switching &&
-    a.averaged === b.averaged &&
-    a.fits === b.fits
-  );
-}
-
 export const MODELLED: readonly ModelledColumns[] = [
   ...FREE_TEXT,
   one("SCAN", "scan", itself),

@@ -6,12 +6,14 @@ import { STORAGE_KEYWORDS } from "../../fits/write-header.ts";
 import type { Row, RowHeader } from "../../spectra/row.ts";
 import type { Rows } from "../../spectra/rows.ts";
 import { type Carried, carriedBy, type Origin } from "../spectra-file.ts";
-import { FREE_TEXT, haveSameFreeText, isModelled, standardColumns } from "./columns.ts";
+import { FREE_TEXT, isModelled, standardColumns } from "./columns.ts";
 import { coverageText } from "./coverage-text.ts";
+import { bitsOf, differingParts } from "./header-changes.ts";
 
 /** Keywords that describe the input's axes or format, and would be wrong in the output. */
 const NOT_CARRIED =
   /^(EXT(NAME|VER|LEVEL)|HISTORY|NMATRIX|MAXIS\d*|C(TYPE|RVAL|RPIX|DELT|UNIT|ROTA)\d+|SPECSYS|BUNIT|RL.*)$/;
+const FREE_TEXT_PARTS = bitsOf(FREE_TEXT.flatMap(({ parts }) => parts));
 const SPARE_FACTOR = 8;
 /** A carried column this long, with a value for each channel, is a spectrum of some kind. */
 const MIN_SPECTRUM_CHANNELS = 32;
@@ -118,7 +120,7 @@ export class TablePlan {
   }
 
   #fitText(header: RowHeader, spare: number): boolean {
-    if (this.#fitted && haveSameFreeText(header, this.#fitted)) return false;
+    if (this.#fitted && (differingParts(header, this.#fitted) & FREE_TEXT_PARTS) === 0) return false;
     this.#fitted = header;
     let grew = false;
     for (let at = 0; at < FREE_TEXT.length; at++) {

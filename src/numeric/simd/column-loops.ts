@@ -1,8 +1,8 @@
-/** The passes of a least-squares fit whose terms are tabulated in columns. */
+/** The passes of a least-squares fit whose terms are tabulated in columns. A mask, `used`, must never change. */
 import { addScaled, dotColumns } from "../vectors.ts";
 import { accelerate } from "./accelerate.ts";
 
-/** Copy the values, with 0 wherever `used` is 0. A mask must never change, here or in other loops. */
+/** Copy the values, with 0 wherever `used` is 0. */
 export const copyUsed = accelerate(
   "copyUsed",
   ["written", "read", "mask"],

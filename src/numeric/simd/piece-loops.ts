@@ -1,6 +1,7 @@
 /**
  * The passes of a polynomial fit that is made piece by piece. The last piece may be short. Each term has a column of
- * `shares`: for each piece in turn, the factors of the powers of t, from t⁰ up, that make the term there.
+ * `shares`: for each piece in turn, the factors of the powers of t, from t⁰ up, that make the term there. Neither the shares
+ * nor a mask, `used`, may ever change.
  */
 import { addScaled, dotColumns } from "../vectors.ts";
 import { accelerate } from "./accelerate.ts";

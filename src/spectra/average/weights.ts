@@ -29,14 +29,25 @@ export function rowCountOf({ averaged }: RowHeader, weighting: string): number {
  * but var that sum follows from the header, and stays right when Tsys is rescaled.
  */
 export function weightOf(header: RowHeader, weighting: Weighting, usable?: Float32Array, mask?: VarianceMask): number {
-  const tsys = header.tsys > 0 ? header.tsys : Number.NaN;
-  let weight: number;
-  if (weighting !== "var") {
-    const amount = weighting === "tint" || weighting === "tintsys" ? header.exposureS : rowCountOf(header, weighting);
-    weight = weighting === "tsys" || weighting === "tintsys" ? amount / tsys ** 2 : amount;
-  } else if (header.averaged?.weighting === "var") weight = header.averaged.weight;
-  else weight = usable ? 1 / varianceOf(usable, mask?.(header)) : Number.NaN;
+  const weight = uncheckedWeight(header, weighting, usable, mask);
   return weight > 0 && Number.isFinite(weight) ? weight : Number.NaN;
+}
+
+function uncheckedWeight(header: RowHeader, weighting: Weighting, usable?: Float32Array, mask?: VarianceMask): number {
+  const tsys = header.tsys > 0 ? header.tsys : Number.NaN;
+  switch (weighting) {
+    case "none":
+      return rowCountOf(header, weighting);
+    case "tsys":
+      return rowCountOf(header, weighting) / tsys ** 2;
+    case "tint":
+      return header.exposureS;
+    case "tintsys":
+      return header.exposureS / tsys ** 2;
+    case "var":
+      if (header.averaged?.weighting === "var") return header.averaged.weight;
+      return usable ? 1 / varianceOf(usable, mask?.(header)) : Number.NaN;
+  }
 }
 
 function varianceOf(usable: Float32Array, used: Uint8Array | undefined): number {

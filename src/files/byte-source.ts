@@ -97,13 +97,8 @@ function descriptorSource(path: string, descriptor: number, size: number): ByteS
       throw accessFailure("read", path, error);
     }
   };
-  const scatter: Scatter = (targets, position) => {
-    try {
-      return readvSync(descriptor, targets, position);
-    } catch (error) {
-      throw accessFailure("read", path, error);
-    }
-  };
+  const scatter: Scatter = (targets, position) =>
+    fileAccess("read", path, () => readvSync(descriptor, targets, position));
   return checkedSource(path, size, fill, { scatter, release: () => closeSync(descriptor) });
 }
 

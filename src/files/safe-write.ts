@@ -90,6 +90,7 @@ export function throughTemporary<Output extends OutputFile, T>(
   const target = resolve(followLinks(path));
   const temporary = temporaryBeside(target);
   const release = (): void => {
+    // After a rename nothing is left, and Node would load its code for removing only to find that out.
     if (existsSync(temporary)) rmSync(temporary, { force: true, recursive: true });
     noteFile("released", temporary);
   };

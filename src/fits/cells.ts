@@ -76,6 +76,7 @@ function decodeFlag(column: Column, bytes: Buffer, index: number): boolean | nul
   return bytes[index] === TRUE || (bytes[index] === FALSE ? false : null);
 }
 
+/** Fill a cell with what stands for no value: NaN, TNULL or spaces, else zeros. */
 export function blankCell(column: Column, bytes: Buffer, at: number): void {
   bytes.fill(column.type === "A" ? SPACE : 0, at, at + column.width);
   if (column.bitpix > 0 && column.blank === undefined) return;

@@ -7,7 +7,7 @@ const MAX_DESCRIPTORS = 16;
 /** Keeps the values that were used last. */
 export class RecentlyUsed<Key, Value> {
   readonly #values = new Map<Key, Value>();
-  #newest: { key: Key; value: Value } | undefined;
+  #newest: Key | undefined;
 
   constructor(
     private readonly capacity: number,
@@ -15,11 +15,12 @@ export class RecentlyUsed<Key, Value> {
   ) {}
 
   get(key: Key, make: () => Value): Value {
-    if (this.#newest?.key === key) return this.#newest.value;
-    const value = this.#values.get(key) ?? make();
+    const kept = this.#values.get(key);
+    if (kept !== undefined && key === this.#newest) return kept;
+    const value = kept ?? make();
     this.#values.delete(key);
     this.#values.set(key, value);
-    this.#newest = { key, value };
+    this.#newest = key;
     this.trim(this.capacity);
     return value;
   }
@@ -29,7 +30,6 @@ export class RecentlyUsed<Key, Value> {
     for (const [key, value] of this.#values) {
       if (this.#values.size <= count) return;
       this.#values.delete(key);
-      if (this.#newest?.key === key) this.#newest = undefined;
       this.release?.(value);
     }
   }

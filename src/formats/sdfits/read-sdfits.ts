@@ -104,7 +104,7 @@ function tableRows(table: BinaryTable, { primary, input, rules, firstRecord }: T
     header: (index) => headerAt(cells.place(index)),
     row(index, storage): Row {
       const { place, data } = cells.whole(index, storage);
-      const flags = flagged ? flagsAt(place, 0, place.channels) : undefined;
+      const flags = flagsAt(place, 0, place.channels);
       const coverage = cells.coverage(place);
       const header = headerAt(place);
       return flags || coverage

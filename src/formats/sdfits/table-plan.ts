@@ -70,8 +70,7 @@ export class TablePlan {
     const gainsFlags = needsFlags && !this.#hasFlags;
     this.#hasFlags ||= needsFlags;
     const spare = unseen ? SPARE_FACTOR : 1;
-    const gainsCoverage =
-      row.coverage !== undefined && this.#needWidth("RL_COVERAGE", coverageText(row.coverage).length, spare);
+    const gainsCoverage = this.#needWidth("RL_COVERAGE", coverageText(row.coverage).length, spare);
     return this.#fitText(row.header, spare) || gainsCoverage || gainsFlags;
   }
 

@@ -38,7 +38,6 @@ export class BaselineCache {
   }
 
   fit(basis: Basis, used: Uint8Array): MaskedFit {
-    if (this.fits[0]?.basis === basis && this.fits[0].used === used) return this.fits[0];
     const fit =
       this.fits.find((known) => known.basis === basis && sameMask(known.used, used)) ?? new MaskedFit(basis, used);
     if (fit !== this.fits[0]) this.fits = [fit, ...this.fits.filter((other) => other !== fit)].slice(0, MAX_FITS);

@@ -4,6 +4,7 @@
  */
 import { type MessagePort, receiveMessageOnPort, type Worker } from "node:worker_threads";
 import { SaltError, SaltParameterError } from "../errors.ts";
+import { type Ring, writeInThisThread } from "../files/slot-writer.ts";
 import type { Emit, Outcome, RunEvent } from "../runtime/events.ts";
 import type { Call } from "../runtime/parameters/resolve.ts";
 import { tuneCompilerOnceLoaded } from "./compiler.ts";
@@ -11,6 +12,7 @@ import type { Launched } from "./launch.ts";
 
 export type ThreadMessage =
   | RunEvent
+  | { readonly type: "write"; readonly ring: Ring }
   | { readonly type: "done"; readonly outcome: Outcome<string> }
   | { readonly type: "failed"; readonly name: string; readonly message: string; readonly stack: string | undefined };
 
@@ -32,8 +34,11 @@ export class TaskThread {
 
   /** The outcome's result is JSON text, or empty unless `json` is set. */
   async run(call: Call, emit: Emit, interrupted: Promise<Error>): Promise<Outcome<string>> {
+    let isStopped = false;
     const pass = (message: ThreadMessage): void => {
-      if (message.type !== "done" && message.type !== "failed") emit(message);
+      // The task meets a failed write again, and reports it.
+      if (message.type === "write") writeInThisThread(message.ring, () => isStopped).catch(() => undefined);
+      else if (message.type !== "done" && message.type !== "failed") emit(message);
     };
     try {
       return await new Promise((resolve, reject) => {
@@ -54,6 +59,8 @@ export class TaskThread {
         tuneCompilerOnceLoaded(this.#port);
       });
     } catch (error) {
+      // A thread that is stopped closes its files.
+      isStopped = true;
       const patience = new Promise((resolve) => setTimeout(resolve, STOP_PATIENCE_MS).unref());
       await Promise.race([this.#worker.terminate(), patience]);
       // The last events may name a temporary file that is still to be removed, or an output that is in place.

@@ -1,6 +1,7 @@
 /** The second thread of a command: wait for the task's parameters, and run it. */
 import { once } from "node:events";
 import { workerData } from "node:worker_threads";
+import { sendWritesTo } from "../files/write-behind.ts";
 import { execute } from "../runtime/execute.ts";
 import type { Call } from "../runtime/parameters/resolve.ts";
 import type { Task } from "../runtime/task.ts";
@@ -19,6 +20,7 @@ function send(message: ThreadMessage): void {
 }
 
 export async function serveTask(task: Task): Promise<void> {
+  sendWritesTo((ring) => send({ type: "write", ring }));
   const call: Call = (await once(port, "message"))[0];
   try {
     const { json } = call.values;

@@ -31,7 +31,10 @@ export function startHandover(oldPath: string, newDescriptor: number, load: Node
   const close = (): void => {
     if (oldDescriptor !== undefined) closeSync(oldDescriptor);
   };
+  const { emitWarning } = process;
   try {
+    // Node would warn that WASI is experimental.
+    process.emitWarning = (): void => undefined;
     oldDescriptor = openSync(oldPath, "r");
     const { WASI }: typeof Wasi = load("node:wasi");
     const wasi = new WASI({ version: "preview1", stdin: oldDescriptor, stdout: newDescriptor });
@@ -50,5 +53,7 @@ export function startHandover(oldPath: string, newDescriptor: number, load: Node
   } catch {
     close();
     return undefined;
+  } finally {
+    process.emitWarning = emitWarning;
   }
 }

@@ -1,7 +1,5 @@
 /** A second thread hands a long output to the system, which can take as long as making it. */
-import type { writeSync } from "node:fs";
-import { Worker } from "node:worker_threads";
-import { type Handover, startHandover } from "./handover.ts";
+import { ABSENT, type Ring, writeInNewThread } from "./slot-writer.ts";
 import { threadsThatFit } from "./threads.ts";
 
 /** A shorter output is done before a thread could repay its start. */
@@ -9,17 +7,14 @@ const LONG_OUTPUT_BYTES = 2 ** 24;
 /** A slot ends where the file's position is a multiple of this, so that the system can keep it in one large page. */
 const SLOT_BYTES = 2 ** 21;
 const SLOT_COUNT = 4;
-/** In place of a count: the thread that keeps it is not at work. */
-const ABSENT = -1;
 
-/** Slots that one thread fills in turn, and the other writes in the same order. */
-interface Ring {
-  readonly descriptor: number;
-  readonly slots: readonly Buffer[];
-  /** For each slot, the file position and the length of what it holds. */
-  readonly extents: Float64Array;
-  readonly filled: Int32Array;
-  readonly written: Int32Array;
+type OwnRing = Omit<Ring, "slots"> & { readonly slots: readonly Buffer[] };
+
+let startWriter = writeInNewThread;
+
+/** From now on, give long outputs to a thread that is running already. That is quicker than starting one. */
+export function sendWritesTo(start: (ring: Ring) => void): void {
+  startWriter = start;
 }
 
 export type WriteAt = (bytes: Uint8Array, position: number) => void;
@@ -29,7 +24,7 @@ export type WriteAt = (bytes: Uint8Array, position: number) => void;
  * still starting or has met an error, goes to `writeNow`, so errors are raised in the caller's thread.
  */
 export class WriteBehind {
-  #ring: Ring | undefined;
+  #ring: OwnRing | undefined;
   #isLong = false;
   #givenBytes = 0;
   /** The stretch of the file that the open slot holds. It is empty if no slot is open. */
@@ -50,7 +45,7 @@ export class WriteBehind {
   expect(bytes: number): void {
     if (this.#isLong || bytes < LONG_OUTPUT_BYTES) return;
     this.#isLong = true;
-    this.#ring = startThread(this.descriptor, this.replaced);
+    this.#ring = startRing(this.descriptor, this.replaced);
   }
 
   /** `bytes` may be reused at once. */
@@ -91,7 +86,7 @@ export class WriteBehind {
   }
 
   /** Returns how many of the bytes the open slot took. */
-  #append(ring: Ring, bytes: Uint8Array): number {
+  #append(ring: OwnRing, bytes: Uint8Array): number {
     const count = Math.min(bytes.length, SLOT_BYTES - (this.#openEnd % SLOT_BYTES));
     const held = this.#openEnd - this.#openStart;
     // Into shared memory, `set` and `copy` move a byte at a time unless both ends are aligned. `fill` never does.
@@ -128,52 +123,20 @@ export class WriteBehind {
 }
 
 /** Undefined where there is no core or no room for a thread. */
-function startThread(descriptor: number, replaced: string): Ring | undefined {
+function startRing(descriptor: number, replaced: string): OwnRing | undefined {
   if (threadsThatFit() < 2) return undefined;
   const ring = {
     descriptor,
+    replaced,
     slots: Array.from({ length: SLOT_COUNT }, () => Buffer.from(new SharedArrayBuffer(SLOT_BYTES))),
     extents: new Float64Array(new SharedArrayBuffer(16 * SLOT_COUNT)),
     filled: new Int32Array(new SharedArrayBuffer(4)),
     written: new Int32Array(new SharedArrayBuffer(4)).fill(ABSENT),
   };
-  const script = `const { ring, replaced } = require("node:worker_threads").workerData;
-    (${serveRing})(ring, (${startHandover})(replaced, ring.descriptor, require), require("node:fs").writeSync, ${ABSENT})`;
   try {
-    // Node would warn that WASI is experimental.
-    new Worker(script, { eval: true, execArgv: ["--no-warnings"], workerData: { ring, replaced } })
-      .on("error", () => undefined)
-      .unref();
+    startWriter(ring);
     return ring;
   } catch {
     return undefined;
-  }
-}
-
-/** The whole life of the thread. It is sent there as text, so it can use nothing but its arguments. */
-function serveRing(
-  { descriptor, slots, extents, filled, written }: Ring,
-  handover: Handover | undefined,
-  write: typeof writeSync,
-  absent: number,
-): void {
-  try {
-    for (let count = 0; ; count++) {
-      Atomics.store(written, 0, count);
-      Atomics.notify(written, 0);
-      while (Atomics.load(filled, 0) === count) Atomics.wait(filled, 0, count);
-      if (Atomics.load(filled, 0) === absent) return;
-      const slot = count % slots.length;
-      const length = extents[2 * slot + 1];
-      if (write(descriptor, slots[slot], 0, length, extents[2 * slot]) < length) return;
-      handover?.advance(extents[2 * slot]);
-    }
-  } finally {
-    try {
-      handover?.close();
-    } finally {
-      Atomics.store(written, 0, absent);
-      Atomics.notify(written, 0);
-    }
   }
 }

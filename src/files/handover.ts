@@ -19,12 +19,12 @@ export interface Handover {
  * nothing but its arguments.
  */
 export function startHandover(oldPath: string, newDescriptor: number, load: NodeJS.Require): Handover | undefined {
+  /** Starts to read the pages that are not in the cache. */
+  const WILL_NEED = 3;
   /** Drops the pages that are on the disk already, and starts to store the others. */
   const DONT_NEED = 4;
   /** The system keeps any of its large pages that a range covers only in part. */
   const STEP_BYTES = 2 ** 23;
-  /** An old file that was made seconds ago is not on the disk yet, so its pages go only at a second advice, this far behind. */
-  const LAG_BYTES = 3 * STEP_BYTES;
   const [OLD, NEW] = [0, 1];
   const { closeSync, openSync }: typeof Fs = load("node:fs");
   let oldDescriptor: number | undefined;
@@ -39,14 +39,23 @@ export function startHandover(oldPath: string, newDescriptor: number, load: Node
     const { WASI }: typeof Wasi = load("node:wasi");
     const wasi = new WASI({ version: "preview1", stdin: oldDescriptor, stdout: newDescriptor });
     wasi.initialize({ exports: { memory: new WebAssembly.Memory({ initial: 0, maximum: 0 }) } });
-    const advise = (stream: number, position: number): void =>
-      wasi.wasiImport.fd_advise(stream, BigInt(position), BigInt(STEP_BYTES), DONT_NEED);
+    const advise = (stream: number, advice: number, position: number, length = STEP_BYTES): void =>
+      wasi.wasiImport.fd_advise(stream, BigInt(position), BigInt(length), advice);
+    // A file that was made seconds ago is not on the disk yet, and storing it only to delete it would be a waste. Its
+    // pages outlast the advice, so asking for one of them again causes no read.
+    const isOldOnDisk = (): boolean => {
+      advise(OLD, DONT_NEED, 0);
+      const reads = process.resourceUsage().fsRead;
+      advise(OLD, WILL_NEED, STEP_BYTES - 1, 1);
+      return process.resourceUsage().fsRead > reads;
+    };
+    let dropsOld: boolean | undefined;
     let done = 0;
     const advance = (end: number): void => {
       for (; done + STEP_BYTES <= end; done += STEP_BYTES) {
-        advise(OLD, done);
-        advise(NEW, done);
-        if (done >= LAG_BYTES) advise(OLD, done - LAG_BYTES);
+        dropsOld ??= isOldOnDisk();
+        if (dropsOld) advise(OLD, DONT_NEED, done);
+        advise(NEW, DONT_NEED, done);
       }
     };
     return { advance, close };

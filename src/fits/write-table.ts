@@ -49,6 +49,7 @@ export class TableWriter {
   readonly #buffer: Buffer;
   #rowStart = 0;
   #rowCount = 0;
+  #lentCell: { column: Column; rowStart: number; bytes: Uint8Array } | undefined;
 
   /** Rows are gathered in `scratch`, where their bytes are turned fastest. */
   constructor(sink: ByteSink, table: TableLayout, scratch: Scratch = FRESH) {
@@ -83,19 +84,23 @@ export class TableWriter {
     encodeCell(column, value, this.#buffer, this.#rowStart + column.offset);
   }
 
+  /** The bytes of a cell of the open row, to be filled as the file keeps them. */
+  cellBytes(column: Column): Uint8Array {
+    const rowStart = this.#rowStart;
+    if (this.#lentCell?.column !== column || this.#lentCell.rowStart !== rowStart) {
+      this.#lentCell = { column, rowStart, bytes: plainBytesOf(this.#buffer, rowStart + column.offset, column.width) };
+    }
+    return this.#lentCell.bytes;
+  }
+
   /** A quick `set` for a column of singles. */
   vectorSetter(column: Column): (values: Float32Array) => void {
     const isDirect = holdsSingles(column);
     let source: { values: Float32Array; bytes: Uint8Array } | undefined;
-    let target: { rowStart: number; bytes: Uint8Array } | undefined;
     return (values) => {
       if (!isDirect || values.length !== column.repeat) return this.set(column, values);
-      const rowStart = this.#rowStart;
       if (source?.values !== values) source = { values, bytes: plainBytesOf(values) };
-      if (target?.rowStart !== rowStart) {
-        target = { rowStart, bytes: plainBytesOf(this.#buffer, rowStart + column.offset, column.width) };
-      }
-      copyWords(target.bytes, source.bytes);
+      copyWords(this.cellBytes(column), source.bytes);
     };
   }
 

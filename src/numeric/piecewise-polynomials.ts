@@ -1,6 +1,15 @@
 /** A tall matrix of polynomials that is never written out, so that a fit reads nothing but its data. */
 import type { PolynomialBasis } from "./polynomials.ts";
-import { MAX_TERMS, PIECE, placeInPiece, powersFor, projectPieces, subtractPieces } from "./simd/piece-loops.ts";
+import {
+  MAX_TERMS,
+  PIECE,
+  placeInPiece,
+  powersFor,
+  projectPieces,
+  projectRawPieces,
+  subtractPieces,
+  subtractRawPieces,
+} from "./simd/piece-loops.ts";
 import type { TallMatrix } from "./tall-matrix.ts";
 import { TriangularFactor } from "./triangular-factor.ts";
 import { zeroColumns } from "./vectors.ts";
@@ -36,6 +45,14 @@ export function piecewiseMatrix(basis: PolynomialBasis, pointCount: number): Tal
     subtract: (residual, values, used, coefficients) => subtractPieces(residual, values, used, shares, coefficients),
     curve(coefficients, curve): void {
       for (let i = 0; i < curve.length; i++) curve[i] = basis.evaluate(coefficients, i);
+    },
+    raw: {
+      project(bytes, used): Float64Array {
+        const projection = new Float64Array(termCount);
+        projectRawPieces(used, bytes, shares, projection);
+        return projection;
+      },
+      subtract: (bytes, used, coefficients) => subtractRawPieces(used, bytes, shares, coefficients),
     },
   };
 }

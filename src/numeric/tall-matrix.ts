@@ -14,6 +14,11 @@ export interface TallMatrix {
   subtract(residual: Float32Array, values: Float32Array, used: Uint8Array, coefficients: Float64Array): number;
   /** Write A coefficients. */
   curve(coefficients: Float64Array, curve: Float64Array): void;
+  /** The same products for singles that have their high byte first, where that spares a pass. `subtract` works in place. */
+  readonly raw?: {
+    project(bytes: Uint8Array, used: Uint8Array): Float64Array;
+    subtract(bytes: Uint8Array, used: Uint8Array, coefficients: Float64Array): number;
+  };
 }
 
 interface PlainProducts extends Pick<TallMatrix, "factor" | "curve"> {

@@ -146,6 +146,8 @@ export interface Row {
 export interface RawRow {
   readonly header: RowHeader;
   readonly bytes: Uint8Array;
+  readonly flags?: undefined;
+  readonly coverage?: undefined;
 }
 
 /** A header that says nothing but its axis and what is given. */

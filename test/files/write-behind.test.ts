@@ -1,9 +1,10 @@
 import { closeSync, openSync, readFileSync, writeSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
-import { setTimeout } from "node:timers/promises";
+import { setImmediate, setTimeout } from "node:timers/promises";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { ABSENT, writeInThisThread } from "../../src/files/slot-writer.ts";
 import { WriteBehind } from "../../src/files/write-behind.ts";
 import { scratch } from "../support/scratch.ts";
 
@@ -91,5 +92,37 @@ describe.skipIf(availableParallelism() < 2)("a long output", () => {
     const { behind, caller } = await withThread({ threadCanWrite: false });
     caller.isFull = true;
     expect(() => behind.flush()).toThrow("the disk is full");
+  });
+});
+
+describe("a thread with other work", () => {
+  /** Three full slots, which say a, b and c. */
+  function fullRing() {
+    const path = join(scratch(), "out");
+    const descriptor = openSync(path, "w");
+    onTestFinished(() => closeSync(descriptor));
+    const count = (value: number) => new Int32Array(new SharedArrayBuffer(4)).fill(value);
+    const slots = ["a", "b", "c"].map((text) => Buffer.from(text));
+    const extents = Float64Array.of(0, 1, 1, 1, 2, 1);
+    const ring = { descriptor, replaced: "", slots, extents, filled: count(3), written: count(ABSENT) };
+    return { ring, text: () => readFileSync(path, "utf8") };
+  }
+
+  test("does that work between slots, however many are waiting", async () => {
+    const { ring, text } = fullRing();
+    const finished = writeInThisThread(ring, () => false);
+    const seen = [];
+    for (; seen.length < 3; seen.push(text())) await setImmediate();
+    expect(seen).toEqual(["a", "ab", "abc"]);
+    Atomics.store(ring.filled, 0, ABSENT);
+    Atomics.notify(ring.filled, 0);
+    await finished;
+    expect(ring.written[0]).toBe(ABSENT);
+  });
+
+  test("writes no more once it is stopped", async () => {
+    const { ring, text } = fullRing();
+    await writeInThisThread(ring, () => text() === "a");
+    expect([text(), ring.written[0]]).toEqual(["a", ABSENT]);
   });
 });

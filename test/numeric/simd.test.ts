@@ -3,9 +3,14 @@ import { expect, test } from "vitest";
 import * as columnLoops from "../../src/numeric/simd/column-loops.ts";
 import * as passes from "../../src/numeric/simd/loops.ts";
 import { machine, withScratch } from "../../src/numeric/simd/machine.ts";
-import { projectPieces, subtractPieces } from "../../src/numeric/simd/piece-loops.ts";
+import {
+  projectPieces,
+  projectRawPieces,
+  subtractPieces,
+  subtractRawPieces,
+} from "../../src/numeric/simd/piece-loops.ts";
 
-const loops = { ...passes, ...columnLoops, projectPieces, subtractPieces };
+const loops = { ...passes, ...columnLoops, projectPieces, projectRawPieces, subtractPieces, subtractRawPieces };
 
 /** Long enough for SIMD, with every remainder, and with no, few or many awkward values. */
 const cases = fc.record({
@@ -92,8 +97,9 @@ test("firstBlank", () => compare(loops.firstBlank, ({ singles }) => [singles()])
 test("addWeighted", () =>
   compare(loops.addWeighted, ({ doubles, singles, random }) => [doubles(), doubles(), singles(), random()]));
 
+const raw = (values: Float32Array) => Buffer.from(values.slice().buffer).swap32();
+
 test("addWeightedRaw, which also agrees with addWeighted on the same values", () => {
-  const raw = (values: Float32Array) => Buffer.from(values.slice().buffer).swap32();
   compare(loops.addWeightedRaw, ({ doubles, singles, random }) => [doubles(), doubles(), raw(singles()), random()]);
   const values = Float32Array.from({ length: 999 }, (_, i) => AWKWARD[i % 101] ?? Math.sin(i));
   const [sums, missed, rawSums, rawMissed] = [0, 0, 0, 0].map(() => new Float64Array(999));
@@ -168,6 +174,36 @@ test.each([6, 12])("projectPieces and subtractPieces, with %i powers", (powers) 
     },
     1e-7,
   );
+});
+
+test.each([6, 12])("their raw forms give the same bits, with %i powers, with and without SIMD", (powers) => {
+  const property = fc.property(cases, fc.boolean(), ({ length, seed, awkwardShare, inScratch }, isPlain) => {
+    const twin = (loop) => (isPlain ? loop.plain : loop);
+    const wobble = (_: unknown, i: number) => Math.sin(seed + i * i);
+    const used = Uint8Array.from({ length }, (_, i) => Number(i > seed % 900 || wobble(_, i) > 0)).fill(
+      0,
+      0,
+      seed % 400,
+    );
+    const values = Float32Array.from(used, (isUsed, i) => (!isUsed && awkwardShare ? Infinity : wobble(0, i)));
+    const shares = [1, 2, 3].map((k) =>
+      Float64Array.from({ length: powers * Math.ceil(length / 256) }, (_, i) => wobble(_, k * i)),
+    );
+    const column = powers === 6 ? shares : [...shares, ...shares, ...shares];
+    const [products, rawProducts] = [0, 0].map(() => new Float64Array(column.length));
+    const residual = new Float32Array(length);
+    twin(projectPieces)(values, used, column, products);
+    const squares = twin(subtractPieces)(residual, values, used, column, products);
+    withScratch((scratch) => {
+      const { buffer, byteOffset } = inScratch ? scratch.singles(length + 1) : new Float32Array(length + 1);
+      const bytes = new Uint8Array(buffer, byteOffset + (seed % 4), 4 * length);
+      bytes.set(raw(values));
+      twin(projectRawPieces)(used, bytes, column, rawProducts);
+      expect([rawProducts, twin(subtractRawPieces)(used, bytes, column, products)]).toEqual([products, squares]);
+      expect(raw(residual).equals(bytes)).toBe(true);
+    });
+  });
+  fc.assert(property, { numRuns: 60 });
 });
 
 test("subtractPieces keeps the noise on a gentle curve, however high its level", () => {

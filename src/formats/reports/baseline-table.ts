@@ -1,6 +1,7 @@
 /** The table of each row's baseline coefficients and rms. */
 import type { OutputFile } from "../../files/safe-write.ts";
-import type { BaselineFit, BaselineShape } from "../../spectra/baseline/fit-baseline.ts";
+import type { BaselineShape } from "../../spectra/baseline/fit-baseline.ts";
+import type { BaselineFit } from "../../spectra/baseline/solution.ts";
 import type { RowHeader } from "../../spectra/row.ts";
 import { writeLines } from "./text-lines.ts";
 

@@ -3,7 +3,7 @@ import { type Column, type ColumnSpec, findColumn, isNumeric } from "../../fits/
 import type { BinaryTable } from "../../fits/read-table.ts";
 import type { TableRow } from "../../fits/row-pages.ts";
 import type { TableWriter } from "../../fits/write-table.ts";
-import type { FrequencyAxis, Row, RowHeader } from "../../spectra/row.ts";
+import type { FrequencyAxis, RawRow, Row, RowHeader } from "../../spectra/row.ts";
 import { type Carried, type CarriedCells, carriedBy, type Origin } from "../spectra-file.ts";
 import { FIXED_STAND_INS, isModelled, MODELLED, type ModelledColumns, STAND_INS, type Value } from "./columns.ts";
 import { coverageText } from "./coverage-text.ts";
@@ -25,13 +25,15 @@ interface Recipe {
   readonly steps: readonly Step[];
 }
 
-export function rowEncoder(writer: TableWriter): (row: Row) => void {
-  const setData = writer.vectorSetter(writer.column("DATA"));
+export function rowEncoder(writer: TableWriter): (row: Row | RawRow) => void {
+  const data = writer.column("DATA");
+  const setData = writer.vectorSetter(data);
   const [flags, coverage] = ["FLAGS", "RL_COVERAGE"].map((name) => findColumn(writer.columns, name));
   const encodeHeader = headerEncoder(writer);
   return (row) => {
     encodeHeader(row.header);
-    setData(row.data);
+    if (!("bytes" in row)) setData(row.data);
+    else if (row.bytes !== writer.cellBytes(data)) writer.cellBytes(data).set(row.bytes);
     if (flags && row.flags) writer.set(flags, row.flags);
     if (coverage) writer.set(coverage, coverageText(row.coverage));
     writer.endRow();

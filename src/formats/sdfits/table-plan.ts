@@ -3,7 +3,7 @@ import { printable } from "../../fits/cards.ts";
 import type { Column, ColumnSpec } from "../../fits/columns.ts";
 import { Header } from "../../fits/header.ts";
 import { STORAGE_KEYWORDS } from "../../fits/write-header.ts";
-import type { Row, RowHeader } from "../../spectra/row.ts";
+import type { RawRow, Row, RowHeader } from "../../spectra/row.ts";
 import type { Rows } from "../../spectra/rows.ts";
 import { type Carried, carriedBy, type Origin } from "../spectra-file.ts";
 import { FREE_TEXT, isModelled, standardColumns } from "./columns.ts";
@@ -65,7 +65,7 @@ export class TablePlan {
    * Make room for what only a finished row shows, and say whether the columns changed. While there are rows `unseen`,
    * fits and coverage get room to spare, and flags are expected if only some inputs have them.
    */
-  widen(row: Row, unseen: boolean): boolean {
+  widen(row: Row | RawRow, unseen: boolean): boolean {
     const needsFlags = row.flags !== undefined || (unseen && this.#flaggedOrigins.size > 1);
     const gainsFlags = needsFlags && !this.#hasFlags;
     this.#hasFlags ||= needsFlags;

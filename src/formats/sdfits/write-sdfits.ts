@@ -53,14 +53,16 @@ function writeLayout(sink: ByteSink, rows: Rows, plan: TablePlan, scratch: Scrat
   const storage = scratch.singles(plan.channels);
   let writer = startTable(sink, plan, nextVersion(), scratch);
   let encode = rowEncoder(writer);
+  let data = writer.column("DATA");
   let at = 0;
   for (const index of plan.indices()) {
-    const row = ahead[at] ?? rows.row(index, storage);
+    const row = ahead[at] ?? rows.rawRow?.(index, writer.cellBytes(data)) ?? rows.row(index, storage);
     if (at < aheadCount) ahead[at++] = undefined;
     else if (plan.widen(row, true)) {
       writer.finish();
       writer = startTable(sink, plan, nextVersion(), scratch);
       encode = rowEncoder(writer);
+      data = writer.column("DATA");
     }
     encode(row);
   }

@@ -63,3 +63,32 @@ export const subtractPieces = accelerate(
     return squares;
   },
 );
+
+/** `projectPieces` for singles that have their high byte first. */
+export const projectRawPieces = accelerate(
+  "projectRawPieces",
+  ["mask", "factors", "table", "terms"],
+  (used: Uint8Array, bytes: Uint8Array, shares: readonly Float64Array[], products: Float64Array) =>
+    projectPieces.plain(singlesOf(bytes), used, shares, products),
+);
+
+/** `subtractPieces` for singles that have their high byte first. The residual takes their place, in that same form. */
+export const subtractRawPieces = accelerate(
+  "subtractRawPieces",
+  ["mask", "terms", "table", "factors"],
+  (used: Uint8Array, bytes: Uint8Array, shares: readonly Float64Array[], coefficients: Float64Array) => {
+    const values = singlesOf(bytes);
+    const squares = subtractPieces.plain(values, values, used, shares, coefficients);
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    for (let i = 0; i < values.length; i++) view.setFloat32(4 * i, values[i]);
+    return squares;
+  },
+);
+
+/** The values of singles that have their high byte first. */
+export function singlesOf(bytes: Uint8Array): Float32Array {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  const values = new Float32Array(bytes.length / 4);
+  for (let i = 0; i < values.length; i++) values[i] = view.getFloat32(4 * i);
+  return values;
+}

@@ -1,5 +1,5 @@
 /** A spectrum with the baseline that was fitted to it. */
-import type { BaselineFit } from "../../spectra/baseline/fit-baseline.ts";
+import type { BaselineFit } from "../../spectra/baseline/solution.ts";
 import type { Row } from "../../spectra/row.ts";
 import type { Panel } from "../figure.ts";
 import { spectralValues } from "./row-axes.ts";

@@ -1,6 +1,6 @@
 /** The plot of a task that works row by row: a panel, or a pair of them, for each spectrum. */
 import { SaltError } from "../../errors.ts";
-import type { BaselineFit } from "../../spectra/baseline/fit-baseline.ts";
+import type { BaselineFit } from "../../spectra/baseline/solution.ts";
 import type { FittedLine, LineFit } from "../../spectra/lines/fit-lines.ts";
 import type { Row } from "../../spectra/row.ts";
 import { eachHeader, type Rows } from "../../spectra/rows.ts";

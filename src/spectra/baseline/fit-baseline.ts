@@ -4,11 +4,13 @@ import type { LineFinderOptions } from "../lines/find-lines.ts";
 import { MAX_TREND_DEGREE } from "../lines/running-level.ts";
 import { type ChannelRange, forEachBlank, ROUNDING, searchedValues } from "../lines/usable-channels.ts";
 import { type Row, usableData } from "../row.ts";
-import { type Fitting, fitAroundLines, type Leftover, leftoverOf } from "./automatic-mask.ts";
+import { type Fitting, fitAroundLines, leftoverOf } from "./automatic-mask.ts";
 import { BaselineCache } from "./baseline-cache.ts";
-import type { BaselineTerms, Basis } from "./basis.ts";
+import type { Basis } from "./basis.ts";
 import { equalBreaks, polynomialBasis, splineBasis } from "./column-bases.ts";
+import type { MaskedFit } from "./masked-fit.ts";
 import { chooseWaves, sinusoidBasis, type WaveChoice } from "./sinusoids.ts";
+import { type BaselineFit, type Channels, Solution } from "./solution.ts";
 
 export type BaselineShape =
   | { readonly kind: "poly" | "chebyshev" | "legendre"; readonly order: number }
@@ -27,24 +29,6 @@ export interface BaselineOptions {
   readonly storage?: Float32Array;
 }
 
-export interface BaselineFit {
-  /** The baseline in every channel. It is computed on demand, into memory that the fits of one cache share. */
-  readonly model: Float64Array;
-  /** The data less the model, in flagged channels too. With `storage`, it is copied from there on demand. */
-  readonly residual: Float32Array;
-  /** 1 in the channels that were fitted. It must not be changed. */
-  readonly mask: Uint8Array;
-  readonly usedCount: number;
-  readonly clippedCount: number;
-  /** Of the residual in the channels that were fitted. */
-  readonly rms: number;
-  /** The baseline's greatest standard error anywhere in the band, in units of one channel's noise. */
-  readonly worstError: number;
-  /** Only with a `finder`. */
-  readonly leftover: Leftover | undefined;
-  terms(): BaselineTerms;
-}
-
 /**
  * An unweighted least-squares fit in the channel number. Undefined for a wholly blank row. Rows that are given the same
  * `cache` share the factorisation while they use the same channels.
@@ -58,7 +42,11 @@ export function fitBaseline(row: Row, options: BaselineOptions, cache = new Base
   let channels = usable;
   let basis = basisFor(finder && usable.count > MAX_TREND_DEGREE ? roughShape(shape) : shape, values, channels, cache);
   const residual = options.storage ?? new Float32Array(values.length);
-  const fitTo = (channels: Channels): Solution => new Solution(row.data, residual, channels, basis, options, cache);
+  const readResidual = (): Float32Array => (options.storage ? residual.slice() : residual);
+  const fitTo = (channels: Channels): Solution => {
+    const masked = maskedFit(basis, channels, shape, cache);
+    return new Solution(masked, channels, masked.solve(row.data, residual), readResidual, cache);
+  };
   const clipped = (first: Solution): Solution => {
     let fit = first;
     for (let round = 0; clip && round < clip.rounds; round++) {
@@ -83,12 +71,6 @@ export function fitBaseline(row: Row, options: BaselineOptions, cache = new Base
   const fit = clipped(found.fit);
   fit.leftover = fit === found.fit ? found.leftover : leftoverOf(fitting, fit, found.lines);
   return fit;
-}
-
-interface Channels {
-  readonly used: Uint8Array;
-  readonly count: number;
-  readonly clippedCount?: number;
 }
 
 /** If nothing is taken from the mask it is the answer itself, which the cache knows at a glance. */
@@ -153,52 +135,11 @@ function roundedSpan(used: Uint8Array): number[] {
   return [step * Math.floor(first / step), Math.min(used.length - 1, step * Math.ceil(last / step))];
 }
 
-/** One fit over fixed channels. Making it writes the residual to `written`. */
-class Solution implements BaselineFit {
-  readonly mask: Uint8Array;
-  readonly usedCount: number;
-  readonly clippedCount: number;
-  readonly rms: number;
-  readonly worstError: number;
-  leftover: Leftover | undefined;
-  private readonly coefficients: Float64Array;
-
-  constructor(
-    data: Float32Array,
-    private readonly written: Float32Array,
-    { used, count, clippedCount = 0 }: Channels,
-    readonly basis: Basis,
-    private readonly options: BaselineOptions,
-    private readonly cache: BaselineCache,
-  ) {
-    const { shape } = options;
-    requireChannels(count, basis.termCount, shape);
-    const masked = cache.fit(basis, used);
-    if (Number.isNaN(masked.worstError)) {
-      throw new SaltFitError(`The channels in the mask lie too close together to fix the baseline. ${remedy(shape)}`);
-    }
-    const { coefficients, squares } = masked.solve(data, written);
-    this.mask = used;
-    this.usedCount = count;
-    this.clippedCount = clippedCount;
-    this.rms = Math.sqrt(squares / count);
-    this.worstError = masked.worstError;
-    this.coefficients = coefficients;
-  }
-
-  get model(): Float64Array {
-    const model = this.cache.curve(this.written.length);
-    this.basis.curve(this.coefficients, model);
-    return model;
-  }
-
-  get residual(): Float32Array {
-    return this.options.storage ? this.written.slice() : this.written;
-  }
-
-  terms(): BaselineTerms {
-    return this.basis.terms(this.coefficients);
-  }
+function maskedFit(basis: Basis, { used, count }: Channels, shape: BaselineShape, cache: BaselineCache): MaskedFit {
+  requireChannels(count, basis.termCount, shape);
+  const masked = cache.fit(basis, used);
+  if (!Number.isNaN(masked.worstError)) return masked;
+  throw new SaltFitError(`The channels in the mask lie too close together to fix the baseline. ${remedy(shape)}`);
 }
 
 /** A channel that fits to within rounding is never dropped. */

@@ -9,6 +9,12 @@ const DIRECT_CONDITION = 1e3;
 const CORRECTED_CONDITION = 1e6;
 const LEVERAGE_SAMPLES = 32;
 
+export interface Solved {
+  readonly coefficients: Float64Array;
+  /** The residual's sum of squares over the used channels. */
+  readonly squares: number;
+}
+
 export class MaskedFit {
   /** Undefined if the used channels cannot separate the terms. */
   private readonly factor: TriangularFactor | undefined;
@@ -29,8 +35,8 @@ export class MaskedFit {
     this.worstError = this.factor ? this.worstErrorOf(this.factor) : Number.NaN;
   }
 
-  /** Write `values` less their fit to `residual`. `squares` is its sum of squares over the used channels. */
-  solve(values: Float32Array, residual: Float32Array): { coefficients: Float64Array; squares: number } {
+  /** Write `values` less their fit to `residual`. */
+  solve(values: Float32Array, residual: Float32Array): Solved {
     const { basis, used, condition } = this;
     const factor = condition <= CORRECTED_CONDITION ? this.factor : undefined;
     const fitTo = (given: Float32Array): Float64Array =>
@@ -43,6 +49,21 @@ export class MaskedFit {
       addScaled(coefficients, fitTo(residual), 1);
     }
     return { coefficients, squares: basis.subtract(residual, values, used, coefficients) };
+  }
+
+  get takesRaw(): boolean {
+    return this.basis.raw !== undefined && this.condition <= DIRECT_CONDITION;
+  }
+
+  /** `solve` in place, for the bytes of a raw row. Undefined, with nothing changed, if a used channel is blank. */
+  solveRaw(bytes: Uint8Array): Solved | undefined {
+    const { used, factor } = this;
+    const { raw } = this.basis;
+    if (!raw || !factor || !this.takesRaw) return undefined;
+    const projection = raw.project(bytes, used);
+    if (!Number.isFinite(projection[0])) return undefined;
+    const coefficients = factor.solve(factor.solveTransposed(projection));
+    return { coefficients, squares: raw.subtract(bytes, used, coefficients) };
   }
 
   private byReflections(values: Float32Array): LinearFit {

@@ -2,11 +2,12 @@
 import { concerning, SaltFitError } from "../../errors.ts";
 import { channelMask, type Range } from "../axes/mask.ts";
 import { withoutFits } from "../derived.ts";
-import { type Row, type RowHeader, rowLabel } from "../row.ts";
+import { type RawRow, type Row, type RowHeader, rowLabel } from "../row.ts";
 import { mapRowsInto, type Rows, storageFor, type Warn } from "../rows.ts";
 import type { Leftover } from "./automatic-mask.ts";
 import { BaselineCache } from "./baseline-cache.ts";
-import { type BaselineFit, type BaselineOptions, fitBaseline, remedy } from "./fit-baseline.ts";
+import { type BaselineOptions, fitBaseline, remedy } from "./fit-baseline.ts";
+import type { BaselineFit } from "./solution.ts";
 
 /** Above this error, in units of a channel's noise, the baseline adds far more than it takes away. */
 const UNCERTAIN = 3;
@@ -15,6 +16,8 @@ const ROUGH_RMS = 1.5;
 const ROUGH =
   "Beside the lines that were found, the residual holds far more than noise. A broad line may have been taken for " +
   "baseline: give masklist. Otherwise try edge, clipniter or a baseline of more terms.";
+/** A raw row that has blanks, or needs another mask, must be read again. After so many, no more are tried. */
+const MAX_MISSES = 16;
 
 export interface BaselineSettings extends Omit<BaselineOptions, "mask" | "storage"> {
   /** The ranges to fit, in the unit of each row's view; the whole band by default. */
@@ -36,7 +39,10 @@ export function subtractBaselines(rows: Rows, settings: BaselineSettings, listen
   const maskOf = maskMaker(ranges);
   let failures = 0;
   let hasDoubted = false;
-  return mapRowsInto(rows, (row, index, lent) => {
+  /** The last fit, if its channels were settled by the mask alone. */
+  let pattern: BaselineFit | undefined;
+  let misses = 0;
+  const flattened = mapRowsInto(rows, (row, index, lent) => {
     const { header } = row;
     const storage = storageFor(row.data.length, lent);
     const options = { shape, finder, clip, mask: maskOf(header), storage };
@@ -65,9 +71,22 @@ export function subtractBaselines(rows: Rows, settings: BaselineSettings, listen
     const doubt = hasDoubted ? undefined : doubtOf(fit?.leftover);
     if (doubt) warn(`${rowLabel(header)}, and perhaps later rows: ${doubt}`);
     hasDoubted ||= doubt !== undefined;
+    pattern = fit?.takesRaw && fit.mask === options.mask && !finder && !clip?.rounds ? fit : undefined;
     onFit?.(index, header, fit);
     return { ...row, header: withoutFits(header, warn), data: fit ? storage : data };
   });
+  const rawRow = (index: number, bytes: Uint8Array): RawRow | undefined => {
+    const header = pattern && misses < MAX_MISSES ? rows.rawRow?.(index, bytes)?.header : undefined;
+    if (!header) return undefined;
+    const fit = maskOf(header) === pattern?.mask ? pattern.repeatRaw(bytes) : undefined;
+    if (!fit) {
+      misses++;
+      return undefined;
+    }
+    onFit?.(index, header, fit);
+    return { header: withoutFits(header, warn), bytes };
+  };
+  return { ...flattened, rawRow };
 }
 
 function doubtOf(leftover: Leftover | undefined): string | undefined {

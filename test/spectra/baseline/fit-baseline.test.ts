@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { type BaselineFit, type BaselineOptions, fitBaseline } from "../../../src/spectra/baseline/fit-baseline.ts";
+import { type BaselineOptions, fitBaseline } from "../../../src/spectra/baseline/fit-baseline.ts";
+import type { BaselineFit } from "../../../src/spectra/baseline/solution.ts";
 import { type BaselineSettings, subtractBaselines } from "../../../src/spectra/baseline/subtract-baselines.ts";
 import type { Row } from "../../../src/spectra/row.ts";
 import { eachRow, rowsOf } from "../../../src/spectra/rows.ts";

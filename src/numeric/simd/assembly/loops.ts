@@ -1,9 +1,18 @@
 /** The twins of ../loops.ts. */
-import { addLanes, addProduct, anyBlank, doubleAt, lowerPair, narrowed, singleAt, upperPair, widened } from "./lanes";
-
-function reversedWords(): v128 {
-  return i8x16(3, 2, 1, 0, 7, 6, 5, 4, 11, 10, 9, 8, 15, 14, 13, 12);
-}
+import {
+  addLanes,
+  addProduct,
+  anyBlank,
+  doubleAt,
+  inOrder,
+  lowerPair,
+  narrowed,
+  reversedWords,
+  singleAt,
+  upperPair,
+  valueAt,
+  widened,
+} from "./lanes";
 
 export function copySwapped(target: usize, source: usize, count: usize): void {
   const order = reversedWords();
@@ -43,10 +52,6 @@ export function addWeightedRaw(
   inline.always(addSingles(sums, missed, bytes, weight, count, true));
 }
 
-function inOrder(singles: v128, isRaw: bool): v128 {
-  return isRaw ? i8x16.swizzle(singles, reversedWords()) : singles;
-}
-
 function addSingles(sums: usize, missed: usize, values: usize, weight: f64, count: usize, isRaw: bool): void {
   const weights = f64x2.splat(weight);
   let i: usize = 0;
@@ -68,7 +73,7 @@ function addSingles(sums: usize, missed: usize, values: usize, weight: f64, coun
       v128.store(at, addProduct(v128.load(at, 112), weights, upperPair(d)), 112);
     }
     for (const end = min(i + 16, count); i < end; i++) {
-      const value = isRaw ? <f64>reinterpret<f32>(bswap<u32>(load<u32>(values + 4 * i))) : singleAt(values, i);
+      const value = valueAt(values, i, isRaw);
       if (F64.isFinite(value)) store<f64>(sums + 8 * i, doubleAt(sums, i) + weight * value);
       else store<f64>(missed + 8 * i, doubleAt(missed, i) + weight);
     }

@@ -2,7 +2,7 @@
  * The twins of ../piece-loops.ts. They work outwards from the middle of a piece, where the points at t and -t share the
  * even powers and have opposite odd ones. `inline.always` lets the compiler drop the tests of constant arguments.
  */
-import { addLanes, addProduct, doubleAt, lowerPair, singleAt, unusedLanes, upperPair, widened } from "./lanes";
+import { addLanes, addProduct, doubleAt, inOrder, lowerPair, unusedLanes, upperPair, valueAt } from "./lanes";
 
 const PIECE: usize = 256;
 const HALF: usize = 128;
@@ -61,6 +61,11 @@ function swapped(pair: v128): v128 {
   return v128.shuffle<f64>(pair, pair, 1, 0);
 }
 
+/** Two singles, as doubles. */
+function pairAt(values: usize, isRaw: bool): v128 {
+  return lowerPair(inOrder(v128.load64_zero(values), isRaw));
+}
+
 function laneSums(a: v128, b: v128): v128 {
   return f64x2.add(v128.shuffle<f64>(a, b, 0, 2), v128.shuffle<f64>(a, b, 1, 3));
 }
@@ -70,7 +75,7 @@ function cubed(pair: v128): v128 {
 }
 
 /** Write the moments of one piece for the powers 0 to 5, or 6 to 11 if `isHigh`. */
-function sixMoments(values: usize, moments: usize, isHigh: bool): void {
+function sixMoments(values: usize, moments: usize, isHigh: bool, isRaw: bool): void {
   let m0 = f64x2.splat(0);
   let m1 = m0;
   let m2 = m0;
@@ -81,8 +86,8 @@ function sixMoments(values: usize, moments: usize, isHigh: bool): void {
   let left = right - 8;
   for (let place = PLACES; place < PLACES_END; place += 32, right += 8, left -= 8) {
     const square = v128.load(place, 16);
-    const rightPair = widened(right, 0);
-    const leftPair = swapped(widened(left, 0));
+    const rightPair = pairAt(right, isRaw);
+    const leftPair = swapped(pairAt(left, isRaw));
     let even = f64x2.add(rightPair, leftPair);
     let odd = f64x2.mul(f64x2.sub(rightPair, leftPair), v128.load(place));
     if (isHigh) {
@@ -135,6 +140,30 @@ export function projectPieces(
   terms: usize,
   count: usize,
 ): void {
+  inline.always(project(values, used, shares, products, terms, count, false));
+}
+
+export function projectRawPieces(
+  used: usize,
+  bytes: usize,
+  _size: usize,
+  shares: usize,
+  products: usize,
+  terms: usize,
+  count: usize,
+): void {
+  inline.always(project(bytes, used, shares, products, terms, count, true));
+}
+
+function project(
+  values: usize,
+  used: usize,
+  shares: usize,
+  products: usize,
+  terms: usize,
+  count: usize,
+  isRaw: bool,
+): void {
   const powers = powersFor(terms);
   const stride = strideOf(powers, count);
   memory.fill(products, 0, 8 * terms);
@@ -143,17 +172,17 @@ export function projectPieces(
     const use = useOfPiece(used + first);
     if (use === Use.None) continue;
     const piece = use === Use.All ? values + 4 * first : maskedPiece(values + 4 * first, used + first);
-    inline.always(sixMoments(piece, LOCAL, false));
+    inline.always(sixMoments(piece, LOCAL, false, isRaw));
     inline.always(addProducts(products, terms, LOCAL, shares, stride));
     if (powers === 6) continue;
-    inline.always(sixMoments(piece, LOCAL, true));
+    inline.always(sixMoments(piece, LOCAL, true, isRaw));
     addProducts(products, terms, LOCAL, shares + 48, stride);
   }
   if (first === count) return;
   memory.fill(LOCAL, 0, 8 * powers);
   for (let i = first; i < count; i++) {
     if (!load<u8>(used + i)) continue;
-    let term = singleAt(values, i);
+    let term = valueAt(values, i, isRaw);
     for (let k: usize = 0; k < powers; k++, term *= placeInPiece(i - first)) {
       store<f64>(LOCAL + 8 * k, doubleAt(LOCAL, k) + term);
     }
@@ -172,14 +201,14 @@ function quadraticAt(factors: usize, x: v128): v128 {
 }
 
 /** Write the residuals of two values, `shift` bytes on from them, and return them before they are rounded. */
-function subtractPair(values: usize, shift: usize, model: v128): v128 {
-  const difference = f64x2.sub(widened(values, 0), model);
-  v128.store64_lane(values + shift, f32x4.demote_f64x2_zero(difference), 0);
+function subtractPair(values: usize, shift: usize, model: v128, isRaw: bool): v128 {
+  const difference = f64x2.sub(pairAt(values, isRaw), model);
+  v128.store64_lane(values + shift, inOrder(f32x4.demote_f64x2_zero(difference), isRaw), 0);
   return difference;
 }
 
 /** Six powers, or twelve if `hasHigh`. Returns the sum of all the squares if `isSummed`, and else 0. */
-function subtractPiece(values: usize, shift: usize, factors: usize, hasHigh: bool, isSummed: bool): f64 {
+function subtractPiece(values: usize, shift: usize, factors: usize, hasHigh: bool, isSummed: bool, isRaw: bool): f64 {
   const f0 = v128.load64_splat(factors);
   const f1 = v128.load64_splat(factors, 8);
   const f2 = v128.load64_splat(factors, 16);
@@ -199,8 +228,8 @@ function subtractPiece(values: usize, shift: usize, factors: usize, hasHigh: boo
       odd = addProduct(odd, inline.always(quadraticAt(factors + 56, square)), cubed(square));
     }
     odd = f64x2.mul(odd, v128.load(place));
-    const rightPair = inline.always(subtractPair(right, shift, f64x2.add(even, odd)));
-    const leftPair = inline.always(subtractPair(left, shift, swapped(f64x2.sub(even, odd))));
+    const rightPair = inline.always(subtractPair(right, shift, f64x2.add(even, odd), isRaw));
+    const leftPair = inline.always(subtractPair(left, shift, swapped(f64x2.sub(even, odd)), isRaw));
     if (!isSummed) continue;
     rightSquares = addProduct(rightSquares, rightPair, rightPair);
     leftSquares = addProduct(leftSquares, leftPair, leftPair);
@@ -208,11 +237,11 @@ function subtractPiece(values: usize, shift: usize, factors: usize, hasHigh: boo
   return addLanes(f64x2.add(rightSquares, leftSquares));
 }
 
-function pieceSquares(values: usize, used: usize): f64 {
+function pieceSquares(values: usize, used: usize, isRaw: bool): f64 {
   let low = f64x2.splat(0);
   let high = low;
   for (let i: usize = 0; i < PIECE; i += 4) {
-    const kept = usedAt(values, used, i);
+    const kept = inOrder(usedAt(values, used, i), isRaw);
     low = addProduct(low, lowerPair(kept), lowerPair(kept));
     high = addProduct(high, upperPair(kept), upperPair(kept));
   }
@@ -246,6 +275,31 @@ export function subtractPieces(
   terms: usize,
   count: usize,
 ): f64 {
+  return inline.always(subtract(residual, values, used, shares, coefficients, terms, count, false));
+}
+
+export function subtractRawPieces(
+  used: usize,
+  bytes: usize,
+  _size: usize,
+  shares: usize,
+  coefficients: usize,
+  terms: usize,
+  count: usize,
+): f64 {
+  return inline.always(subtract(bytes, bytes, used, shares, coefficients, terms, count, true));
+}
+
+function subtract(
+  residual: usize,
+  values: usize,
+  used: usize,
+  shares: usize,
+  coefficients: usize,
+  terms: usize,
+  count: usize,
+  isRaw: bool,
+): f64 {
   const powers = powersFor(terms);
   const stride = strideOf(powers, count);
   const shift = residual - values;
@@ -255,17 +309,18 @@ export function subtractPieces(
     const piece = values + 4 * first;
     const use = useOfPiece(used + first);
     inline.always(findFactors(coefficients, terms, shares, stride, powers));
-    if (powers > 6) squares += inline.always(subtractPiece(piece, shift, LOCAL, true, use === Use.All));
-    else if (use === Use.All) squares += inline.always(subtractPiece(piece, shift, LOCAL, false, true));
-    else inline.always(subtractPiece(piece, shift, LOCAL, false, false));
-    if (use === Use.Some) squares += pieceSquares(piece + shift, used + first);
+    if (powers > 6) squares += inline.always(subtractPiece(piece, shift, LOCAL, true, use === Use.All, isRaw));
+    else if (use === Use.All) squares += inline.always(subtractPiece(piece, shift, LOCAL, false, true, isRaw));
+    else inline.always(subtractPiece(piece, shift, LOCAL, false, false, isRaw));
+    if (use === Use.Some) squares += pieceSquares(piece + shift, used + first, isRaw);
   }
   if (first < count) findFactors(coefficients, terms, shares, stride, powers);
   for (let i = first; i < count; i++) {
     let model: f64 = 0;
     for (let k = powers; k > 0; k--) model = model * placeInPiece(i - first) + doubleAt(LOCAL, k - 1);
-    store<f32>(residual + 4 * i, <f32>(singleAt(values, i) - model));
-    if (load<u8>(used + i)) squares += singleAt(residual, i) * singleAt(residual, i);
+    const difference = <f32>(valueAt(values, i, isRaw) - model);
+    store<u32>(residual + 4 * i, isRaw ? bswap<u32>(reinterpret<u32>(difference)) : reinterpret<u32>(difference));
+    if (load<u8>(used + i)) squares += <f64>difference * difference;
   }
   return squares;
 }

@@ -3,7 +3,7 @@
  * `shares`: for each piece in turn, the factors of the powers of t, from t⁰ up, that make the term there. Neither the shares
  * nor a mask, `used`, may ever change.
  */
-import { addScaled, dotColumns } from "../vectors.ts";
+import { addScaled, dotColumns, singlesOf } from "../vectors.ts";
 import { accelerate } from "./accelerate.ts";
 
 export const PIECE = 256;
@@ -84,11 +84,3 @@ export const subtractRawPieces = accelerate(
     return squares;
   },
 );
-
-/** The values of singles that have their high byte first. */
-export function singlesOf(bytes: Uint8Array): Float32Array {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const values = new Float32Array(bytes.length / 4);
-  for (let i = 0; i < values.length; i++) values[i] = view.getFloat32(4 * i);
-  return values;
-}

@@ -1,5 +1,5 @@
 /** A baseline that has been fitted, and what can be asked of it. */
-import { singlesOf } from "../../numeric/simd/piece-loops.ts";
+import { singlesOf } from "../../numeric/vectors.ts";
 import type { Leftover } from "./automatic-mask.ts";
 import type { BaselineCache } from "./baseline-cache.ts";
 import type { BaselineTerms, Basis } from "./basis.ts";

@@ -4,4 +4,5 @@
  */
 export * from "./column-loops";
 export * from "./loops";
-export * from "./piece-loops";
+export * from "./project-pieces";
+export * from "./subtract-pieces";

@@ -12,6 +12,10 @@ import { withSpectra } from "./common/spectra.ts";
 import { saveSpectra } from "./common/spectra-output.ts";
 import { spectraPlotOf } from "./common/spectra-plot.ts";
 
+const IN_COUNTS =
+  "The spectra are in counts. If they still hold the bandpass it will be taken for lines, which can last a minute a " +
+  "row. Use sdcal and sdbaseline first.";
+
 /** Fit profiles to the lines of each selected spectrum. */
 export default defineTask("sdfit", async (par, log) => {
   const isDrawn = par.fitmode === "interact";
@@ -28,6 +32,7 @@ export default defineTask("sdfit", async (par, log) => {
 
   const results = withSpectra(par, log, (input) => {
     const rows = input.prepared();
+    if (options.plan.kind === "auto" && /^counts$/i.test(rows.header(0).fluxUnit)) log.warning(IN_COUNTS);
     const figure = plot?.ofEachRow(rows, input);
     const report = new LineReport(rows, par.fitfunc, log, table ? "summary" : "result");
     const fitAll = (addToTable?: (header: RowHeader, lines: readonly FittedLine[]) => void): void => {

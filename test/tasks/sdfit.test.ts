@@ -53,3 +53,10 @@ test.each([
 ])("%s is a usage error", (words, advice) => {
   expect(shell().fails(`sdfit in.fits ${words}`, 2)).toContain(advice);
 });
+
+test("spectra in counts get a warning in auto mode, and calibrated ones do not", () => {
+  const sh = shell();
+  sh.ok("sdsim raw.fits calmode=ps nchan=128; sdcal raw.fits cal.fits calmode=ps");
+  expect(sh.ok("sdfit raw.fits rowlist=0 2>&1")).toMatch(/^WARNING: The spectra are in counts.*sdcal/m);
+  expect(sh.ok("sdfit cal.fits rowlist=0 2>&1")).not.toContain("counts");
+});

@@ -150,6 +150,11 @@ export interface RawRow {
   readonly coverage?: undefined;
 }
 
+/** Whether a channel of a raw row is NaN or infinite: then the eight bits after its sign are set. */
+export function isBlankAt(bytes: Uint8Array, channel: number): boolean {
+  return (bytes[4 * channel] & 0x7f) === 0x7f && bytes[4 * channel + 1] >= 0x80;
+}
+
 /** A header that says nothing but its axis and what is given. */
 export function newHeader(known: Partial<RowHeader> & Pick<RowHeader, "axis">): RowHeader {
   return {

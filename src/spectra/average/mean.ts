@@ -1,7 +1,7 @@
 /** The weighted mean of some rows, channel by channel. */
 import { type Scratch, withScratch } from "../../numeric/simd/machine.ts";
 import { WeightedMean } from "../../numeric/weighted-mean.ts";
-import { type RawRow, type Row, type RowHeader, usableData } from "../row.ts";
+import { isBlankAt, type RawRow, type Row, type RowHeader, usableData } from "../row.ts";
 import { type Rows, storageFor, type Warn } from "../rows.ts";
 import { NEEDS, rowCountOf, type VarianceMask, type Weighting, weightOf } from "./weights.ts";
 
@@ -19,9 +19,8 @@ export function isBlank(usable: Float32Array): boolean {
   return !Number.isFinite(usable[0]) && !usable.some(Number.isFinite);
 }
 
-/** A single is NaN or infinite if the eight bits after its sign are set. */
 function isBlankRaw(bytes: Uint8Array): boolean {
-  for (let at = 0; at < bytes.length; at += 4) if ((bytes[at] & 0x7f) !== 0x7f || bytes[at + 1] < 0x80) return false;
+  for (let channel = 0; 4 * channel < bytes.length; channel++) if (!isBlankAt(bytes, channel)) return false;
   return true;
 }
 

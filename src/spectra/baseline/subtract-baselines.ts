@@ -7,6 +7,7 @@ import { mapRowsInto, type Rows, storageFor, type Warn } from "../rows.ts";
 import type { Leftover } from "./automatic-mask.ts";
 import { BaselineCache } from "./baseline-cache.ts";
 import { type BaselineOptions, fitBaseline, remedy } from "./fit-baseline.ts";
+import { RawFitter } from "./raw-fitter.ts";
 import type { BaselineFit } from "./solution.ts";
 
 /** Above this error, in units of a channel's noise, the baseline adds far more than it takes away. */
@@ -16,8 +17,6 @@ const ROUGH_RMS = 1.5;
 const ROUGH =
   "Beside the lines that were found, the residual holds far more than noise. A broad line may have been taken for " +
   "baseline: give masklist. Otherwise try edge, clipniter or a baseline of more terms.";
-/** A raw row that has blanks, or needs another mask, must be read again. After so many, no more are tried. */
-const MAX_MISSES = 16;
 
 export interface BaselineSettings extends Omit<BaselineOptions, "mask" | "storage"> {
   /** The ranges to fit, in the unit of each row's view; the whole band by default. */
@@ -39,9 +38,7 @@ export function subtractBaselines(rows: Rows, settings: BaselineSettings, listen
   const maskOf = maskMaker(ranges);
   let failures = 0;
   let hasDoubted = false;
-  /** The last fit, if its channels were settled by the mask alone. */
-  let pattern: BaselineFit | undefined;
-  let misses = 0;
+  const rawFitter = new RawFitter();
   const flattened = mapRowsInto(rows, (row, index, lent) => {
     const { header } = row;
     const storage = storageFor(row.data.length, lent);
@@ -71,18 +68,14 @@ export function subtractBaselines(rows: Rows, settings: BaselineSettings, listen
     const doubt = hasDoubted ? undefined : doubtOf(fit?.leftover);
     if (doubt) warn(`${rowLabel(header)}, and perhaps later rows: ${doubt}`);
     hasDoubted ||= doubt !== undefined;
-    pattern = fit?.takesRaw && fit.mask === options.mask && !finder && !clip?.rounds ? fit : undefined;
+    if (!finder && !clip?.rounds) rawFitter.follow(fit, options.mask);
     onFit?.(index, header, fit);
     return { ...row, header: withoutFits(header, warn), data: fit ? storage : data };
   });
   const rawRow = (index: number, bytes: Uint8Array): RawRow | undefined => {
-    const header = pattern && misses < MAX_MISSES ? rows.rawRow?.(index, bytes)?.header : undefined;
-    if (!header) return undefined;
-    const fit = maskOf(header) === pattern?.mask ? pattern.repeatRaw(bytes) : undefined;
-    if (!fit) {
-      misses++;
-      return undefined;
-    }
+    const header = rawFitter.isWorthTrying ? rows.rawRow?.(index, bytes)?.header : undefined;
+    const fit = header && rawFitter.fit(bytes, maskOf(header));
+    if (!header || !fit) return undefined;
     onFit?.(index, header, fit);
     return { header: withoutFits(header, warn), bytes };
   };

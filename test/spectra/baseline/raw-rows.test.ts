@@ -44,18 +44,20 @@ test("rows after the first are fitted raw, and give the known baselines", () => 
   expectClose([outcome.fits[1].coefficients[0], outcome.fits[1].coefficients[1] * CHANNELS], [2, -2], 1e-6);
 });
 
-test("a blank in the mask sends a row the long way, and one outside it does not", () => {
-  const blanks = [1000, 5, 1000, 1000].map((at) => makeRow(lineOn(1).fill(Number.NaN, at, at + 1)));
-  const { rawIndices, outcome } = flattened(load(save(blanks)).rows, CUBIC);
-  expect(rawIndices).toEqual([3]);
-  expect(outcome.fits.map(({ used }) => used)).toEqual([1402, 1401, 1402, 1402]);
-  expect([outcome.data[1][5], outcome.data[3][1000]]).toEqual([Number.NaN, Number.NaN]);
+test("a row is fitted raw only if its blanks within the mask are those of the last", () => {
+  const blanks = [[1000], [], [5], [5, 1000], [5, 6], [5], [6], [], [1001]];
+  const rows = blanks.map((channels) => makeRow(lineOn(1).map((y, i) => (channels.includes(i) ? Number.NaN : y))));
+  const { rawIndices, outcome } = flattened(load(save(rows)).rows, CUBIC);
+  expect(rawIndices).toEqual([1, 3, 8]);
+  expect(outcome.fits.map(({ used }) => 1402 - used)).toEqual([0, 0, 1, 1, 2, 1, 1, 0, 0]);
+  const blanksOf = (data: Float32Array) => [...data.keys()].filter((i) => !(Math.abs(data[i] - line[i]) < 1e-6));
+  expect(outcome.data.map(blanksOf)).toEqual(blanks);
 });
 
 test("any file is flattened exactly as the same rows are in memory", () => {
   const kinds = fc.record({
     channels: fc.constantFrom(CHANNELS, CHANNELS, CHANNELS, CHANNELS + 1),
-    flaw: fc.constantFrom("none", "none", "none", "none", "NaN", "infinity", "blank", "spike", "shifted"),
+    flaw: fc.constantFrom("none", "none", "none", "NaN", "NaN", "infinity", "blank", "spike", "shifted"),
   });
   const settings = fc.record({
     shape: fc.oneof(

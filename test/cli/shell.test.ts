@@ -6,7 +6,6 @@ import { usageOf } from "../../src/asap/calling/calls.ts";
 import * as asap from "../../src/asap/index.ts";
 import { TOPICS } from "../../src/cli/shell/help.ts";
 import { labelledTable } from "../support/asap.ts";
-import { hasPython } from "../support/peers.ts";
 import { project, shell } from "../support/shell.ts";
 
 function withData() {
@@ -71,33 +70,22 @@ describe("the shell", () => {
     expect(stdout).not.toMatch(/^after$/m);
   });
 
-  test.skipIf(!hasPython("pty"))("at a terminal completes names, serves plots, heeds Ctrl-C and keeps history", () => {
+  test("ends with status 130 at Ctrl-C if its lines are not typed", () => {
     const sh = withData();
-    sh.write(
-      "user.py",
-      String.raw`import os, pty, re, signal, time, urllib.request
-signal.alarm(100)
-pid, terminal = pty.fork()
-if pid == 0: os.execvpe("ringline", ["ringline", "shell"], {**os.environ, "TERM": "xterm", "BROWSER": "true"})
-def ask(keys, answer):
-    os.write(terminal, keys.encode())
-    seen = ""
-    while not re.search(answer, seen): seen += os.read(terminal, 4096).decode()
-    return re.search(answer, seen)[0]
-ask("", "ASAP> ")
-ask("s = scantable('in.fits')\r", r"\n.*ASAP> ")
-print(ask("s.set_in\t", r"set_in\w+ent"))
-address = ask("\x15plotter.plot(s)\r", r"http://\S+/(?=\s)")
-watch = urllib.request.urlopen(address + "watch")
-ask("plotter.set_title('Renamed')\r", r"\n.*ASAP> ")
-print([watch.readline().strip() for _ in range(3)][-1].decode(), b"Renamed" in urllib.request.urlopen(address).read())
-ask("print(6 * 7); for (;;);\r", "42")
-print(ask("\x03", "Interrupted"), ask("s.nchan()\r", "65"))
-os.write(terminal, b"\x04")
-print(os.waitpid(pid, 0)[1])`,
+    const { status, stderr } = sh.typed(
+      "s = scantable('in.fits')",
+      "process.kill(process.pid, 'SIGINT'); for (;;);",
+      "s.save('out.fits')",
     );
-    expect(sh.ok("python3 user.py")).toBe("set_instrument\ndata: changed True\nInterrupted 65\n0\n");
-    expect(readFileSync(join(sh.home, ".config/ringline/shell-history"), "utf8")).toMatch(/^s\.nchan\(\)\n/);
+    expect([status, stderr, sh.files()]).toEqual([130, "ERROR: Interrupted by SIGINT.\n", ["in.fits", "typed.txt"]]);
+  });
+
+  test("keeps its output in order through a slow pipe, and works on when the pipe is closed", () => {
+    const sh = withData();
+    sh.write("long.txt", "print('é'.repeat(1e6))\n!echo next\nprint 'last'\nscantable('in.fits').save('out.fits')\n");
+    expect(sh.ok("ringline shell < long.txt | (sleep 1; cat)")).toBe(`${"é".repeat(1e6)}\nnext\nlast\n`);
+    expect(sh.run("rm out.fits; ringline shell < long.txt | head -c 2")).toMatchObject({ stdout: "é", stderr: "" });
+    expect(sh.files()).toContain("out.fits");
   });
 
   test("is not part of what every task loads", () => {

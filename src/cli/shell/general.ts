@@ -52,11 +52,7 @@ export const pwd = callable("pwd", [], () => listing([process.cwd()]));
 export const ls = callable("ls", [optional("words", text)], ({ words = "" }): void => system(`ls ${words}`));
 
 export function system(command: string): void {
-  // Ctrl-C is meant for the command, and would otherwise end this process too.
-  const ignore = (): void => {};
-  process.on("SIGINT", ignore);
   const stdin = process.stdin.isTTY ? "inherit" : "ignore";
   const { error } = spawnSync(command, { shell: true, stdio: [stdin, "inherit", "inherit"] });
-  setImmediate(() => process.off("SIGINT", ignore));
   if (error) throw new SaltIOError(`Cannot run ${command}: ${error.message}.`);
 }

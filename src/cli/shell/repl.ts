@@ -1,5 +1,5 @@
 /** `ringline shell`: Node's REPL with the cookbook's names. */
-import { mkdirSync, rmSync } from "node:fs";
+import { mkdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { clearLine, cursorTo } from "node:readline";
 import { type REPLServer, Recoverable, start } from "node:repl";
@@ -9,20 +9,20 @@ import { viewWith } from "../../asap/display.ts";
 import { ChannelMask } from "../../asap/masks.ts";
 import { listen } from "../../asap/output.ts";
 import { rc } from "../../asap/rc.ts";
-import { observeFiles } from "../../files/activity.ts";
-import { errorCode } from "../../files/system-error.ts";
 import { version } from "../../runtime/installation.ts";
 import { savedPath } from "../../runtime/parameters/saved.ts";
 import { fail } from "../exit.ts";
 import { Interrupt } from "../interrupt.ts";
-import { evaluate, usersError } from "./evaluate.ts";
+import { writeDirectly } from "./direct-output.ts";
+import { usersError } from "./evaluate.ts";
 import { system } from "./general.ts";
 import { defineGlobals } from "./globals.ts";
 import { kindOf, usageLine } from "./help.ts";
 import { asJavaScript, ownCompletions } from "./line-forms.ts";
 import { isMask } from "./operators.ts";
 import { Slip } from "./parse.ts";
-import { type Prepared, prepare } from "./translate.ts";
+import { evaluateStoppably } from "./stoppable.ts";
+import { prepare } from "./translate.ts";
 import { browserViewer } from "./windows.ts";
 
 type Reply = (error: Error | null, value?: unknown) => void;
@@ -55,7 +55,7 @@ class Shell {
     // Pages that are still open would keep the process alive.
     this.#server.on("exit", async () => {
       await this.#waiting;
-      process.stdout.write("", () => process.exit(0));
+      process.exit(0);
     });
     if (this.#isTerminal) this.#equipTerminal();
     else this.#server.displayPrompt = (): void => {};
@@ -64,6 +64,8 @@ class Shell {
   #equipTerminal(): void {
     const server = this.#server;
     const { completer } = server;
+    // Ctrl-C that is meant for another program, or is pressed again while a stopped line is tidied, must not end the shell.
+    process.on("SIGINT", () => {});
     const complete: typeof completer = (
       line: string,
       reply: (error: null, found: [string[], string]) => void,
@@ -116,7 +118,7 @@ class Shell {
     if (/^\s*!/.test(line)) return () => system(line.replace("!", ""));
     const prepared = prepare(asJavaScript(line), "prompt");
     return () => {
-      const value = evaluateLine(prepared);
+      const value = evaluateStoppably(prepared);
       const wanted = (result: unknown): unknown =>
         prepared.endsInAssignment || result === this.#shown ? undefined : result;
       return value instanceof Promise && !(prepared.endsInAssignment && !prepared.awaits)
@@ -130,6 +132,8 @@ class Shell {
     if (this.#hasLeft) return undefined;
     const report = (error: unknown): void => {
       fail(usersError(error), false);
+      // Lines from a file or a pipe would go on as if the stopped one had been done.
+      if (error instanceof Interrupt && !this.#isTerminal) process.exit();
       process.exitCode = 0;
     };
     let value: unknown;
@@ -167,24 +171,6 @@ class Shell {
   }
 }
 
-/** Ctrl-C stops it, and leaves no temporary file. */
-function evaluateLine(prepared: Prepared): unknown {
-  const temporaries = new Set<string>();
-  try {
-    return observeFiles(
-      (action, path) => {
-        if (action === "temporary") temporaries.add(path);
-        if (action === "released") temporaries.delete(path);
-      },
-      () => evaluate(prepared, "shell", { breakOnSigint: true }),
-    );
-  } catch (error) {
-    throw errorCode(error) === "ERR_SCRIPT_EXECUTION_INTERRUPTED" ? new Interrupt("SIGINT") : error;
-  } finally {
-    for (const path of temporaries) rmSync(path, { force: true, recursive: true });
-  }
-}
-
 function readable(value: unknown, colors: boolean): string {
   const usage = usageOf(value);
   if (usage) return `${usageLine(usage)}\nThis is a function. Put brackets after its name to call it.`;
@@ -198,6 +184,8 @@ function readable(value: unknown, colors: boolean): string {
 }
 
 export function runShell(): void {
+  writeDirectly(process.stdout);
+  writeDirectly(process.stderr);
   try {
     // .asaprc is that of the folder in which the shell starts.
     rc("verbose");

@@ -1,6 +1,6 @@
 /**
  * The compiled loops and the memory that they can reach: a little of their own, a stack of scratch arrays, copies of
- * constant tables, and then a copy of the last mask.
+ * constant tables, and then a copy of the last mask. A copy is recorded last, since the shell's Ctrl-C may stop it anywhere.
  */
 import { BASE64 } from "./binary.generated.ts";
 
@@ -124,16 +124,19 @@ export function tableAddress(buffer: ArrayBuffer, columns: readonly Float64Array
   if (tablesEnd + bytes > TABLE_BYTES) [tables, tablesEnd] = [new WeakMap(), 0];
   const address = STACK_BYTES + tablesEnd;
   for (const [j, column] of columns.entries()) new Float64Array(buffer, address + 8 * length * j, length).set(column);
-  tables.set(columns, address);
   tablesEnd += wholeLines(bytes);
+  tables.set(columns, address);
   return address;
 }
 
 /** The address of a copy of `mask`, which lasts until another is asked for, or -1 if it is too large. */
 export function maskAddress({ views }: Machine, mask: ArrayLike<number>): number {
   if (mask.length > MASK_BYTES) return -1;
-  if (mask !== lastMask) views[1].set(mask, STACK_BYTES + TABLE_BYTES);
-  lastMask = mask;
+  if (mask !== lastMask) {
+    lastMask = undefined;
+    views[1].set(mask, STACK_BYTES + TABLE_BYTES);
+    lastMask = mask;
+  }
   return STACK_BYTES + TABLE_BYTES;
 }
 

@@ -15,7 +15,6 @@ import {
 } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { SaltIOError } from "../errors.ts";
-import { noteFile } from "./activity.ts";
 import {
   alreadyExists,
   type ByteSink,
@@ -25,6 +24,7 @@ import {
   throughTemporary,
 } from "./safe-write.ts";
 import { fileAccess } from "./system-error.ts";
+import { asideFor } from "./temporaries.ts";
 
 export interface OutputFolder extends OutputFile {
   /** What kind of folder it is, for the refusal to replace any other. */
@@ -83,7 +83,7 @@ function moveFolder(temporary: string, target: string, output: OutputFolder): vo
 
 /** No system call replaces a full folder. The old one steps aside, and is litter only once the new one is in place. */
 function replaceFolder(temporary: string, target: string): void {
-  const old = temporary.replace(/tmp$/, "old");
+  const old = asideFor(temporary);
   chmodSync(temporary, statSync(target).mode);
   renameSync(target, old);
   try {
@@ -92,12 +92,7 @@ function replaceFolder(temporary: string, target: string): void {
     renameSync(old, target);
     throw error;
   }
-  noteFile("temporary", old);
-  try {
-    rmSync(old, { recursive: true });
-  } finally {
-    noteFile("released", old);
-  }
+  rmSync(old, { recursive: true });
 }
 
 /** The size and time of a file, or the total size and latest time of the files in a folder. */

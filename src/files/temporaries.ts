@@ -1,16 +1,18 @@
 /** The hidden names under which outputs are made. They tell a later run whether their writer is dead. */
-import { readdirSync, readlinkSync, rmSync } from "node:fs";
+import { existsSync, readdirSync, readlinkSync, renameSync, rmSync } from "node:fs";
 import { hostname } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
 import { errorCode } from "./system-error.ts";
 
-const TEMPORARY = /^\..*\.([0-9a-z]{7})-(\d+)-[0-9a-z]+\.tmp$/s;
+const TEMPORARY = /^\.(.*)\.([0-9a-z]{7})-(\d+)-[0-9a-z]+\.tmp$/s;
+/** How much of an output's name its hidden names keep. */
+const NAME_CHARACTERS = 60;
 const swept = new Set<string>();
 let machine: string | undefined;
 
 /** A name beside `path` that wildcards do not match. */
 export function hiddenSibling(path: string, suffix: string): string {
-  return join(dirname(path), `.${basename(path).slice(0, 60)}.${suffix}`);
+  return join(dirname(path), `.${basename(path).slice(0, NAME_CHARACTERS)}.${suffix}`);
 }
 
 /** `.NAME.MACHINE-PID-RANDOM.tmp`. The first use of a folder clears it of what killed runs left. */
@@ -22,11 +24,31 @@ export function temporaryBeside(path: string): string {
   return hiddenSibling(path, `${machine}-${process.pid}-${Math.random().toString(36).slice(2, 12)}.tmp`);
 }
 
+/** Where an old folder waits while `temporary` takes its place. */
+export function asideFor(temporary: string): string {
+  return temporary.replace(/tmp$/, "old");
+}
+
+/**
+ * Remove a temporary whose writer has been stopped. A folder that had stepped aside for it is removed if the swap was
+ * complete, and is otherwise put back, unless its name was too long to be known.
+ */
+export function clearTemporary(temporary: string): void {
+  const [, name] = TEMPORARY.exec(basename(temporary)) ?? [];
+  const aside = asideFor(temporary);
+  if (name && existsSync(aside)) {
+    const output = join(dirname(temporary), name);
+    if (name.length < NAME_CHARACTERS && !existsSync(output)) ifPermitted(() => renameSync(aside, output));
+    else if (!existsSync(temporary)) rmSync(aside, { recursive: true });
+  }
+  rmSync(temporary, { force: true, recursive: true });
+}
+
 /** A process id says nothing about another machine or container, so their files stay. */
 function sweep(folder: string): void {
   machine ??= machineTag();
   for (const name of ifPermitted(() => readdirSync(folder)) ?? []) {
-    const [, madeOn, pid] = (name[0] === "." && TEMPORARY.exec(name)) || [];
+    const [, , madeOn, pid] = (name[0] === "." && TEMPORARY.exec(name)) || [];
     if (madeOn === machine && hasEnded(Number(pid))) ifPermitted(() => rmSync(join(folder, name), { recursive: true }));
   }
 }

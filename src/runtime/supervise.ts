@@ -1,6 +1,6 @@
 /** The watching side of a run: it logs and shows the task's events, and clears up if the task is stopped. */
-import { rmSync } from "node:fs";
 import { SaltError } from "../errors.ts";
+import { clearTemporary } from "../files/temporaries.ts";
 import type { Emit, Outcome } from "./events.ts";
 import { type Journal, withJournal } from "./log/journal.ts";
 import type { Call } from "./parameters/resolve.ts";
@@ -31,7 +31,7 @@ export async function supervise<Result>(call: Call, start: (emit: Emit) => Promi
       return result;
     } finally {
       terminal.hideProgress();
-      for (const path of temporaries) rmSync(path, { force: true, recursive: true });
+      for (const path of temporaries) clearTemporary(path);
     }
   });
 }

@@ -88,6 +88,18 @@ test.each(CASES)("$kind, $fault", ({ fault, status, command, outputs }) => {
   expect(sh.read("salt.log")).not.toContain("Output:");
 });
 
+describe.each(["sdsave $IN/s.fits o.asap clob+", "ringline shell < ../save.js"])("%s", (command) => {
+  test.each([
+    ["the old folder has stepped aside puts it back", ".asap", true],
+    ["the new folder is in place removes the old", ".tmp", false],
+  ])("an interrupt when %s", (_, suffix, isOld) => {
+    const { sh, hidden } = withOldFiles(["o.asap/table.dat"]);
+    sh.write("../save.js", `scantable("${IN}/s.fits").save("o.asap", overwrite=True)\n`);
+    sh.fails(`IN=${IN}; ${striking("SIGINT", "o.asap")} MISHAP_RENAME=${suffix}; ${command}`, 130);
+    expect([sh.read("o.asap/table.dat") === "# precious\n", hidden()]).toEqual([isOld, []]);
+  });
+});
+
 test("a batch keeps the items that were finished before the fault", () => {
   const { sh, hidden } = withOldFiles(["a.fits", "b.fits"]);
   sh.fails(`${striking("SIGTERM", "b.fits")}; saltfpsim a.fits,b.fits binning=16 clobber+`, 143);

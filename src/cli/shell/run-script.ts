@@ -3,11 +3,11 @@
  * one can heed a signal, keep the log and clear up, however long a loop the script is in.
  */
 import { spawn } from "node:child_process";
-import { rmSync } from "node:fs";
 import type { Readable } from "node:stream";
 import { fileURLToPath } from "node:url";
 import { SaltError, SaltParameterError } from "../../errors.ts";
 import { expandHome } from "../../files/templates.ts";
+import { clearTemporary } from "../../files/temporaries.ts";
 import type { RunEvent } from "../../runtime/events.ts";
 import { type Journal, withJournal } from "../../runtime/log/journal.ts";
 import { Interrupt, nextInterrupt } from "../interrupt.ts";
@@ -78,7 +78,7 @@ async function watch(words: readonly string[], journal: Journal, interrupted: Pr
     throw error;
   } finally {
     await ended;
-    for (const path of temporaries) rmSync(path, { force: true, recursive: true });
+    for (const path of temporaries) clearTemporary(path);
   }
   const { exitCode, signalCode } = child;
   if (interrupt) throw interrupt;

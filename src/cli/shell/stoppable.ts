@@ -3,10 +3,10 @@
  * whatever outlives the line must have no half-way state, or be put right here.
  */
 import { AsyncResource } from "node:async_hooks";
-import { rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { type FileObserver, observeFiles } from "../../files/activity.ts";
 import { errorCode } from "../../files/system-error.ts";
+import { clearTemporary } from "../../files/temporaries.ts";
 import { Interrupt } from "../interrupt.ts";
 import { evaluate } from "./evaluate.ts";
 import type { Prepared } from "./translate.ts";
@@ -28,7 +28,7 @@ export function evaluateStoppably(prepared: Prepared): unknown {
     forgetHalfLoadedModules();
     throw new Interrupt("SIGINT");
   } finally {
-    for (const path of temporaries) rmSync(path, { force: true, recursive: true });
+    for (const path of temporaries) clearTemporary(path);
   }
 }
 

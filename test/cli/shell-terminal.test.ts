@@ -80,7 +80,7 @@ print(enter("require('./slow.cjs').answer"))`);
   test("heeds Ctrl-C after another program has run, and outlives one that it stops", () => {
     const sh = session(String.raw`ask("ls(); print(6 * 7); for (;;);\r", "42")
 interrupt()
-ask("!python3 -c 'print(6 * 7); input()'\r", "42")
+ask("!exec node -e 'console.log(6 * 7); for (;;);'\r", "42")
 ask("\x03", "ASAP> ")
 print(enter("s.nchan()"))`);
     expect(sh.play()).toBe("65\n");

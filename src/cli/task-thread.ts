@@ -35,6 +35,7 @@ export class TaskThread {
   /** The outcome's result is JSON text, or empty unless `json` is set. */
   async run(call: Call, emit: Emit, interrupted: Promise<Error>): Promise<Outcome<string>> {
     let isStopped = false;
+    let hasFailed = false;
     const pass = (message: ThreadMessage): void => {
       // The task meets a failed write again, and reports it.
       if (message.type === "write") writeInThisThread(message.ring, () => isStopped).catch(() => undefined);
@@ -48,7 +49,10 @@ export class TaskThread {
           Atomics.sub(this.#unread, 0, 1);
           Atomics.notify(this.#unread, 0);
           if (message.type === "done") resolve(message.outcome);
-          if (message.type === "failed") reject(revive(message));
+          if (message.type === "failed") {
+            hasFailed = true;
+            reject(revive(message));
+          }
           try {
             pass(message);
           } catch (error) {
@@ -59,6 +63,8 @@ export class TaskThread {
         tuneCompilerOnceLoaded(this.#port);
       });
     } catch (error) {
+      // A task that has failed is over, and its thread is safer left idle.
+      if (hasFailed) throw error;
       // A thread that is stopped closes its files.
       isStopped = true;
       const patience = new Promise((resolve) => setTimeout(resolve, STOP_PATIENCE_MS).unref());

@@ -1,6 +1,7 @@
 /** The second thread of a command: wait for the task's parameters, and run it. */
 import { once } from "node:events";
 import { workerData } from "node:worker_threads";
+import { stayIdle } from "../files/threads.ts";
 import { sendWritesTo } from "../files/write-behind.ts";
 import { execute } from "../runtime/execute.ts";
 import type { Call } from "../runtime/parameters/resolve.ts";
@@ -30,4 +31,5 @@ export async function serveTask(task: Task): Promise<void> {
     const { name, message, stack } = thrown instanceof Error ? thrown : new Error(String(thrown));
     send({ type: "failed", name, message, stack });
   }
+  stayIdle();
 }

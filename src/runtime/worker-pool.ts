@@ -4,7 +4,7 @@
  */
 
 import { parentPort, Worker, workerData } from "node:worker_threads";
-import { threadsThatFit } from "../files/threads.ts";
+import { stayIdle, threadsThatFit } from "../files/threads.ts";
 
 export interface Job<Input, Result = void> {
   /** The NAME of its file. */
@@ -27,6 +27,9 @@ interface Assignment<Input> {
   readonly next: Int32Array;
 }
 
+/** Time for V8's optimiser to finish with a thread that has done its share. See `stayIdle`. */
+const IDLE_MS = 1000;
+
 /** Do each item once, in no fixed order, and return the results by item. The caller's thread takes its share. */
 export async function runJob<Input, Result>(
   job: Job<Input, Result>,
@@ -44,15 +47,23 @@ export async function runJob<Input, Result>(
     const shares = [takeItems(job, assignment, progress), ...(await finished)];
     const results: Result[] = new Array(items);
     for (const share of shares) for (const [item, result] of share) results[item] = result;
+    threads.forEach(retire);
     return results;
-  } finally {
+  } catch (error) {
     await Promise.allSettled([finished, ...threads.map((thread) => thread.terminate())]);
+    throw error;
   }
+}
+
+function retire(thread: Worker): void {
+  thread.unref();
+  setTimeout(() => thread.terminate(), IDLE_MS).unref();
 }
 
 /** The whole life of a thread. */
 export function serveJob<Input, Result>(job: Job<Input, Result>): void {
   parentPort?.postMessage(takeItems(job, workerData));
+  stayIdle();
 }
 
 function takeItems<Input, Result>(

@@ -150,6 +150,24 @@ test("a log that cannot be written stops the run, and one that was cut short spo
   expect(sh.read("salt.log")).toContain("\nSD\nSDSIM outfile=next.fits");
 });
 
+test.each([
+  ["sdstat $IN/s.fits", 0],
+  ["sdstat none.fits", 1],
+  ["saltfpringfind $IN/ring001.fits,$IN/ring002.fits workers=2", 0],
+])("no thread of %s ends as its work does, which in Node 20 can hang or abort the command", (command, status) => {
+  const sh = shell();
+  sh.write(
+    "watch.cjs",
+    `const { isMainThread, Worker } = require("worker_threads");
+    const note = (event) => require("fs").appendFileSync("events", event);
+    if (!isMainThread) process.on("beforeExit", () => note("ran out of work"));
+    else process.once("beforeExit", () => setTimeout(() => note("end"), 200));
+    if (isMainThread) Worker.prototype.terminate = () => note("terminated");`,
+  );
+  const done = sh.run(`IN=${IN}; NODE_OPTIONS='--require ./watch.cjs' ${command}`);
+  expect([done.status, sh.read("events")]).toEqual([status, "end"]);
+});
+
 test("a closed pipe does not stop the task", async () => {
   const sh = shell();
   const job = sh.start("saltfpsim", "a.fits,b.fits", "binning=16");
